@@ -1,0 +1,1 @@
+"""Measurements made with the link and the trackers."""

@@ -1,0 +1,67 @@
+"""The arguments and the printing that commands share."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pntrack.progress import Progress
+
+if TYPE_CHECKING:
+    from pntrack.config import Config
+
+ConfigArgument = Annotated[str, typer.Argument(metavar="CONFIG", help="A TOML file or the name of a preset.")]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override one key. May repeat.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
+
+
+def load(source: str, overrides: list[str] | None) -> "Config":
+    from pntrack.io.configfile import load_config
+
+    return load_config(source, overrides or ())
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """One bar per step on a terminal; elsewhere one line per step. Both go to stderr."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TaskProgressColumn())
+    tasks: dict[str, bars.TaskID] = {}
+    with bars.Progress(*columns, bars.TimeElapsedColumn(), console=console, disable=not console.is_terminal) as view:
+
+        def report(step: str, done: int, total: int) -> None:
+            if step not in tasks:
+                tasks[step] = view.add_task(step)
+                if not console.is_terminal:
+                    console.out(f"{step} ...", highlight=False)
+            view.update(tasks[step], completed=done, total=total)
+
+        yield report
+
+
+def finish(result: Mapping[str, Any], text: str, as_json: bool, passed: bool = True) -> None:
+    """Prints a command's result, and exits with status 1 if its check failed."""
+    print(json.dumps(_plain(result), allow_nan=False) if as_json else text)
+    if not passed:
+        raise typer.Exit(1)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity, NaN, path or array; they become null, text and lists."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if isinstance(value, str | int | float | None) else str(value)

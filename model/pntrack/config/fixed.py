@@ -1,0 +1,52 @@
+"""The [fixed] and [rtl] sections."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from pntrack.config.section import Section
+
+Rounding = Literal["floor", "half-up", "half-even"]
+MAX_WORD_BITS = 30
+"""The model computes CORDIC words in 32-bit integers, with room for a rounding bit and a carry."""
+
+
+class Fixed(Section):
+    input_bits: int = Field(12, ge=3, le=24, description="Width of I and of Q at the input.")
+    backoff_db: float = Field(9, ge=-20, le=60, description="Full scale of one rail over the rms magnitude of data.")
+    sum_groups: bool = Field(True, description="Add the pilots of each group first, so that one tap serves a group.")
+    taps: int = Field(8, ge=0, le=4096, description="Taps per row of Z. With 0, or more than there are inputs: dense.")
+    row_step: Literal[1, 2, 4, 8, 16, 32] = Field(
+        4, description="Samples per row of Z; the phase is interpolated between rows."
+    )
+    coef_bits: int = Field(10, ge=2, le=24, description="Width of a coefficient of Z.")
+    estimate_bits: int = Field(12, ge=3, le=28, description="Width of I and of Q of Z a.")
+    arg_iterations: int = Field(11, ge=1, le=28, description="Micro-rotations of the arg CORDIC.")
+    arg_guard_bits: int = Field(2, ge=0, le=12, description="Extra low bits of x, y and z in the arg CORDIC.")
+    angle_bits: int = Field(12, ge=4, le=28, description="Width of an angle, which spans one turn.")
+    rotate_iterations: int = Field(10, ge=1, le=28, description="Micro-rotations of the derotation CORDIC.")
+    rotate_guard_bits: int = Field(2, ge=0, le=12, description="Extra low bits of x, y and z in that CORDIC.")
+    gain_bits: int = Field(10, ge=2, le=28, description="Fraction bits of the constant that undoes the CORDIC's gain.")
+    output_bits: int = Field(12, ge=3, le=24, description="Width of I and of Q at the output; same full scale.")
+    rounding: Rounding = Field("half-up", description="How every word is shortened between blocks.")
+
+    @model_validator(mode="after")
+    def _exact_in_the_model(self) -> Self:
+        for word, guard, growth in (
+            ("estimate_bits", "arg_guard_bits", 2),
+            ("angle_bits", "arg_guard_bits", 0),
+            ("angle_bits", "rotate_guard_bits", 0),
+            ("input_bits", "rotate_guard_bits", 1),
+            ("output_bits", "rotate_guard_bits", 1),
+        ):
+            if (bits := getattr(self, word) + getattr(self, guard) + growth) > MAX_WORD_BITS:
+                raise ValueError(
+                    f"fixed.{word} and fixed.{guard} make a {bits}-bit CORDIC word, too wide to compute exactly; "
+                    f"lower them by {bits - MAX_WORD_BITS} in all"
+                )
+        return self
+
+
+class Rtl(Section):
+    lanes: Literal[1, 2, 4, 8] = Field(1, description="Samples per clock. It changes no output bit.")
+    reloadable: bool = Field(False, description="Hold Z in RAM that AXI4-Lite can reload while traffic runs.")

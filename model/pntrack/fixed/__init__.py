@@ -1,0 +1,1 @@
+"""The bit-true model: integers only, one file per RTL module."""

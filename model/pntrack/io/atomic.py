@@ -1,0 +1,96 @@
+"""Outputs that appear whole or not at all, and never replace a file that pntrack did not write."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pntrack.errors import InputError
+
+LEDGER = ".pntrack-files"
+"""In each output folder: a JSON list of the files there that pntrack wrote."""
+
+
+@contextmanager
+def _scratch_beside(target: Path, inside: bool = False) -> Iterator[Path]:
+    """A folder on the target's file system, so that a rename can publish what is written in it."""
+    home = target.absolute() if inside else target.absolute().parent
+    while not home.exists():
+        home = home.parent
+    try:
+        scratch = Path(tempfile.mkdtemp(prefix=".pntrack-", dir=home))
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}; choose another place") from None
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def output_file(path: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
+    """Yields a path to write, and moves it to `path` on success. `is_ours` says whether an old file may go."""
+    if os.path.lexists(path) and not (path.is_file() and not path.is_symlink() and is_ours(path)):
+        raise InputError(f"{path} exists and pntrack did not write it; remove it or choose another name")
+    with _scratch_beside(path) as scratch:
+        yield scratch / path.name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        (scratch / path.name).replace(path)
+
+
+@contextmanager
+def output_folder(path: Path) -> Iterator[Path]:
+    """Yields an empty folder to fill, and publishes its files in `path` on success.
+
+    They take the place of all that pntrack wrote there before. Other files stay, and one in the way is an error.
+    """
+    if os.path.lexists(path) and not path.is_dir():
+        raise InputError(f"{path} is not a folder; choose another name")
+    with _scratch_beside(path, inside=True) as scratch:
+        staged = scratch / "new"
+        staged.mkdir()
+        yield staged
+        names = sorted(file.relative_to(staged).as_posix() for file in staged.rglob("*") if file.is_file())
+        if path.is_dir():
+            _merge(staged, names, path)
+        else:
+            (staged / LEDGER).write_text(json.dumps(names, indent=0) + "\n", encoding="utf-8")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            staged.rename(path)
+
+
+def _ledger(folder: Path) -> set[str]:
+    try:
+        names = json.loads((folder / LEDGER).read_text(encoding="utf-8"))
+        return {name for name in names if (folder / name).resolve().is_relative_to(folder.resolve())}
+    except (OSError, ValueError, TypeError):
+        return set()
+
+
+def _merge(staged: Path, names: list[str], folder: Path) -> None:
+    ours = _ledger(folder)
+    for name in names:
+        target = folder / name
+        parents = [folder / parent for parent in Path(name).parents]
+        blocked = [parent for parent in parents if os.path.lexists(parent) and not parent.is_dir()]
+        if os.path.lexists(target) and (name not in ours or target.is_dir()):
+            blocked.append(target)
+        if blocked:
+            raise InputError(f"{blocked[0]} exists and pntrack did not write it; move it or choose another folder")
+
+    def record(owned: set[str]) -> None:
+        (staged / LEDGER).write_text(json.dumps(sorted(owned), indent=0) + "\n", encoding="utf-8")
+        (staged / LEDGER).replace(folder / LEDGER)
+
+    # Claiming the new names first lets a run that is killed half-way be repeated.
+    record(ours | set(names))
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (staged / name).replace(folder / name)
+    for name in ours - set(names):
+        if (folder / name).is_file():
+            (folder / name).unlink()
+    record(set(names))

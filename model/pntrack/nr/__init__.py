@@ -1,0 +1,1 @@
+"""3GPP NR building blocks: QAM, the Gold sequence, PT-RS and LDPC."""

@@ -1,0 +1,1 @@
+"""The SystemVerilog core, its benches, and the drivers of simulators and synthesis."""
