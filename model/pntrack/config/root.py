@@ -43,6 +43,7 @@ class Config(Section):
             raise ValueError(f"{error}; {cure}") from None
         if count == self.link.dft_size:
             raise ValueError(f"the {count} pilots leave no room for data; {cure}")
+        self.tracker.check_pilots(count)
         return self
 
     @property

@@ -1,0 +1,50 @@
+"""What all estimators share: demodulated pilots in, a derotation out."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.config import Config
+from pntrack.link.waveform import Samples, rotor
+
+Tracker = Callable[[Samples, int], Samples]
+"""Takes received symbols and the index of the first in its run, and returns them derotated."""
+
+
+def demodulate(config: Config, received: Samples, first_symbol: int) -> Samples:
+    """The paper's a = r conj(s) / |s|^2; shape (symbols, pilots)."""
+    pilots = config.pattern.values(first_symbol, len(received))
+    return received[:, config.pattern.positions] * pilots.conj() / config.pilot_amplitude
+
+
+def group_sums(pilots: Samples, per_group: int) -> Samples:
+    return pilots.reshape(len(pilots), pilots.shape[1] // per_group, per_group).sum(axis=2)
+
+
+def filtered_phase(pilots: Samples, z: NDArray[np.float64]) -> NDArray[np.float64]:
+    """arg(Z a) of each symbol, for a real Z."""
+    return np.arctan2(np.ascontiguousarray(pilots.imag) @ z.T, np.ascontiguousarray(pilots.real) @ z.T)
+
+
+def interpolate(phase: NDArray[np.float64], knots: NDArray[np.floating], size: int) -> NDArray[np.float64]:
+    """Joins the phases at `knots` by straight lines, the shortest way round, and holds both ends."""
+    place = np.interp(np.arange(size), knots, np.arange(len(knots)))
+    left = place.astype(np.intp)
+    steps = np.diff(phase, axis=1, append=phase[:, -1:])
+    steps -= 2 * np.pi * np.rint(steps / (2 * np.pi))
+    return phase.take(left, axis=1) + steps.take(left, axis=1) * (place - left)
+
+
+def derotate(received: Samples, phase: NDArray[np.float64]) -> Samples:
+    return np.multiply(received, rotor(-phase), dtype=np.complex128)
+
+
+def with_refinement(config: Config, tracker: Tracker) -> Tracker:
+    """`tracker` followed by the configuration's decision-directed passes."""
+    if not config.tracker.refine:
+        return tracker
+    from pntrack.estimators.refine import refiner
+
+    refine = refiner(config)
+    return lambda received, first_symbol: refine(tracker(received, first_symbol), first_symbol)

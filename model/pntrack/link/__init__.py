@@ -1,0 +1,1 @@
+"""The golden link, in floating point: oscillators, waveforms and the channel."""

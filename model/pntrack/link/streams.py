@@ -1,0 +1,29 @@
+"""Random numbers addressed by position, so that any stretch of a run can be made alone, on any worker."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Kind(IntEnum):
+    """What a sequence is for. Each kind is independent of the others."""
+
+    DATA = 0
+    THERMAL = 1
+    PHASE = 2
+
+
+def stretch(
+    key: tuple[int, ...], start: int, stop: int, block: int, draw: Callable[[np.random.Generator], NDArray[Any]]
+) -> NDArray[Any]:
+    """Items start .. stop - 1 of the endless sequence named `key`, which `draw` makes `block` items at a time."""
+    first = start // block
+    parts = []
+    for index in range(first, max(first + 1, -(-stop // block))):
+        # Words of a fixed width keep (1, 2**32) and (1, 0, 1) apart.
+        words = np.array([part % 2**64 for part in (*key, index)], dtype="<u8").view("<u4")
+        parts.append(draw(np.random.Generator(np.random.SFC64(words))))
+    return np.concatenate(parts)[start - first * block : stop - first * block]
