@@ -26,7 +26,7 @@ class Fixed(Section):
     angle_bits: int = Field(12, ge=4, le=28, description="Width of an angle, which spans one turn.")
     rotate_iterations: int = Field(10, ge=1, le=28, description="Micro-rotations of the derotation CORDIC.")
     rotate_guard_bits: int = Field(2, ge=0, le=12, description="Extra low bits of x, y and z in that CORDIC.")
-    gain_bits: int = Field(10, ge=2, le=28, description="Fraction bits of the constant that undoes the CORDIC's gain.")
+    gain_bits: int = Field(8, ge=2, le=28, description="Fraction bits of the constant that undoes the CORDIC's gain.")
     output_bits: int = Field(12, ge=3, le=24, description="Width of I and of Q at the output; same full scale.")
     rounding: Rounding = Field("half-up", description="How every word is shortened between blocks.")
 

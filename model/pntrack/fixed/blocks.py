@@ -1,0 +1,51 @@
+"""Each block alone, as a function from named taps to named taps: what its vectors and its bench are made from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.fixed.cordic_arg import cordic_arg
+from pntrack.fixed.cordic_rotate import cordic_rotate
+from pntrack.fixed.datapath import Datapath
+from pntrack.fixed.formats import Words
+from pntrack.fixed.gain import gain
+from pntrack.fixed.group_sum import group_sum
+from pntrack.fixed.phase_interp import phase_interp
+from pntrack.fixed.pilot_demod import pilot_demod
+from pntrack.fixed.rom import Rom
+from pntrack.fixed.z_filter import z_filter
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a block may need beside its input taps."""
+
+    path: Datapath
+    rom: Rom
+    signs: Words
+    banks: NDArray[np.integer]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Its RTL is the module pnt_<name>, and its model the function <name> in fixed/<name>.py."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    model: Callable[..., tuple[Words, ...]]
+
+    def run(self, context: Context, taps: Mapping[str, Words]) -> dict[str, Words]:
+        return dict(zip(self.outputs, self.model(context, *(taps[name] for name in self.inputs)), strict=True))
+
+
+BLOCKS = {
+    "pilot_demod": Block(("input",), ("pilot",), lambda c, r: (pilot_demod(c.path, r, c.signs),)),
+    "group_sum": Block(("pilot",), ("group",), lambda c, pilot: (group_sum(c.path, pilot),)),
+    "z_filter": Block(("group",), ("accumulator", "estimate"), lambda c, a: z_filter(c.path, c.rom, a, c.banks)[:2]),
+    "cordic_arg": Block(("estimate",), ("angle",), lambda c, estimate: (cordic_arg(c.path.arg, estimate),)),
+    "phase_interp": Block(("angle",), ("phase",), lambda c, angle: (phase_interp(c.path, angle),)),
+    "cordic_rotate": Block(("input", "phase"), ("rotated",), lambda c, r, p: (cordic_rotate(c.path.rotate, r, p),)),
+    "gain": Block(("rotated",), ("output",), lambda c, rotated: gain(c.path.gain, rotated)[:1]),
+}

@@ -1,0 +1,29 @@
+"""pnt_phase_interp: a straight line from each row's angle to the next, the short way round; the last row holds."""
+
+import numpy as np
+
+from pntrack.fixed.datapath import Datapath
+from pntrack.fixed.formats import Cut, Words
+from pntrack.fixed.requantise import kernel, rounded, wrapped
+
+
+def phase_interp(path: Datapath, angle: Words) -> Words:
+    """`angle` to `phase`."""
+    phase = np.empty((*angle.shape, path.row_step), np.int32)
+    # A tuple's length is part of its type, so each row step gets a loop that is unrolled for it.
+    _interpolate(np.ascontiguousarray(angle, np.int32), tuple(range(path.row_step)), path.phase_cut, phase.reshape(-1))
+    return np.ascontiguousarray(phase.reshape(len(angle), -1)[:, : path.pattern.dft_size])
+
+
+@kernel
+def _interpolate(angle: Words, offsets: tuple[int, ...], cut: Cut, phase: Words) -> None:
+    symbols, rows = angle.shape
+    step = len(offsets)
+    slope = np.zeros(rows, np.int32)
+    for symbol in range(symbols):
+        base, line = angle[symbol], phase[symbol * rows * step :]
+        for row in range(rows - 1):
+            slope[row] = wrapped(base[row + 1] - base[row], cut)
+        for row in range(rows):
+            for offset in range(step):
+                line[row * step + offset] = wrapped(rounded(base[row] * step + slope[row] * offset, cut), cut)

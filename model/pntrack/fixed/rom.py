@@ -1,0 +1,108 @@
+"""pnt_z_rom: the filter banks as integers, and their image in memory."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.errors import InputError
+from pntrack.fixed.datapath import Datapath
+from pntrack.fixed.formats import index_bits
+
+_ROW_MULTIPLE = 8
+
+
+@dataclass(frozen=True)
+class RomLayout:
+    """The word of one row, from the top: start // taps, start % taps, then the columns, column 0 lowest.
+
+    The core keeps input u of the filter in column u % taps, and a row lists its coefficients by column. A window can
+    so start anywhere without a barrel shifter.
+    """
+
+    taps: int
+    coef_bits: int
+    column_bits: int
+    line_bits: int
+    rows: int
+    bank_rows: int
+    """Rows per bank with the zero rows that pad it, so that one image serves every lane count."""
+
+    @classmethod
+    def of(cls, path: Datapath) -> Self:
+        taps, rows = path.filter_taps, path.taps["estimate"].length
+        lines = -(-path.taps["group"].length // taps)
+        return cls(taps, path.coef.bits, index_bits(taps), index_bits(lines), rows, rows + -rows % _ROW_MULTIPLE)
+
+    @property
+    def word_bits(self) -> int:
+        return self.line_bits + self.column_bits + self.taps * self.coef_bits
+
+    @property
+    def bus_words(self) -> int:
+        """32-bit writes per row."""
+        return -(-self.word_bits // 32)
+
+
+@dataclass(frozen=True, eq=False)
+class Rom:
+    """Row j of bank b weighs the filter's inputs starts[b, j] .. starts[b, j] + taps - 1 with coefs[b, j]."""
+
+    starts: NDArray[np.int32]
+    coefs: NDArray[np.int32]
+
+    @classmethod
+    def quantise(cls, path: Datapath, starts: NDArray[np.integer], coefs: NDArray[np.floating]) -> Self:
+        """Scales the magnitudes of each row to a sum of 1, which changes no angle, and rounds to nearest."""
+        from fxpmath import Fxp
+
+        total = np.abs(coefs).sum(axis=-1, keepdims=True)
+        # Nine decimals hide the last bits in which two machines' linear algebra differs, as at an exact tie.
+        scaled = np.round(coefs / np.where(total > 0, total, 1), 9)
+        words = Fxp(scaled, True, path.coef.bits, path.coef.frac, rounding="around", overflow="saturate")
+        return cls(starts.astype(np.int32), words.val.astype(np.int32)).checked(path)
+
+    def checked(self, path: Datapath) -> Self:
+        """Refuses a ROM of another shape or format. The compiled filter relies on this for its bounds."""
+        shape = (path.banks, path.taps["estimate"].length, path.filter_taps)
+        if self.coefs.shape != shape or self.starts.shape != shape[:2]:
+            raise InputError(f"the ROM has {self.coefs.shape} (banks, rows, taps), but the configuration needs {shape}")
+        if self.starts.min() < 0 or self.starts.max() + path.filter_taps > path.taps["group"].length:
+            raise InputError("a window of the ROM lies outside the pilots; design the ROM again")
+        if self.coefs.min() < path.coef.low or self.coefs.max() > path.coef.high:
+            raise InputError(f"a coefficient of the ROM exceeds fixed.coef_bits = {path.coef.bits}")
+        return self
+
+    def words(self, layout: RomLayout) -> list[int]:
+        """The memory image, bank after bank."""
+        image = []
+        for starts, rows in zip(self.starts.tolist(), self.coefs.tolist(), strict=True):
+            for start, row in zip(starts, rows, strict=True):
+                line, column = divmod(start, layout.taps)
+                word = (line << layout.column_bits | column) << layout.taps * layout.coef_bits
+                for tap, coef in enumerate(row):
+                    word |= coef % (1 << layout.coef_bits) << (start + tap) % layout.taps * layout.coef_bits
+                image.append(word)
+            image += [0] * (layout.bank_rows - layout.rows)
+        return image
+
+    @classmethod
+    def from_words(cls, path: Datapath, image: list[int]) -> Self:
+        """The inverse of `words`."""
+        layout = RomLayout.of(path)
+        if len(image) != path.banks * layout.bank_rows:
+            raise InputError(f"the ROM has {len(image)} rows, not {path.banks * layout.bank_rows}; write it again")
+        starts, coefs = [], []
+        for word in (word for row, word in enumerate(image) if row % layout.bank_rows < layout.rows):
+            line, column = divmod(word >> layout.taps * layout.coef_bits, 1 << layout.column_bits)
+            starts.append(line * layout.taps + column)
+            fields = (word >> (column + tap) % layout.taps * layout.coef_bits for tap in range(layout.taps))
+            coefs.append([(field - path.coef.low) % (1 << layout.coef_bits) + path.coef.low for field in fields])
+        shape = (path.banks, layout.rows)
+        return cls(np.int32(starts).reshape(shape), np.int32(coefs).reshape(*shape, -1)).checked(path)
+
+    def bus_words(self, layout: RomLayout, bank: int) -> list[int]:
+        """What to write to FILTER_DATA to load one bank: row after row, lowest word first."""
+        rows = self.words(layout)[bank * layout.bank_rows : (bank + 1) * layout.bank_rows]
+        return [row >> 32 * k & 0xFFFFFFFF for row in rows for k in range(layout.bus_words)]
