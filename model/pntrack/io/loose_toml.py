@@ -1,0 +1,149 @@
+"""TOML as people type it, and as pntrack writes it.
+
+Valid TOML means what it says, except that keys ignore letter case and a Windows path keeps its backslashes.
+Beyond that a title, other comment marks, unquoted words and exact repeats are taken. Errors name the line.
+"""
+
+import re
+import textwrap
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pntrack.errors import InputError
+from pntrack.io.text import COMMENT_MARKS, excerpt, plain, read_lines
+
+MAX_BYTES = 16 << 20
+"""Room for two inlined noise tables of the largest size."""
+_NAME = r"""[\w"'][\w"'. \t-]*"""
+_OPENERS = "\"'\u201c\u201d\u201e\u2018\u2019\u201a\u00ab"
+_QUOTED = re.compile(rf"[{_OPENERS}](.*?)[{_OPENERS}\u00bb]\s*[,;]?\s*(?:(?:[#;%]|//).*)?")
+_COMMENT = re.compile(r"(?:^|\s)(?:[#;%]|//).*|(?<=\d)#.*")
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: Any
+    line: int
+
+
+def dotted_key(text: str) -> str:
+    """`link.snr_db` from `Link."SNR-dB"`."""
+    return ".".join(re.sub(r"[\s-]+", "_", part.strip().strip("\"'")) for part in plain(text).lower().split("."))
+
+
+def _strict(text: str) -> Any:
+    """The TOML value, or None, which TOML does not have."""
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError):
+        return None
+    return parsed["value"] if len(parsed) == 1 else None
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself: a string needs no quotes."""
+    text = text.strip()
+    value, quoted = _strict(text), _QUOTED.fullmatch(text)
+    # In "data\new\trace.csv" nobody means a newline and a tab.
+    if quoted and (value is None or (isinstance(value, str) and re.search(r"[\0-\x1f]", value))):
+        return quoted[1]
+    if value is None:
+        value = _strict(plain(text).lower())
+    return text if value is None else value
+
+
+def _whole_value(first: str, lines: Iterator[tuple[int, str]]) -> Any:
+    """The value that starts with `first`; an array or a long string takes the lines that it needs."""
+    if (fence := first[:3]) in ('"""', "'''"):
+        parts = [first]
+        while fence not in (parts[-1] if len(parts) > 1 else first[3:]) and (line := next(lines, None)):
+            parts.append(line[1])
+        value = _strict("\n".join(parts))
+    elif first.startswith(("[", "{")):
+        parts, depth, line = [], 0, (0, first)
+        while line:
+            parts.append(line[1])
+            code = _STRING_OR_COMMENT.sub("", line[1])
+            depth += sum(map(code.count, "[{")) - sum(map(code.count, "]}"))
+            line = next(lines, None) if depth > 0 else None
+        value = _strict("\n".join(parts))
+        value = _strict(plain("\n".join(parts))) if value is None else value
+    elif first and first[0] in _OPENERS:
+        value = parse_value(first) if _QUOTED.fullmatch(first) else None
+    elif bare := _COMMENT.sub("", first).rstrip(",; \t"):
+        value = parse_value(bare)
+    else:
+        raise ValueError("the value is missing")
+    if value is None:
+        raise ValueError("check the quotes, commas and brackets of the value")
+    return value
+
+
+def flatten(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """An inline table as dotted keys."""
+    if isinstance(value, Mapping) and value:
+        for name, inner in value.items():
+            yield from flatten(f"{key}.{dotted_key(name)}", inner)
+    else:
+        yield key, value
+
+
+def read_entries(path: Path, names: Collection[str]) -> dict[str, Entry]:
+    """Every dotted key of a file. A line on top is a title, unless it starts with one of the known `names`."""
+    entries: dict[str, Entry] = {}
+    section, title = "", None
+    lines = read_lines(path, MAX_BYTES, verbatim=True)
+    for number, typed in lines:
+        line = plain(typed).strip()
+        if not line or line.startswith(COMMENT_MARKS):
+            continue
+        problem = InputError(f"{path}, line {number}: cannot read {excerpt(line)}; write key = value or [section]")
+        key = line.partition("=")[0]
+        if header := re.fullmatch(rf"\[\s*({_NAME})\][\s,;]*(?:(?:[#;%]|//).*)?", line):
+            section = dotted_key(header[1]) + "."
+            if section.partition(".")[0] not in names:
+                entries.setdefault(section[:-1], Entry({}, number))
+        elif "=" in line and re.fullmatch(_NAME, key):
+            try:
+                value = _whole_value(re.split("[=\uff1d]", typed, maxsplit=1)[1].strip(), lines)
+            except ValueError as error:
+                raise InputError(f"{path}, line {number}: {excerpt(line)}: {error}") from None
+            for name, item in flatten(section + dotted_key(key), value):
+                if (first := entries.setdefault(name, Entry(item, number))).value != item:
+                    raise InputError(f"{path}, line {number}: {name} has another value on line {first.line}; keep one")
+        elif entries or section or re.search(r"[=\[\]{}]", line) or re.split(r"\W", line.lower())[0] in names:
+            raise problem
+        else:
+            title = title or problem
+    if title and not entries:
+        raise title
+    return entries
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, str):
+        escaped = (char if " " <= char <= "~" and char not in '"\\' else _escape(char) for char in value)
+        return f'"{"".join(escaped)}"'
+    if isinstance(value, list):
+        items = ", ".join(map(_literal, value))
+        if len(items) > 100 and '"' not in items:
+            lines = textwrap.wrap(items, 116, break_long_words=False, break_on_hyphens=False)
+            return "[\n" + "".join(f"    {line}\n" for line in lines) + "]"
+        return f"[{items}]"
+    return str(value).lower()
+
+
+def _escape(char: str) -> str:
+    return f"\\{char}" if char in '"\\' else f"\\u{ord(char):04x}" if ord(char) < 1 << 16 else f"\\U{ord(char):08x}"
+
+
+def to_toml(data: Mapping[str, Any], section: str = "") -> str:
+    """Strict TOML in ASCII."""
+    tables = {key: value for key, value in data.items() if isinstance(value, Mapping)}
+    text = "".join(f"{key} = {_literal(value)}\n" for key, value in data.items() if key not in tables)
+    header = f"\n[{section[:-1]}]\n" if section and text else ""
+    return header + text + "".join(to_toml(table, f"{section}{key}.") for key, table in tables.items())

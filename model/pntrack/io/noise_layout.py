@@ -1,0 +1,129 @@
+"""Finds the blocks of numbers in a phase-noise export, and what the text around them says."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pntrack.config.phase_noise import CARRIER_RANGE_GHZ, MAX_POINTS
+from pntrack.errors import InputError
+from pntrack.io.text import COMMENT_MARKS, excerpt, find_separator, parse_frequency, read_lines, split_cells, split_unit
+
+MAX_BYTES = 16 << 20
+MAX_LINES = 3 * MAX_POINTS
+MAX_COLUMNS = 64
+MAX_LINE_CHARS = 4096
+
+_GAP = r"""[\s;,:=|"']*"""
+_COUNT = re.compile(rf"values{_GAP}(\d{{1,9}}){_GAP}", re.IGNORECASE)
+_TRACE = re.compile(rf"trace{_GAP}(\d+){_GAP}", re.IGNORECASE)
+_AXIS_UNIT = re.compile(rf"([xy])[- _]?unit{_GAP}([^\s;,|\"]+){_GAP}", re.IGNORECASE)
+_FREQUENCY = r"(?P<number>\+?\d(?:[\d.,']| \d{3})*(?:e[+-]?\d+)?)" + rf"{_GAP}(?P<unit>[kmg]?hz)?"
+_LABEL_END = rf"(?:[ _]*freq(?:uency|\.)?)?[ _]*[(\[/]?(?P<label>[kmg]?hz)?[)\]]?{_GAP}{_FREQUENCY}(?![\w.]|\s*db)"
+_CARRIERS = (
+    re.compile(rf"\b(?:carrier|signal(?=[ _]*freq)){_LABEL_END}", re.IGNORECASE),
+    re.compile(rf"(?<![\w.,]){_FREQUENCY}(?<=hz)(?P<label>) carrier\b", re.IGNORECASE),
+    re.compile(rf"\b(?:cent(?:er|re)(?=[ _]*freq)|fc\b){_LABEL_END}", re.IGNORECASE),
+)
+"""Ways to state the carrier, the most trusted first."""
+
+
+@dataclass
+class Block:
+    """Rows of cells with their line numbers, and the lines of text before them."""
+
+    heading: list[str] = field(default_factory=list)
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+    name: str = ""
+    units: dict[str, str] = field(default_factory=dict)
+    count: int | None = None
+    distinct: set[tuple[str, ...]] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Layout:
+    blocks: list[Block]
+    separator: str
+    texts: list[str]
+    notes: list[str]
+
+
+def _uncommented(line: str) -> str:
+    return line.lstrip("".join(COMMENT_MARKS) + " \t")
+
+
+def _is_data(cells: Sequence[str], inside: bool) -> bool:
+    """Among data, whatever starts like a number counts, so that a damaged row is refused and not skipped."""
+    filled = [cell for cell in cells if cell]
+    if not filled or not (first := split_unit(filled[0])):
+        return inside and bool(filled) and re.match(r"[+-]?\.?\d", filled[0]) is not None
+    return inside or any(split_unit(cell) or (not first[1] and cell[0] == "-") for cell in filled[1:])
+
+
+def read_layout(path: Path) -> Layout:
+    lines = []
+    for number, line in read_lines(path, MAX_BYTES):
+        if number > MAX_LINES or len(line) > MAX_LINE_CHARS:
+            limit = f"{MAX_LINES:,} lines of {MAX_LINE_CHARS:,} characters"
+            raise InputError(f"{path}, line {number}: over the limit of {limit}; export fewer points, one a line")
+        if line.strip(';,|" \t'):
+            lines.append((number, line.rstrip()))
+    sample = [line for _, line in lines if not line.lstrip().startswith(COMMENT_MARKS)]
+    separator = find_separator(sample[:: len(sample) // 400 + 1])
+    counted = any(_COUNT.fullmatch(_uncommented(line)) for _, line in lines)
+    blocks, texts = [Block()], []
+    stray: tuple[int, str] | None = None
+    for number, line in lines:
+        block = blocks[-1]
+        empty_first_cell = separator == ";" and re.match(r";+[\d\"][^;]*;", line) and not line.count(" ")
+        led_by_empty_cell = empty_first_cell and not (block.rows and block.rows[0][1][0])
+        comment = line.lstrip().startswith(COMMENT_MARKS) and not led_by_empty_cell
+        cells = [] if comment else split_cells(re.sub(r"\s(#|//|%).*", "", line), separator)
+        if _is_data(cells, bool(block.rows)) and (block.count is not None or not counted):
+            if stray:
+                raise InputError(f"{path}, line {stray[0]}: {excerpt(stray[1])} is not an offset and a level; mend it")
+            if len(cells) > MAX_COLUMNS:
+                raise InputError(f"{path}, line {number}: over the limit of {MAX_COLUMNS} columns; export fewer")
+            block.rows.append((number, cells))
+            block.distinct.add(tuple(cells))
+            if len(block.distinct) == block.count:
+                blocks.append(Block())
+            continue
+        text = _uncommented(line)
+        texts.append(text)
+        trace = _TRACE.fullmatch(text)
+        if block.rows:
+            if not (trace or len(block.rows) >= (block.count or MAX_LINES) or _COUNT.fullmatch(text)):
+                if not comment and text not in block.heading:
+                    stray = stray or (number, line)
+                continue
+            blocks.append(block := Block())
+            stray = None
+        if trace:
+            block.name = f"Trace {trace[1]}"
+        elif unit := _AXIS_UNIT.fullmatch(text):
+            block.units[unit[1].lower()] = unit[2]
+        elif count := _COUNT.fullmatch(text):
+            block.count = int(count[1]) or None
+        else:
+            block.heading.append(line if separator == ";" and re.match(r";\S.*;", line) else text)
+    for block in blocks:
+        if block.count is not None and len(block.rows) < block.count:
+            raise InputError(f"{path} announces {block.count} values but holds {len(block.rows)}; export it again")
+    notes = [f"ignored the text after the data, from line {stray[0]}"] if stray else []
+    return Layout([block for block in blocks if block.rows], separator, texts, notes)
+
+
+def stated_carrier_ghz(texts: Sequence[str], decimal_mark: str | None) -> float | None:
+    """The carrier that the text states, if it states exactly one."""
+    for pattern in _CARRIERS:
+        found = set()
+        for match in filter(None, map(pattern.search, texts)):
+            unit = match["unit"] or match["label"] or "hz"
+            try:
+                found.add(parse_frequency(match["number"].rstrip(",."), decimal_mark, unit=unit, into="ghz"))
+            except ValueError:
+                return None
+        if found := {value for value in found if CARRIER_RANGE_GHZ[0] <= value <= CARRIER_RANGE_GHZ[1]}:
+            return min(found) if max(found) <= 1.001 * min(found) else None
+    return None

@@ -1,0 +1,185 @@
+"""Measured phase noise from the files that analysers and spreadsheets export."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pntrack.config.phase_noise import LEVEL_RANGE_DBC_HZ, MAX_POINTS, OFFSET_RANGE_HZ
+from pntrack.config.section import spelling
+from pntrack.errors import InputError
+from pntrack.io.noise_layout import Block, read_layout, stated_carrier_ghz
+from pntrack.io.text import excerpt, find_decimal_mark, parse_frequency, parse_number, split_cells, split_unit
+
+_NO_VALUE = ("", "-", "--", "---", "n/a", "na", "#n/a", "null", "none")
+_FREQUENCY_UNIT = re.compile(r"(?<![a-z\d])(?<!\d )([kmg]?hz)\b|(?<=offset|quency)([kmg]hz)\b", re.IGNORECASE)
+_FOREIGN_LEVEL = re.compile(r"(?<![a-z])(dbm|dbuv|dbv|(?:db ?)?rad)(?![a-z])", re.IGNORECASE)
+_REFERENCE = re.compile(r"(ref(erence)?[ _]?(level)?\W*(dbc.hz)?\W*)?", re.IGNORECASE)
+"""The optional third column of a PN2060C, which usually has no name."""
+
+
+@dataclass(frozen=True)
+class _Trace:
+    name: str
+    block: Block
+    offset_column: int
+    level_column: int
+    offset_unit: str
+    level_label: str
+
+
+def read_table(path: Path, trace: str | None, trace_option: str) -> tuple[dict[str, Any], list[str]]:
+    """The fields of a config.phase_noise.Table, and remarks on how the file was read.
+
+    `trace` is a name or a number from 1. `trace_option` is how the user gives it, for messages.
+    """
+    layout = read_layout(path)
+    traces = [found for block in layout.blocks for found in _traces(path, block, layout.separator)]
+    if not traces:
+        raise InputError(f"{path} holds no rows of an offset and a negative level in dBc/Hz, such as 10000, -92.5")
+    notes = list(layout.notes)
+    chosen = _choose(path, traces, trace, trace_option, notes)
+    if foreign := _FOREIGN_LEVEL.search(chosen.level_label):
+        raise InputError(f"{path}: the levels are in {foreign[1]}; convert them to single-sideband dBc/Hz")
+    mark = find_decimal_mark(cell for _, cells in chosen.block.rows for cell in cells)
+    levels = _levels_by_offset(path, chosen, mark, notes)
+    if not 2 <= len(levels) <= MAX_POINTS:
+        raise InputError(f"{path} has {len(levels):,} different offsets; a table needs from 2 to {MAX_POINTS:,}")
+    if repeats := sum(len(values) > 1 for values in levels.values()):
+        notes.append(f"averaged the power at {repeats} repeated offset{'s' * (repeats > 1)}")
+    offsets = sorted(levels)
+    fields = {
+        "file": _printable(path.name),
+        "trace": _printable(chosen.name) if len(traces) > 1 else "",
+        "carrier_ghz": stated_carrier_ghz(layout.texts, mark),
+        "offset_hz": offsets,
+        "dbc_hz": [_mean_db(levels[offset]) for offset in offsets],
+    }
+    return fields, notes
+
+
+def _printable(name: str) -> str:
+    return "".join(char if char.isprintable() else "?" for char in name)
+
+
+def _mean_db(levels: set[float]) -> float:
+    """Rounded, so that the result does not depend on the machine's logarithm."""
+    if len(levels) == 1:
+        return min(levels)
+    return round(10 * math.log10(math.fsum(10 ** (level / 10) for level in levels) / len(levels)), 6)
+
+
+def _header(block: Block, separator: str, width: int) -> list[str]:
+    """A name for each column, from the nearest line that has one for each; a row of units joins the row above."""
+    units = [""] * width
+    for line in reversed(block.heading[-8:]):
+        splits = [split_cells(line, mark) for mark in (separator, "\t", ";", ",")]
+        if separator == " ":
+            glued = re.sub(r"\s+(?=[(\[/]|[kmg]?hz\b|dbc\b|in\s)|(?<=\bin)\s+", "\0", line.strip(), flags=re.I)
+            splits += [re.split(r"\s{2,}", line.strip()), [name.replace("\0", " ") for name in glued.split()]]
+        for names in splits:
+            if len(names) < width or (len(names) > width and (separator == " " or names is not splits[0])):
+                continue
+            if all(re.fullmatch(r"[(\[]?([kmg]?hz|db\S*|)[)\]]?", name, re.IGNORECASE) for name in names):
+                units = names
+            elif any(map(_names_offset, names)) and not any(map(split_unit, names)):
+                return [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=False)]
+            elif line is block.heading[-1] and separator != " " and not any(map(split_unit, names)):
+                return names[:width]
+    return units[:width]
+
+
+def _names_offset(name: str) -> bool:
+    return bool(re.search(r"freq|offset|(?<![a-z])[kmg]?hz\b", name, re.I)) and not re.search(r"db|bw", name, re.I)
+
+
+def _offset_unit(block: Block, name: str) -> str:
+    """From the column's name, an x-Unit line, or a remark such as "offsets in kHz"."""
+    remarks = (re.search(r"(?:offset|freq)\D*", line, re.IGNORECASE) for line in reversed(block.heading))
+    about_offsets = (remark[0] for remark in remarks if remark and not re.search(r"\d", remark.string))
+    for text in (name, block.units.get("x", ""), *about_offsets):
+        if unit := _FREQUENCY_UNIT.search(re.sub(r"(?i)db[a-z]*[ /_]*(per[ _])?hz", "", text)):
+            return unit[1] or unit[2]
+    return "hz"
+
+
+def _traces(path: Path, block: Block, separator: str) -> Iterator[_Trace]:
+    """A column of levels has a negative number. It belongs to the nearest column of offsets, the left one first."""
+    width = max(len(cells) for _, cells in block.rows)
+    columns = [[cells[at] for _, cells in block.rows if at < len(cells) and cells[at]] for at in range(width)]
+    numbers = [[cell for cell in column if re.match(r"[+-]? ?[.,]?\d", cell)] for column in columns]
+    filled = max((at + 1 for at in range(width) if numbers[at]), default=0)
+    names = [*_header(block, separator, filled), *[""] * width]
+    offsets = [at for at in range(width) if numbers[at] and _names_offset(names[at])]
+    levels = [at for at in range(width) if at not in offsets and any(cell[0] == "-" for cell in numbers[at])]
+    whole_numbers = all(cell.lstrip("-").isdecimal() for column in numbers for cell in column)
+    if separator == "," and whole_numbers and levels[-1:] == [filled - 2] and filled > 2 and not names[filled - 1]:
+        raise InputError(f"{path}: commas seem to be both decimal marks and separators; export with semicolons")
+    if not offsets:
+        offsets = [at for at in range(width) if numbers[at] and at not in levels]
+        counter = [str(number) for number in range(len(block.rows) + 1)]
+        if len(offsets) > 1 and offsets[1] == offsets[0] + 1 and numbers[offsets[0]] in (counter[1:], counter[:-1]):
+            del offsets[0]
+        offsets = [at for at in offsets if at - 1 not in offsets]
+    for level in levels if offsets else ():
+        offset = max((at for at in offsets if at < level), default=offsets[0])
+        name = block.name if len(levels) == 1 and block.name else f"{block.name} {names[level]}".strip()
+        label = f"{names[level]} {block.units.get('y', '')}"
+        yield _Trace(name, block, offset, level, _offset_unit(block, names[offset]), label)
+
+
+def _choose(path: Path, traces: list[_Trace], wanted: str | None, option: str, notes: list[str]) -> _Trace:
+    named = [replace(trace, name=trace.name or str(number)) for number, trace in enumerate(traces, 1)]
+    by_number = all(re.fullmatch(r"(Trace )?\d+", trace.name) for trace in named)
+    by_number &= len({trace.name for trace in named}) == len(named)
+    listing = ", ".join(
+        trace.name if by_number else f"{number} {excerpt(trace.name)}" for number, trace in enumerate(named, 1)
+    )
+    if wanted is None:
+        if len(traces) == 1:
+            return named[0]
+        second = traces[1]
+        beside = second.block is traces[0].block and second.offset_column == traces[0].offset_column
+        if len(traces) == 2 and beside and _REFERENCE.fullmatch(second.name):
+            notes.append(f"took the second column of levels for a reference; {option} = 2 reads it instead")
+            return named[0]
+        raise InputError(f"{path} holds {len(traces)} traces: {listing}; choose one by name or number with {option}")
+    key = spelling(wanted)
+    for matches in (
+        [trace for trace in named if spelling(trace.name) in (key, f"trace{key}" if by_number else key)],
+        [trace for trace in named if spelling(re.sub(r"[(\[].*|dBc/Hz", "", trace.name, flags=re.I)) == key],
+        [trace for number, trace in enumerate(named, 1) if str(number) == key and not by_number],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    raise InputError(f"{path} has no single trace {excerpt(wanted)}; give {option} one of: {listing}")
+
+
+def _levels_by_offset(path: Path, trace: _Trace, mark: str | None, notes: list[str]) -> dict[float, set[float]]:
+    levels = defaultdict(set)
+    for number, cells in trace.block.rows:
+        offset_cell, level_cell = (
+            cells[at] if at < len(cells) else "" for at in (trace.offset_column, trace.level_column)
+        )
+        try:
+            if level_cell.lower() in _NO_VALUE:
+                if offset_cell:
+                    parse_frequency(offset_cell, mark or ".")
+                continue
+            digits, unit = split_unit(level_cell) or (level_cell, "")
+            offset, level = parse_frequency(offset_cell, mark, unit=trace.offset_unit), parse_number(digits, mark)
+            if unit not in ("", "db", "dbc", "dbc/hz"):
+                raise ValueError(f"{excerpt(level_cell)} is not in dBc/Hz")
+            if offset == 0:
+                notes.append(f"ignored line {number}, at an offset of 0 Hz")
+                continue
+            for what, value, (low, high) in (("offset", offset, OFFSET_RANGE_HZ), ("level", level, LEVEL_RANGE_DBC_HZ)):
+                if not low <= value <= high:
+                    raise ValueError(f"the {what} {value:g} is not between {low:g} and {high:g}")
+        except ValueError as error:
+            raise InputError(f"{path}, line {number}: {error}; mend or remove the row") from None
+        levels[offset].add(level)
+    return levels
