@@ -1,0 +1,70 @@
+"""A transport block through CRCs, segmentation, LDPC, rate matching and interleaving (TS 38.212 6.2), and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike, NDArray
+
+from pntrack.nr.ldpc import crc, minsum
+from pntrack.nr.ldpc.graph import add_parity
+from pntrack.nr.ldpc.layout import layout
+from pntrack.nr.ldpc.minsum import MAX_INPUT
+
+
+class Decoded(NamedTuple):
+    bits: NDArray[np.uint8]
+    crc_ok: NDArray[np.bool_]
+    """Whether the CRC of the transport block holds, and that of each of its code blocks."""
+    iterations: NDArray[np.int64]
+    """The most that any of its code blocks took."""
+
+
+def encode(bits: ArrayLike, *, rate: float, qm: int, length: int) -> NDArray[np.uint8]:
+    """Transport blocks (..., payload) to their UL-SCH bits before scrambling (..., length).
+
+    `rate` is the target code rate, which picks the base graph; `qm` is the number of bits per QAM sample.
+    """
+    payload = np.asarray(bits)
+    if payload.ndim == 0 or not ((payload == 0) | (payload == 1)).all():
+        raise ValueError("bits must be an array of zeros and ones")
+    plan = layout(payload.shape[-1], rate, qm, length)
+    checked = crc.attach(payload.astype(np.uint8).reshape(-1, payload.shape[-1]), plan.polynomial)
+    pieces = checked.reshape(-1, checked.shape[1] // plan.blocks)
+    info = np.zeros((len(pieces), plan.graph.info_columns * plan.graph.lifting), dtype=np.uint8)
+    info[:, : plan.block_bits] = crc.attach(pieces, crc.CRC24B) if plan.blocks > 1 else pieces
+    words = add_parity(plan.graph, info)
+    sent = words.reshape(len(checked), plan.blocks * words.shape[1]).take(plan.sources, axis=1)
+    return sent.reshape(*payload.shape[:-1], length)
+
+
+def decode(llr: ArrayLike, *, rate: float, qm: int, payload: int, iterations: int = 15) -> Decoded:
+    """The inverse of `encode`, from descrambled log(P(0) / P(1)) of shape (..., length), to `payload` bits each."""
+    soft = np.ascontiguousarray(llr, dtype=np.float32)
+    if np.isnan(soft).any():
+        raise ValueError("the log-likelihood ratios hold NaN")
+    if iterations < 1:
+        raise ValueError(f"iterations = {iterations} must be at least 1")
+    plan = layout(payload, rate, qm, soft.shape[-1])
+    graph, shape = plan.graph, soft.shape[:-1]
+    soft = soft.reshape(-1, soft.shape[-1])
+    words = np.zeros((len(soft) * plan.blocks, graph.width * graph.lifting), dtype=np.float32)
+    _combine(soft, plan.sources, words.reshape(len(soft), plan.blocks * words.shape[1]))
+    words[:, plan.block_bits : graph.info_columns * graph.lifting] = minsum.KNOWN_ZERO
+    info, taken = minsum.decode_blocks(graph, words, iterations)
+
+    total = payload + crc.size(plan.polynomial)
+    checked = info[:, : total // plan.blocks].reshape(len(soft), total)
+    good = crc.remainder(checked, plan.polynomial) == 0
+    if plan.blocks > 1:
+        good &= ~crc.remainder(info[:, : plan.block_bits], crc.CRC24B).reshape(-1, plan.blocks).any(axis=1)
+    most = taken.reshape(-1, plan.blocks).max(axis=1)
+    return Decoded(checked[:, :payload].reshape(*shape, payload), good.reshape(shape), most.reshape(shape))
+
+
+@njit(cache=True, nogil=True)
+def _combine(llr: NDArray[np.float32], sources: NDArray[np.uint32], words: NDArray[np.float32]) -> None:
+    """Undoes interleaving and rate matching: the LLRs of a bit that was sent more than once add up."""
+    for block in range(len(llr)):
+        for i in range(len(sources)):
+            words[block, sources[i]] += min(max(llr[block, i], np.float32(-MAX_INPUT)), np.float32(MAX_INPUT))
