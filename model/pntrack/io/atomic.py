@@ -4,8 +4,9 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from pntrack.errors import InputError
@@ -33,22 +34,29 @@ def _scratch_beside(target: Path, inside: bool = False) -> Iterator[Path]:
 @contextmanager
 def output_file(path: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
     """Yields a path to write, and moves it to `path` on success. `is_ours` says whether an old file may go."""
-    if os.path.lexists(path) and not (path.is_file() and not path.is_symlink() and is_ours(path)):
-        raise InputError(f"{path} exists and pntrack did not write it; remove it or choose another name")
+
+    def check() -> None:
+        if os.path.lexists(path) and not (path.is_file() and not path.is_symlink() and is_ours(path)):
+            raise InputError(f"{path} exists and pntrack did not write it; remove it or choose another name")
+
+    check()
     with _scratch_beside(path) as scratch:
         yield scratch / path.name
+        check()  # A file may have appeared during long work.
         path.parent.mkdir(parents=True, exist_ok=True)
         (scratch / path.name).replace(path)
 
 
 @contextmanager
-def output_folder(path: Path) -> Iterator[Path]:
+def output_folder(path: Path, planned: Iterable[str] = ()) -> Iterator[Path]:
     """Yields an empty folder to fill, and publishes its files in `path` on success.
 
     They take the place of all that pntrack wrote there before. Other files stay, and one in the way is an error.
+    For the `planned` names that error comes before the work.
     """
     if os.path.lexists(path) and not path.is_dir():
         raise InputError(f"{path} is not a folder; choose another name")
+    _check_the_way(planned, path)
     with _scratch_beside(path, inside=True) as scratch:
         staged = scratch / "new"
         staged.mkdir()
@@ -70,16 +78,25 @@ def _ledger(folder: Path) -> set[str]:
         return set()
 
 
-def _merge(staged: Path, names: list[str], folder: Path) -> None:
-    ours = _ledger(folder)
+def _check_the_way(names: Iterable[str], folder: Path) -> None:
+    """A file is ours if the ledger of any folder above it lists it: one command may write inside another's output."""
+    ledger = cache(_ledger)
     for name in names:
         target = folder / name
         parents = [folder / parent for parent in Path(name).parents]
         blocked = [parent for parent in parents if os.path.lexists(parent) and not parent.is_dir()]
-        if os.path.lexists(target) and (name not in ours or target.is_dir()):
-            blocked.append(target)
+        if os.path.lexists(target):
+            place = target.parent.resolve() / target.name
+            listed = any(place.relative_to(above).as_posix() in ledger(above) for above in place.parents)
+            if target.is_dir() or target.is_symlink() or not (listed or target.name == LEDGER):
+                blocked.append(target)
         if blocked:
             raise InputError(f"{blocked[0]} exists and pntrack did not write it; move it or choose another folder")
+
+
+def _merge(staged: Path, names: list[str], folder: Path) -> None:
+    _check_the_way(names, folder)
+    ours = _ledger(folder)
 
     def record(owned: set[str]) -> None:
         (staged / LEDGER).write_text(json.dumps(sorted(owned), indent=0) + "\n", encoding="utf-8")
@@ -91,6 +108,9 @@ def _merge(staged: Path, names: list[str], folder: Path) -> None:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (staged / name).replace(folder / name)
     for name in ours - set(names):
-        if (folder / name).is_file():
+        if (folder / name).is_file() and not (folder / name).is_symlink():
             (folder / name).unlink()
+            for parent in Path(name).parents[:-1]:
+                with suppress(OSError):
+                    (folder / parent).rmdir()
     record(set(names))

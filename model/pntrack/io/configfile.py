@@ -15,7 +15,16 @@ from pntrack.io.loose_toml import dotted_key, flatten, parse_value, read_entries
 from pntrack.io.noise_table import read_table
 from pntrack.io.text import excerpt, parse_frequency, parse_number, plain, split_unit
 
-__all__ = ["DEFAULT_PRESET", "PRESETS", "config_toml", "load_config", "override", "parse_overrides", "parse_value"]
+__all__ = [
+    "DEFAULT_PRESET",
+    "PRESETS",
+    "config_toml",
+    "load_config",
+    "override",
+    "parse_overrides",
+    "parse_value",
+    "typed_value",
+]
 
 DEFAULT_PRESET = "paper-140ghz"
 PRESETS = {path.stem: path for path in sorted((Path(__file__).parents[1] / "presets").glob("*.toml"))}
@@ -29,7 +38,7 @@ def load_config(source: str | Path = DEFAULT_PRESET, overrides: Iterable[str] = 
     path = _find(str(source))
     entries = read_entries(path, {part for key in known_keys() for part in key.split(".")})
     places = {key: f"{source}, line {entry.line}" for key, entry in entries.items()}
-    values = {key: _typed(key, entry.value, places[key]) for key, entry in entries.items()}
+    values = {key: typed_value(key, entry.value, places[key]) for key, entry in entries.items()}
     changes = parse_overrides(overrides)
     try:
         data = with_changes({}, values)
@@ -40,7 +49,7 @@ def load_config(source: str | Path = DEFAULT_PRESET, overrides: Iterable[str] = 
 
 def override(config: Config, changes: Mapping[str, Any]) -> Config:
     """`Config.replace` for what a user typed: it also takes units, decimal commas and noise-table files."""
-    typed = {dotted_key(key): _typed(dotted_key(key), value, "configuration") for key, value in changes.items()}
+    typed = {dotted_key(key): typed_value(dotted_key(key), value, "configuration") for key, value in changes.items()}
     noise = {key: typed.pop(key) for key in list(typed) if key.startswith("phase_noise.")}
     config = config.replace(typed)
     return _validated(_laid_over(config.to_dict(), noise), {}, "configuration", Path()) if noise else config
@@ -59,7 +68,7 @@ def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
         if not (value.strip() and all(dotted_key(key).split("."))):
             raise InputError(f"--set {excerpt(text)}: write section.key=value, as in --set link.snr_db=25")
         for name, item in flatten(dotted_key(key), parse_value(value)):
-            changes[name] = _typed(name, item, "--set")
+            changes[name] = typed_value(name, item, "--set")
     return changes
 
 
@@ -82,7 +91,7 @@ def _allowed(key: str) -> list[Any]:
     return allowed
 
 
-def _typed(key: str, value: Any, place: str) -> Any:
+def typed_value(key: str, value: Any, place: str) -> Any:
     """Text becomes a number where the key wants one, and a number becomes text where it wants only that."""
     allowed = _allowed(key)
     numeric = any(kind in (int, float) or type(kind) is int for kind in allowed)
@@ -99,7 +108,7 @@ def _typed(key: str, value: Any, place: str) -> Any:
             return parse_frequency(text, unit=wanted[1], into=wanted[1])
         if unit and not (unit.startswith("db") and "_db" in key):
             return text
-        return int(digits) if digits.isdecimal() and len(digits) < 30 else _typed(key, parse_number(digits), place)
+        return int(digits) if digits.isdecimal() and len(digits) < 30 else typed_value(key, parse_number(digits), place)
     except ValueError as error:
         raise InputError(f"{place}: {key}: {error}") from None
 
