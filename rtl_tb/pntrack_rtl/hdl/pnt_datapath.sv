@@ -1,0 +1,132 @@
+// The tracked path, with no back-pressure and no feedback. Complex words are {Q, I}. Model: fixed/tracker.py.
+//
+// The write side takes beats as they come, and stores their pilots. The read side runs a stored symbol in BEATS
+// cycles in a row; each beat's samples must follow its request by PHASE_LATENCY, and its result by RESULT_LATENCY.
+module pnt_datapath #(
+  parameter      ROM_FILE = "rom.mem",
+  localparam int LANES    = pnt_pkg::LANES,
+  localparam int ROWS     = pnt_pkg::ROWS_PER_BEAT
+) (
+  input logic clk_i,
+  input logic rst_i,
+
+  input logic                                   write_valid_i,
+  input logic [         pnt_pkg::BEAT_BITS-1:0] write_beat_i,
+  input logic [         pnt_pkg::PAGE_BITS-1:0] write_page_i,
+  input logic [LANES*2*pnt_pkg::INPUT_BITS-1:0] write_samples_i,
+  input logic [pnt_pkg::SEQUENCE_SLOT_BITS-1:0] slot_i,
+  input logic [pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id_i,
+  input logic [pnt_pkg::SEQUENCE_RNTI_BITS-1:0] rnti_i,
+
+  input  logic                                    read_valid_i,
+  input  logic                                    read_last_i,
+  input  logic [          pnt_pkg::BEAT_BITS-1:0] read_beat_i,
+  input  logic [          pnt_pkg::PAGE_BITS-1:0] read_page_i,
+  input  logic [          pnt_pkg::BANK_BITS-1:0] read_bank_i,
+  input  logic [ LANES*2*pnt_pkg::INPUT_BITS-1:0] read_samples_i,
+  output logic                                    result_valid_o,
+  output logic [LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples_o,
+
+  output logic [ ROWS*2-1:0] estimate_saturated_o,
+  output logic [LANES*2-1:0] output_saturated_o,
+
+  input  logic        load_begin_i,
+  input  logic        load_word_i,
+  input  logic        load_commit_i,
+  input  logic [31:0] load_data_i,
+  output logic        load_complete_o,
+  output logic        load_busy_o,
+  output logic [31:0] load_symbol_o
+);
+  localparam int INPUT_BITS = pnt_pkg::INPUT_BITS;
+  localparam int PILOT_BITS = pnt_pkg::PILOT_BITS;
+  localparam int GROUP_BITS = pnt_pkg::GROUP_BITS;
+  localparam int ESTIMATE_BITS = pnt_pkg::ESTIMATE_BITS;
+  localparam int ANGLE_BITS = pnt_pkg::ANGLE_BITS;
+  localparam int OUTPUT_BITS = pnt_pkg::OUTPUT_BITS;
+  localparam int TO_PILOT = pnt_pkg::PILOT_SEQUENCE_LATENCY + pnt_pkg::PILOT_DEMOD_LATENCY;
+  localparam int TO_STORE = TO_PILOT + pnt_pkg::GROUP_SUM_LATENCY - 1;
+  localparam int TO_ANGLE = pnt_pkg::Z_FILTER_LATENCY + pnt_pkg::CORDIC_ARG_LATENCY;
+
+  logic pilot_valid, store_valid, angle_valid;
+  logic [pnt_pkg::BEAT_BITS-1:0] store_beat;
+  logic [pnt_pkg::PAGE_BITS-1:0] store_page;
+  pnt_delay #(.CYCLES(TO_PILOT)) u_pilot_valid (.clk_i, .rst_i, .data_i(write_valid_i), .data_o(pilot_valid));
+  pnt_delay #(.CYCLES(TO_STORE)) u_store_valid (.clk_i, .rst_i, .data_i(write_valid_i), .data_o(store_valid));
+  pnt_delay #(.BITS(pnt_pkg::BEAT_BITS + pnt_pkg::PAGE_BITS), .CYCLES(TO_STORE)) u_store_place (
+    .clk_i, .rst_i(1'b0), .data_i({write_beat_i, write_page_i}), .data_o({store_beat, store_page})
+  );
+  pnt_delay #(.CYCLES(TO_ANGLE)) u_angle_valid (.clk_i, .rst_i, .data_i(read_valid_i), .data_o(angle_valid));
+  pnt_delay #(.CYCLES(pnt_pkg::RESULT_LATENCY - TO_ANGLE)) u_result_valid (
+    .clk_i, .rst_i, .data_i(angle_valid), .data_o(result_valid_o)
+  );
+
+  logic [LANES-1:0] sign_re, sign_im;
+  pnt_pilot_sequence u_pilot_sequence (
+    .clk_i, .rst_i, .valid_i(write_valid_i), .beat_i(write_beat_i), .slot_i, .n_id_i, .rnti_i,
+    .sign_re_o(sign_re), .sign_im_o(sign_im)
+  );
+
+  wire [LANES*PILOT_BITS-1:0] pilot_re, pilot_im;
+  logic [LANES*GROUP_BITS-1:0] group_re, group_im;
+  wire [LANES*2*GROUP_BITS-1:0] group;
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_pilot
+    logic [INPUT_BITS-1:0] sample_re, sample_im;
+    pnt_delay #(.BITS(2 * INPUT_BITS), .CYCLES(pnt_pkg::PILOT_SEQUENCE_LATENCY)) u_sample (
+      .clk_i, .rst_i(1'b0), .data_i(write_samples_i[lane*2*INPUT_BITS+:2*INPUT_BITS]), .data_o({sample_im, sample_re})
+    );
+    pnt_pilot_demod u_pilot_demod (
+      .clk_i, .sample_re_i(sample_re), .sample_im_i(sample_im), .sign_re_i(sign_re[lane]), .sign_im_i(sign_im[lane]),
+      .pilot_re_o(pilot_re[lane*PILOT_BITS+:PILOT_BITS]), .pilot_im_o(pilot_im[lane*PILOT_BITS+:PILOT_BITS])
+    );
+    assign group[lane*2*GROUP_BITS+:2*GROUP_BITS] = {
+      group_im[lane*GROUP_BITS+:GROUP_BITS], group_re[lane*GROUP_BITS+:GROUP_BITS]
+    };
+  end
+
+  pnt_group_sum u_group_sum_re (.clk_i, .valid_i(pilot_valid), .pilot_i(pilot_re), .group_o(group_re));
+  pnt_group_sum u_group_sum_im (.clk_i, .valid_i(pilot_valid), .pilot_i(pilot_im), .group_o(group_im));
+
+  logic [ROWS*2*ESTIMATE_BITS-1:0] estimate;
+  pnt_z_filter #(.ROM_FILE(ROM_FILE)) u_z_filter (
+    .clk_i, .rst_i,
+    .write_valid_i(store_valid), .write_beat_i(store_beat), .write_page_i(store_page), .group_i(group),
+    .read_valid_i, .read_last_i, .read_beat_i, .read_page_i, .read_bank_i,
+    .estimate_o(estimate), .saturated_o(estimate_saturated_o),
+    .load_begin_i, .load_word_i, .load_commit_i, .load_data_i, .load_complete_o, .load_busy_o, .load_symbol_o
+  );
+
+  wire [ROWS*ANGLE_BITS-1:0] angle;
+  for (genvar row = 0; row < ROWS; row++) begin : g_row
+    pnt_cordic_arg u_cordic_arg (
+      .clk_i,
+      .estimate_re_i(estimate[2*row*ESTIMATE_BITS+:ESTIMATE_BITS]),
+      .estimate_im_i(estimate[(2*row+1)*ESTIMATE_BITS+:ESTIMATE_BITS]),
+      .angle_o      (angle[row*ANGLE_BITS+:ANGLE_BITS])
+    );
+  end
+
+  logic [LANES*ANGLE_BITS-1:0] phase;
+  pnt_phase_interp u_phase_interp (.clk_i, .rst_i, .valid_i(angle_valid), .angle_i(angle), .phase_o(phase));
+
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    logic [2*pnt_pkg::ROTATED_BITS-1:0] rotated;
+    pnt_cordic_rotate u_cordic_rotate (
+      .clk_i,
+      .sample_re_i (read_samples_i[2*lane*INPUT_BITS+:INPUT_BITS]),
+      .sample_im_i (read_samples_i[(2*lane+1)*INPUT_BITS+:INPUT_BITS]),
+      .phase_i     (phase[lane*ANGLE_BITS+:ANGLE_BITS]),
+      .rotated_re_o(rotated[0+:pnt_pkg::ROTATED_BITS]),
+      .rotated_im_o(rotated[pnt_pkg::ROTATED_BITS+:pnt_pkg::ROTATED_BITS])
+    );
+
+    for (genvar part = 0; part < 2; part++) begin : g_part
+      logic saturated;
+      pnt_gain u_gain (
+        .clk_i, .rotated_i(rotated[part*pnt_pkg::ROTATED_BITS+:pnt_pkg::ROTATED_BITS]),
+        .output_o(result_samples_o[(2*lane+part)*OUTPUT_BITS+:OUTPUT_BITS]), .saturated_o(saturated)
+      );
+      assign output_saturated_o[2*lane+part] = saturated && result_valid_o;
+    end
+  end
+endmodule

@@ -1,0 +1,68 @@
+// Takes results without back-pressure, and gives them out as a stream of symbols. Latency 3.
+// The scheduler books the room, so there is no full flag.
+module pnt_output_fifo #(
+  localparam int LANES      = pnt_pkg::LANES,
+  localparam int LANE_BYTES = pnt_pkg::OUT_LANE_BITS / 8,
+  localparam int BITS       = LANES * 2 * pnt_pkg::OUTPUT_BITS
+) (
+  input  logic            clk_i,
+  input  logic            rst_i,
+  input  logic            write_i,
+  input  logic [BITS-1:0] samples_i,
+  output logic            freed_o,
+
+  output logic [LANES*pnt_pkg::OUT_LANE_BITS-1:0] m_axis_tdata,
+  output logic [            LANES*LANE_BYTES-1:0] m_axis_tkeep,
+  output logic                                    m_axis_tlast,
+  output logic                                    m_axis_tvalid,
+  input  logic                                    m_axis_tready
+);
+  localparam int DEPTH = pnt_pkg::FIFO_DEPTH;
+  localparam int ADDRESS_BITS = $clog2(DEPTH);
+  localparam int FILL_BITS = $clog2(DEPTH + 1);
+  localparam int SAMPLE_BITS = BITS / LANES;
+
+  logic [BITS-1:0] memory[0:DEPTH-1];
+  logic [BITS-1:0] fetched_q, samples_q;
+  logic [ADDRESS_BITS-1:0] write_address, read_address;
+  logic [FILL_BITS-1:0] fill_q;
+  logic [pnt_pkg::BEAT_BITS-1:0] unused_beat;
+  logic fetched_valid_q, filled_q, unused_write_last, unused_read_last;
+
+  wire output_moves = !m_axis_tvalid || m_axis_tready;
+  wire fetch_moves = !fetched_valid_q || output_moves;
+  wire read = fetch_moves && filled_q;
+
+  pnt_counter #(.COUNT(DEPTH), .BITS(ADDRESS_BITS)) u_write_address (
+    .clk_i, .rst_i, .step_i(write_i), .count_o(write_address), .last_o(unused_write_last)
+  );
+  pnt_counter #(.COUNT(DEPTH), .BITS(ADDRESS_BITS)) u_read_address (
+    .clk_i, .rst_i, .step_i(read), .count_o(read_address), .last_o(unused_read_last)
+  );
+  pnt_counter u_beat (
+    .clk_i, .rst_i, .step_i(m_axis_tvalid && m_axis_tready), .count_o(unused_beat), .last_o(m_axis_tlast)
+  );
+
+  always_ff @(posedge clk_i) begin
+    if (write_i) memory[write_address] <= samples_i;
+    if (fetch_moves) fetched_q <= memory[read_address];
+    if (output_moves) samples_q <= fetched_q;
+
+    if (rst_i) begin
+      fill_q <= '0;
+      {filled_q, fetched_valid_q, m_axis_tvalid, freed_o} <= '0;
+    end else begin
+      if (write_i != read) fill_q <= write_i ? fill_q + 1'b1 : fill_q - 1'b1;
+      filled_q <= write_i || (filled_q && !(read && fill_q == FILL_BITS'(1)));
+      freed_o  <= read;
+      if (fetch_moves) fetched_valid_q <= filled_q;
+      if (output_moves) m_axis_tvalid <= fetched_valid_q;
+    end
+  end
+
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    assign m_axis_tdata[lane*pnt_pkg::OUT_LANE_BITS+:pnt_pkg::OUT_LANE_BITS] =
+        (pnt_pkg::OUT_LANE_BITS)'(samples_q[lane*SAMPLE_BITS+:SAMPLE_BITS]);
+    assign m_axis_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!m_axis_tlast || lane < pnt_pkg::LAST_BEAT_LANES}};
+  end
+endmodule

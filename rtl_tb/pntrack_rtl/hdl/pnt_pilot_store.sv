@@ -1,0 +1,98 @@
+// Holds the filter's inputs of PAGES symbols. Input u lies in column u % TAPS, line u / TAPS, so a window of TAPS
+// inputs has one word in each column, wherever it starts. A write takes 2 cycles, and a read 3.
+module pnt_pilot_store #(
+  localparam int TAPS       = pnt_pkg::FILTER_TAPS,
+  localparam int ROWS       = pnt_pkg::ROWS_PER_BEAT,
+  localparam int WORD_BITS  = 2 * pnt_pkg::GROUP_BITS,
+  localparam int START_BITS = pnt_pkg::LINE_BITS + pnt_pkg::COLUMN_BITS
+) (
+  input  logic                                clk_i,
+  input  logic                                rst_i,
+  input  logic                                write_valid_i,
+  input  logic [      pnt_pkg::BEAT_BITS-1:0] write_beat_i,
+  input  logic [      pnt_pkg::PAGE_BITS-1:0] write_page_i,
+  // One cycle behind the three above, which leaves the time to look the beat up.
+  input  logic [pnt_pkg::LANES*WORD_BITS-1:0] group_i,
+  input  logic [      pnt_pkg::PAGE_BITS-1:0] read_page_i,
+  input  logic [         ROWS*START_BITS-1:0] start_i,
+  output logic [     ROWS*TAPS*WORD_BITS-1:0] window_o
+);
+  localparam int LANES = pnt_pkg::LANES;
+  localparam int LINE_BITS = pnt_pkg::LINE_BITS;
+  localparam int COLUMN_BITS = pnt_pkg::COLUMN_BITS;
+  localparam int PAGE_BITS = pnt_pkg::PAGE_BITS;
+
+  logic valid_q, first_q;
+  logic [PAGE_BITS-1:0] page_q, page_qq;
+  logic [LANES-1:0] is_end;
+  pnt_lane_mask #(.MASKS(pnt_pkg::GROUP_END_MASKS)) u_is_end (.clk_i, .beat_i(write_beat_i), .marked_o(is_end));
+
+  // The place of the next input, handed on from lane to lane and from beat to beat.
+  logic [START_BITS-1:0] place_q;
+  for (genvar lane = 0; lane <= LANES; lane++) begin : g_place
+    logic [START_BITS-1:0] place;
+    if (lane == 0) begin : g_first
+      assign place = first_q ? '0 : place_q;
+    end else begin : g_next
+      wire [LINE_BITS-1:0] line = g_place[lane-1].place[COLUMN_BITS+:LINE_BITS];
+      wire [COLUMN_BITS-1:0] column = g_place[lane-1].place[0+:COLUMN_BITS];
+      assign place = !is_end[lane-1] ? {line, column} :
+          column == COLUMN_BITS'(TAPS - 1) ? {line + 1'b1, COLUMN_BITS'(0)} : {line, column + 1'b1};
+    end
+  end
+
+  logic [LANES-1:0] write_q;
+  logic [LANES*WORD_BITS-1:0] group_q;
+  always_ff @(posedge clk_i) begin
+    valid_q <= write_valid_i && !rst_i;
+    first_q <= write_beat_i == '0;
+    page_q  <= write_page_i;
+
+    if (valid_q) place_q <= g_place[LANES].place;
+    write_q <= is_end & {LANES{valid_q && !rst_i}};
+    group_q <= group_i;
+    page_qq <= page_q;
+  end
+
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    logic [LINE_BITS-1:0] line_q;
+    logic [COLUMN_BITS-1:0] column_q;
+    always_ff @(posedge clk_i) {line_q, column_q} <= g_place[lane].place;
+  end
+
+  for (genvar column = 0; column < TAPS; column++) begin : g_column
+    // A beat brings at most TAPS inputs, so at most one lane writes this column.
+    for (genvar lane = 0; lane < LANES; lane++) begin : g_pick
+      wire hit = write_q[lane] && g_lane[lane].column_q == COLUMN_BITS'(column);
+      wire [LINE_BITS+WORD_BITS-1:0] offered = {g_lane[lane].line_q, group_q[lane*WORD_BITS+:WORD_BITS]};
+      logic write;
+      logic [LINE_BITS+WORD_BITS-1:0] picked;
+      if (lane == 0) begin : g_lowest
+        assign write  = hit;
+        assign picked = offered;
+      end else begin : g_higher
+        assign write  = hit || g_pick[lane-1].write;
+        assign picked = hit ? offered : g_pick[lane-1].picked;
+      end
+    end
+
+    wire [LINE_BITS+WORD_BITS-1:0] picked = g_pick[LANES-1].picked;
+    logic [WORD_BITS-1:0] memory[0:(pnt_pkg::PAGES<<LINE_BITS)-1];
+    always_ff @(posedge clk_i)
+      if (g_pick[LANES-1].write) memory[{page_qq, picked[WORD_BITS+:LINE_BITS]}] <= picked[0+:WORD_BITS];
+
+    for (genvar row = 0; row < ROWS; row++) begin : g_read
+      wire [LINE_BITS-1:0] start_line = start_i[row*START_BITS+COLUMN_BITS+:LINE_BITS];
+      wire [COLUMN_BITS-1:0] start_column = start_i[row*START_BITS+:COLUMN_BITS];
+      wire wrapped = {1'b0, start_column} >= (COLUMN_BITS + 1)'(column + 1);
+      logic [PAGE_BITS+LINE_BITS-1:0] address_q;
+      logic [WORD_BITS-1:0] word_q, word_qq;
+      always_ff @(posedge clk_i) begin
+        address_q <= {read_page_i, start_line + LINE_BITS'(wrapped)};
+        word_q    <= memory[address_q];
+        word_qq   <= word_q;
+      end
+      assign window_o[(row*TAPS+column)*WORD_BITS+:WORD_BITS] = word_qq;
+    end
+  end
+endmodule

@@ -1,0 +1,124 @@
+// The AXI4-Lite port, one access at a time in each direction. The map is in fixed/registers.py.
+module pnt_registers (
+  input logic clk_i,
+  input logic rst_i,
+
+  input  logic [pnt_pkg::ADDRESS_BITS-1:0] s_axil_awaddr,
+  input  logic                             s_axil_awvalid,
+  output logic                             s_axil_awready,
+  input  logic [                     31:0] s_axil_wdata,
+  input  logic [                      3:0] s_axil_wstrb,
+  input  logic                             s_axil_wvalid,
+  output logic                             s_axil_wready,
+  output logic [                      1:0] s_axil_bresp,
+  output logic                             s_axil_bvalid,
+  input  logic                             s_axil_bready,
+  input  logic [pnt_pkg::ADDRESS_BITS-1:0] s_axil_araddr,
+  input  logic                             s_axil_arvalid,
+  output logic                             s_axil_arready,
+  output logic [                     31:0] s_axil_rdata,
+  output logic [                      1:0] s_axil_rresp,
+  output logic                             s_axil_rvalid,
+  input  logic                             s_axil_rready,
+
+  output logic [31:0] sequence_o,
+  output logic        sequence_written_o,
+
+  output logic        load_begin_o,
+  output logic        load_word_o,
+  output logic        load_commit_o,
+  output logic [31:0] load_data_o,
+  input  logic        load_complete_i,
+  input  logic        load_busy_i,
+  input  logic [31:0] load_symbol_i,
+
+  input logic                                complete_i,
+  input logic                                early_tlast_i,
+  input logic                                missing_tlast_i,
+  input logic                                bad_tkeep_i,
+  input logic                                bad_bank_i,
+  input logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated_i,
+  input logic [        pnt_pkg::LANES*2-1:0] output_saturated_i
+);
+  localparam logic [1:0] OKAY = 2'b00, SLVERR = 2'b10;
+  localparam logic RELOADABLE = pnt_pkg::RELOADABLE != 0;
+
+  // A write is taken, then decoded, then waits until the filter's memory is quiet, and then is answered.
+  logic [pnt_pkg::ADDRESS_BITS-1:0] address_q;
+  logic [31:0] data_q;
+  logic whole_word_q, decode_q, settle_q, clear_q;
+
+  wire writing = s_axil_awready || decode_q || settle_q || s_axil_bvalid;
+  wire settled = settle_q && !load_commit_o && !load_busy_i;
+  assign s_axil_wready = s_axil_awready;
+  assign load_data_o   = data_q;
+
+  wire sequence_in_range =
+      32'(data_q[pnt_pkg::SEQUENCE_SLOT_LSB+:pnt_pkg::SEQUENCE_SLOT_BITS]) < pnt_pkg::SLOTS_PER_FRAME &&
+      32'(data_q[pnt_pkg::SEQUENCE_SYMBOL_LSB+:pnt_pkg::SEQUENCE_SYMBOL_BITS]) < pnt_pkg::SYMBOLS_PER_SLOT &&
+      32'(data_q[pnt_pkg::SEQUENCE_N_ID_LSB+:pnt_pkg::SEQUENCE_N_ID_BITS]) <= pnt_pkg::MAX_N_ID;
+
+  wire write = decode_q && whole_word_q;
+  wire load = write && RELOADABLE;
+  wire to_sequence = write && 32'(address_q) == pnt_pkg::REG_SEQUENCE && sequence_in_range;
+  wire to_clear = write && 32'(address_q) == pnt_pkg::REG_CLEAR;
+  wire to_begin = load && 32'(address_q) == pnt_pkg::REG_FILTER_BEGIN;
+  wire to_data = load && 32'(address_q) == pnt_pkg::REG_FILTER_DATA && !load_complete_i;
+  wire to_commit = load && 32'(address_q) == pnt_pkg::REG_FILTER_COMMIT && load_complete_i && data_q < pnt_pkg::BANKS;
+
+  always_ff @(posedge clk_i) begin
+    if (s_axil_awready) {address_q, data_q, whole_word_q} <= {s_axil_awaddr, s_axil_wdata, &s_axil_wstrb};
+    if (decode_q) s_axil_bresp <= to_sequence || to_clear || to_begin || to_data || to_commit ? OKAY : SLVERR;
+
+    if (rst_i) begin
+      {s_axil_awready, decode_q, settle_q, s_axil_bvalid} <= '0;
+      {sequence_written_o, clear_q, load_begin_o, load_word_o, load_commit_o} <= '0;
+      sequence_o <= 32'(pnt_pkg::SEQUENCE_RESET);
+    end else begin
+      s_axil_awready <= s_axil_awvalid && s_axil_wvalid && !writing;
+      decode_q       <= s_axil_awready;
+      settle_q       <= decode_q || (settle_q && !settled);
+      s_axil_bvalid  <= settled || (s_axil_bvalid && !s_axil_bready);
+
+      {sequence_written_o, clear_q} <= {to_sequence, to_clear};
+      {load_begin_o, load_word_o, load_commit_o} <= {to_begin, to_data, to_commit};
+      if (to_sequence) sequence_o <= data_q;
+    end
+  end
+
+  logic [31:0] symbols, early_tlast, missing_tlast, bad_tkeep, bad_bank, sat_estimate, sat_output;
+  wire clear_i = rst_i || clear_q;
+  pnt_event_counter u_symbols (.clk_i, .clear_i, .events_i(complete_i), .count_o(symbols));
+  pnt_event_counter u_early_tlast (.clk_i, .clear_i, .events_i(early_tlast_i), .count_o(early_tlast));
+  pnt_event_counter u_missing_tlast (.clk_i, .clear_i, .events_i(missing_tlast_i), .count_o(missing_tlast));
+  pnt_event_counter u_bad_tkeep (.clk_i, .clear_i, .events_i(bad_tkeep_i), .count_o(bad_tkeep));
+  pnt_event_counter u_bad_bank (.clk_i, .clear_i, .events_i(bad_bank_i), .count_o(bad_bank));
+  pnt_event_counter #(.EVENTS(pnt_pkg::ROWS_PER_BEAT * 2)) u_sat_estimate (
+    .clk_i, .clear_i, .events_i(estimate_saturated_i), .count_o(sat_estimate)
+  );
+  pnt_event_counter #(.EVENTS(pnt_pkg::LANES * 2)) u_sat_output (
+    .clk_i, .clear_i, .events_i(output_saturated_i), .count_o(sat_output)
+  );
+
+  assign s_axil_arready = !s_axil_rvalid;
+
+  always_ff @(posedge clk_i) begin
+    s_axil_rvalid <= !rst_i && (s_axil_rvalid ? !s_axil_rready : s_axil_arvalid);
+    if (s_axil_arready) begin
+      s_axil_rresp <= OKAY;
+      case (32'(s_axil_araddr))
+        pnt_pkg::REG_LAYOUT:        s_axil_rdata <= 32'(pnt_pkg::LAYOUT_ID);
+        pnt_pkg::REG_SEQUENCE:      s_axil_rdata <= sequence_o;
+        pnt_pkg::REG_SYMBOLS:       s_axil_rdata <= symbols;
+        pnt_pkg::REG_EARLY_TLAST:   s_axil_rdata <= early_tlast;
+        pnt_pkg::REG_MISSING_TLAST: s_axil_rdata <= missing_tlast;
+        pnt_pkg::REG_BAD_TKEEP:     s_axil_rdata <= bad_tkeep;
+        pnt_pkg::REG_BAD_BANK:      s_axil_rdata <= bad_bank;
+        pnt_pkg::REG_SAT_ESTIMATE:  s_axil_rdata <= sat_estimate;
+        pnt_pkg::REG_SAT_OUTPUT:    s_axil_rdata <= sat_output;
+        pnt_pkg::REG_FILTER_SYMBOL: s_axil_rdata <= load_symbol_i;
+        default:                    {s_axil_rdata, s_axil_rresp} <= {32'd0, SLVERR};
+      endcase
+    end
+  end
+endmodule

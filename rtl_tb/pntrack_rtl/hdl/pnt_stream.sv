@@ -1,0 +1,78 @@
+// All flow control: both AXI4-Stream ports, the buffers, and the requests to the datapath.
+module pnt_stream #(
+  localparam int LANES = pnt_pkg::LANES
+) (
+  input logic clk_i,
+  input logic rst_i,
+
+  input  logic [  LANES*pnt_pkg::IN_LANE_BITS-1:0] s_axis_tdata,
+  input  logic [LANES*pnt_pkg::IN_LANE_BITS/8-1:0] s_axis_tkeep,
+  input  logic [           pnt_pkg::BANK_BITS-1:0] s_axis_tuser,
+  input  logic                                     s_axis_tlast,
+  input  logic                                     s_axis_tvalid,
+  output logic                                     s_axis_tready,
+
+  output logic [  LANES*pnt_pkg::OUT_LANE_BITS-1:0] m_axis_tdata,
+  output logic [LANES*pnt_pkg::OUT_LANE_BITS/8-1:0] m_axis_tkeep,
+  output logic                                      m_axis_tlast,
+  output logic                                      m_axis_tvalid,
+  input  logic                                      m_axis_tready,
+
+  output logic                                   write_valid_o,
+  output logic [         pnt_pkg::BEAT_BITS-1:0] write_beat_o,
+  output logic [         pnt_pkg::PAGE_BITS-1:0] write_page_o,
+  output logic [LANES*2*pnt_pkg::INPUT_BITS-1:0] write_samples_o,
+
+  output logic                                    read_valid_o,
+  output logic                                    read_last_o,
+  output logic [          pnt_pkg::BEAT_BITS-1:0] read_beat_o,
+  output logic [          pnt_pkg::PAGE_BITS-1:0] read_page_o,
+  output logic [          pnt_pkg::BANK_BITS-1:0] read_bank_o,
+  output logic [ LANES*2*pnt_pkg::INPUT_BITS-1:0] read_samples_o,
+  input  logic                                    result_valid_i,
+  input  logic [LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples_i,
+
+  output logic complete_o,
+  output logic early_tlast_o,
+  output logic slot_step_o,
+  output logic missing_tlast_o,
+  output logic bad_tkeep_o,
+  output logic bad_bank_o
+);
+  localparam int BUFFER_LATENCY = 2;
+
+  logic stored, buffer_read, page_freed, fifo_freed;
+  logic [pnt_pkg::BANK_BITS-1:0] write_bank;
+
+  pnt_framer u_framer (
+    .clk_i, .rst_i, .s_axis_tdata, .s_axis_tkeep, .s_axis_tuser, .s_axis_tlast, .s_axis_tvalid, .s_axis_tready,
+    .page_freed_i(page_freed), .valid_o(write_valid_o), .beat_o(write_beat_o), .page_o(write_page_o),
+    .bank_o(write_bank), .samples_o(write_samples_o),
+    .complete_o, .early_tlast_o, .slot_step_o, .missing_tlast_o, .bad_tkeep_o, .bad_bank_o
+  );
+
+  logic [pnt_pkg::BANK_BITS-1:0] page_bank_q[0:pnt_pkg::PAGES-1];
+  always_ff @(posedge clk_i) if (complete_o) page_bank_q[write_page_o] <= write_bank;
+  assign read_bank_o = page_bank_q[read_page_o];
+
+  pnt_delay #(.CYCLES(pnt_pkg::STORE_LATENCY)) u_stored (.clk_i, .rst_i, .data_i(complete_o), .data_o(stored));
+
+  pnt_scheduler u_scheduler (
+    .clk_i, .rst_i, .stored_i(stored), .fifo_freed_i(fifo_freed),
+    .valid_o(read_valid_o), .last_o(read_last_o), .beat_o(read_beat_o), .page_o(read_page_o)
+  );
+
+  pnt_delay #(.BITS(2), .CYCLES(pnt_pkg::PHASE_LATENCY - BUFFER_LATENCY)) u_buffer_read (
+    .clk_i, .rst_i, .data_i({read_valid_o, read_last_o}), .data_o({buffer_read, page_freed})
+  );
+
+  pnt_sample_buffer u_sample_buffer (
+    .clk_i, .rst_i, .write_i(write_valid_o), .complete_i(complete_o), .drop_i(early_tlast_o),
+    .samples_i(write_samples_o), .read_i(buffer_read), .samples_o(read_samples_o)
+  );
+
+  pnt_output_fifo u_output_fifo (
+    .clk_i, .rst_i, .write_i(result_valid_i), .samples_i(result_samples_i), .freed_o(fifo_freed),
+    .m_axis_tdata, .m_axis_tkeep, .m_axis_tlast, .m_axis_tvalid, .m_axis_tready
+  );
+endmodule

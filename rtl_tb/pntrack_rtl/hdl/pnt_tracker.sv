@@ -1,0 +1,106 @@
+// The phase-noise tracker: symbols in, derotated symbols out. It needs the generated pnt_pkg.sv and ROM_FILE.
+//
+// A packet is one symbol. Lane 0 is the lowest and earliest, and holds {Q, I}, padded at the top to whole bytes.
+// tuser on a packet's first beat picks the filter bank. Reset is synchronous. AXI4-Lite may be tied off.
+module pnt_tracker #(
+  parameter ROM_FILE = "rom.mem"
+) (
+  input logic clk_i,
+  input logic rst_i,
+
+  input  logic [  pnt_pkg::LANES*pnt_pkg::IN_LANE_BITS-1:0] s_axis_tdata,
+  input  logic [pnt_pkg::LANES*pnt_pkg::IN_LANE_BITS/8-1:0] s_axis_tkeep,
+  input  logic [                    pnt_pkg::BANK_BITS-1:0] s_axis_tuser,
+  input  logic                                              s_axis_tlast,
+  input  logic                                              s_axis_tvalid,
+  output logic                                              s_axis_tready,
+
+  output logic [  pnt_pkg::LANES*pnt_pkg::OUT_LANE_BITS-1:0] m_axis_tdata,
+  output logic [pnt_pkg::LANES*pnt_pkg::OUT_LANE_BITS/8-1:0] m_axis_tkeep,
+  output logic                                               m_axis_tlast,
+  output logic                                               m_axis_tvalid,
+  input  logic                                               m_axis_tready,
+
+  // High for the cycle after a beat with an early or a missing tlast.
+  output logic framing_error_o,
+
+  input  logic [pnt_pkg::ADDRESS_BITS-1:0] s_axil_awaddr,
+  input  logic                             s_axil_awvalid,
+  output logic                             s_axil_awready,
+  input  logic [                     31:0] s_axil_wdata,
+  input  logic [                      3:0] s_axil_wstrb,
+  input  logic                             s_axil_wvalid,
+  output logic                             s_axil_wready,
+  output logic [                      1:0] s_axil_bresp,
+  output logic                             s_axil_bvalid,
+  input  logic                             s_axil_bready,
+  input  logic [pnt_pkg::ADDRESS_BITS-1:0] s_axil_araddr,
+  input  logic                             s_axil_arvalid,
+  output logic                             s_axil_arready,
+  output logic [                     31:0] s_axil_rdata,
+  output logic [                      1:0] s_axil_rresp,
+  output logic                             s_axil_rvalid,
+  input  logic                             s_axil_rready
+);
+  localparam int LANES = pnt_pkg::LANES;
+
+  logic write_valid, read_valid, read_last, result_valid;
+  logic [pnt_pkg::BEAT_BITS-1:0] write_beat, read_beat;
+  logic [pnt_pkg::PAGE_BITS-1:0] write_page, read_page;
+  logic [pnt_pkg::BANK_BITS-1:0] read_bank;
+  logic [LANES*2*pnt_pkg::INPUT_BITS-1:0] write_samples, read_samples;
+  logic [LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples;
+
+  logic complete, early_tlast, slot_step, missing_tlast, bad_tkeep, bad_bank;
+  logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated;
+  logic [LANES*2-1:0] output_saturated;
+
+  logic sequence_written, load_begin, load_word, load_commit, load_complete, load_busy;
+  logic [31:0] sequence_word, load_data, load_symbol;
+  logic [pnt_pkg::SEQUENCE_SLOT_BITS-1:0] slot;
+  logic [pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id;
+  logic [pnt_pkg::SEQUENCE_RNTI_BITS-1:0] rnti;
+
+  assign framing_error_o = early_tlast || missing_tlast;
+
+  pnt_stream u_stream (
+    .clk_i, .rst_i,
+    .s_axis_tdata, .s_axis_tkeep, .s_axis_tuser, .s_axis_tlast, .s_axis_tvalid, .s_axis_tready,
+    .m_axis_tdata, .m_axis_tkeep, .m_axis_tlast, .m_axis_tvalid, .m_axis_tready,
+    .write_valid_o(write_valid), .write_beat_o(write_beat), .write_page_o(write_page), .write_samples_o(write_samples),
+    .read_valid_o(read_valid), .read_last_o(read_last), .read_beat_o(read_beat), .read_page_o(read_page),
+    .read_bank_o(read_bank), .read_samples_o(read_samples),
+    .result_valid_i(result_valid), .result_samples_i(result_samples),
+    .complete_o(complete), .early_tlast_o(early_tlast), .slot_step_o(slot_step), .missing_tlast_o(missing_tlast),
+    .bad_tkeep_o(bad_tkeep), .bad_bank_o(bad_bank)
+  );
+
+  pnt_slot_counter u_slot_counter (
+    .clk_i, .rst_i, .valid_i(write_valid), .packet_end_i(complete || early_tlast), .slot_step_i(slot_step),
+    .sequence_i(sequence_word), .sequence_written_i(sequence_written), .slot_o(slot), .n_id_o(n_id), .rnti_o(rnti)
+  );
+
+  pnt_datapath #(.ROM_FILE(ROM_FILE)) u_datapath (
+    .clk_i, .rst_i,
+    .write_valid_i(write_valid), .write_beat_i(write_beat), .write_page_i(write_page), .write_samples_i(write_samples),
+    .slot_i(slot), .n_id_i(n_id), .rnti_i(rnti),
+    .read_valid_i(read_valid), .read_last_i(read_last), .read_beat_i(read_beat), .read_page_i(read_page),
+    .read_bank_i(read_bank), .read_samples_i(read_samples),
+    .result_valid_o(result_valid), .result_samples_o(result_samples),
+    .estimate_saturated_o(estimate_saturated), .output_saturated_o(output_saturated),
+    .load_begin_i(load_begin), .load_word_i(load_word), .load_commit_i(load_commit), .load_data_i(load_data),
+    .load_complete_o(load_complete), .load_busy_o(load_busy), .load_symbol_o(load_symbol)
+  );
+
+  pnt_registers u_registers (
+    .clk_i, .rst_i,
+    .s_axil_awaddr, .s_axil_awvalid, .s_axil_awready, .s_axil_wdata, .s_axil_wstrb, .s_axil_wvalid, .s_axil_wready,
+    .s_axil_bresp, .s_axil_bvalid, .s_axil_bready, .s_axil_araddr, .s_axil_arvalid, .s_axil_arready,
+    .s_axil_rdata, .s_axil_rresp, .s_axil_rvalid, .s_axil_rready,
+    .sequence_o(sequence_word), .sequence_written_o(sequence_written),
+    .load_begin_o(load_begin), .load_word_o(load_word), .load_commit_o(load_commit), .load_data_o(load_data),
+    .load_complete_i(load_complete), .load_busy_i(load_busy), .load_symbol_i(load_symbol),
+    .complete_i(complete), .early_tlast_i(early_tlast), .missing_tlast_i(missing_tlast), .bad_tkeep_i(bad_tkeep),
+    .bad_bank_i(bad_bank), .estimate_saturated_i(estimate_saturated), .output_saturated_i(output_saturated)
+  );
+endmodule

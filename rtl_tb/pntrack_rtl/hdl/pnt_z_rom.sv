@@ -1,0 +1,114 @@
+// The rows of Z that a beat needs, from the symbol's bank. Latency 4. Model: fixed/rom.py.
+//
+// With RELOADABLE, the memory has one bank more than is in use. A load fills that spare one, and a commit swaps it
+// with a bank in use between two symbols, so no symbol sees a mixture. Reset keeps what was loaded.
+module pnt_z_rom #(
+  parameter ROM_FILE = "rom.mem"
+) (
+  input  logic                                                clk_i,
+  input  logic                                                rst_i,
+  input  logic                                                valid_i,
+  input  logic                                                last_i,
+  input  logic [                      pnt_pkg::BEAT_BITS-1:0] beat_i,
+  input  logic [                      pnt_pkg::BANK_BITS-1:0] bank_i,
+  output logic [pnt_pkg::ROWS_PER_BEAT*pnt_pkg::ROW_BITS-1:0] rows_o,
+
+  input  logic        load_begin_i,
+  input  logic        load_word_i,
+  input  logic        load_commit_i,
+  input  logic [31:0] load_data_i,
+  output logic        load_complete_o,
+  output logic        load_busy_o,
+  output logic [31:0] load_symbol_o
+);
+  localparam int ROWS = pnt_pkg::ROWS_PER_BEAT;
+  localparam int ROW_BITS = pnt_pkg::ROW_BITS;
+  localparam int BANKS = pnt_pkg::BANKS;
+  localparam int BANK_ROWS = pnt_pkg::BANK_ROWS;
+  localparam int DEPTH = (BANKS + pnt_pkg::RELOADABLE) * BANK_ROWS;
+  localparam int ADDRESS_BITS = $clog2(DEPTH);
+
+  logic [ROW_BITS-1:0] memory[0:DEPTH-1];
+  initial $readmemh(ROM_FILE, memory, 0, BANKS * BANK_ROWS - 1);
+
+  // The first row of each bank.
+  wire [(ADDRESS_BITS<<pnt_pkg::BANK_BITS)-1:0] bases;
+
+  logic [ADDRESS_BITS-1:0] base_q, row_q, address_q;
+  always_ff @(posedge clk_i) begin
+    base_q    <= bases[bank_i*ADDRESS_BITS+:ADDRESS_BITS];
+    row_q     <= ADDRESS_BITS'(32'(beat_i) / pnt_pkg::BEATS_PER_ROW * ROWS);
+    address_q <= base_q + row_q;
+  end
+
+  // The low address bits are constants, so synthesis can merge these reads into one wide port.
+  for (genvar row = 0; row < ROWS; row++) begin : g_read
+    logic [ROW_BITS-1:0] word_q, word_qq;
+    always_ff @(posedge clk_i) begin
+      word_q  <= memory[(address_q&~ADDRESS_BITS'(ROWS-1))|ADDRESS_BITS'(row)];
+      word_qq <= word_q;
+    end
+    assign rows_o[row*ROW_BITS+:ROW_BITS] = word_qq;
+  end
+
+  if (pnt_pkg::RELOADABLE == 0) begin : g_fixed
+    wire unused_load = |{rst_i, valid_i, last_i, load_begin_i, load_word_i, load_commit_i, load_data_i};
+    assign {load_complete_o, load_busy_o, load_symbol_o} = '0;
+    for (genvar bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
+      assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = bank < BANKS ? ADDRESS_BITS'(bank * BANK_ROWS) : '0;
+    end
+  end else begin : g_reloadable
+    localparam int WORDS = pnt_pkg::ROW_BUS_WORDS;
+    localparam int WORD_COUNT_BITS = $clog2(WORDS + 1);
+
+    logic [ADDRESS_BITS-1:0] spare_q = ADDRESS_BITS'(BANKS * BANK_ROWS);
+    logic [ADDRESS_BITS-1:0] load_row, write_address_q;
+    logic [WORD_COUNT_BITS-1:0] unused_word;
+    logic [32*WORDS-1:0] staged_q;
+    logic [pnt_pkg::BANK_BITS-1:0] target_q;
+    logic [31:0] symbols_q;
+    logic last_word, last_row, write_q;
+
+    wire restart = rst_i || load_begin_i || load_commit_i;
+    wire row_done = load_word_i && last_word;
+    wire swap = load_busy_o && (!valid_i || last_i);
+    wire [31:0] symbols_d = symbols_q + 32'(valid_i && last_i);
+
+    pnt_counter #(.COUNT(WORDS), .BITS(WORD_COUNT_BITS)) u_word (
+      .clk_i, .rst_i(restart), .step_i(load_word_i), .count_o(unused_word), .last_o(last_word)
+    );
+    pnt_counter #(.COUNT(BANK_ROWS), .BITS(ADDRESS_BITS)) u_row (
+      .clk_i, .rst_i(restart), .step_i(row_done), .count_o(load_row), .last_o(last_row)
+    );
+
+    always_ff @(posedge clk_i) begin
+      if (load_word_i) staged_q <= (32 * WORDS)'({load_data_i, staged_q} >> 32);
+      write_q         <= row_done;
+      write_address_q <= spare_q + load_row;
+      if (write_q) memory[write_address_q] <= staged_q[ROW_BITS-1:0];
+      load_complete_o <= !restart && (load_complete_o || (row_done && last_row));
+
+      if (load_commit_i) target_q <= load_data_i[pnt_pkg::BANK_BITS-1:0];
+      if (swap) spare_q <= bases[target_q*ADDRESS_BITS+:ADDRESS_BITS];
+      if (rst_i) begin
+        load_busy_o   <= 1'b0;
+        symbols_q     <= '0;
+        load_symbol_o <= '0;
+      end else begin
+        load_busy_o <= load_commit_i || (load_busy_o && !swap);
+        symbols_q   <= symbols_d;
+        if (swap) load_symbol_o <= symbols_d;
+      end
+    end
+
+    for (genvar bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
+      if (bank < BANKS) begin : g_used
+        logic [ADDRESS_BITS-1:0] first_row_q = ADDRESS_BITS'(bank * BANK_ROWS);
+        always_ff @(posedge clk_i) if (swap && target_q == pnt_pkg::BANK_BITS'(bank)) first_row_q <= spare_q;
+        assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = first_row_q;
+      end else begin : g_unused
+        assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = '0;
+      end
+    end
+  end
+endmodule

@@ -1,0 +1,33 @@
+// One row of Z times its window, for I or Q: exact products and sum, then rounding and saturation.
+module pnt_z_row (
+  input  logic                                                       clk_i,
+  input  logic        [pnt_pkg::FILTER_TAPS*pnt_pkg::GROUP_BITS-1:0] window_i,
+  input  logic        [ pnt_pkg::FILTER_TAPS*pnt_pkg::COEF_BITS-1:0] coefs_i,
+  output logic signed [                  pnt_pkg::ESTIMATE_BITS-1:0] estimate_o,
+  output logic                                                       saturated_o
+);
+  localparam int TAPS = pnt_pkg::FILTER_TAPS;
+  localparam int PRODUCT_BITS = pnt_pkg::GROUP_BITS + pnt_pkg::COEF_BITS;
+
+  wire [TAPS*PRODUCT_BITS-1:0] products;
+  for (genvar tap = 0; tap < TAPS; tap++) begin : g_tap
+    wire signed [pnt_pkg::GROUP_BITS-1:0] group = window_i[tap*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS];
+    wire signed [pnt_pkg::COEF_BITS-1:0] coef = coefs_i[tap*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS];
+    logic signed [PRODUCT_BITS-1:0] product_q;
+    always_ff @(posedge clk_i) product_q <= group * coef;
+    assign products[tap*PRODUCT_BITS+:PRODUCT_BITS] = product_q;
+  end
+
+  logic signed [pnt_pkg::ACCUMULATOR_BITS-1:0] accumulator;
+  pnt_adder_tree #(.TERMS(TAPS), .IN_BITS(PRODUCT_BITS), .OUT_BITS(pnt_pkg::ACCUMULATOR_BITS)) u_sum (
+    .clk_i, .terms_i(products), .sum_o(accumulator)
+  );
+
+  pnt_saturate #(
+    .IN_BITS (pnt_pkg::ACCUMULATOR_BITS),
+    .DROP    (pnt_pkg::ACCUMULATOR_FRAC - pnt_pkg::ESTIMATE_FRAC),
+    .OUT_BITS(pnt_pkg::ESTIMATE_BITS)
+  ) u_saturate (
+    .clk_i, .word_i(accumulator), .word_o(estimate_o), .saturated_o
+  );
+endmodule
