@@ -7,3 +7,9 @@ from pntrack.config.section import Section
 
 class Loss(Section):
     target_ber: float = Field(1e-3, gt=0, lt=0.2, description="The uncoded BER at which the SNR penalty is taken.")
+    target_tbler: float | None = Field(
+        None, gt=0, le=0.9, description="If given, the penalty is also taken at this TBLER of the coded link."
+    )
+    symbols: int | None = Field(
+        None, ge=1, le=10_000_000, description="Symbols at each SNR. If not given: 4,480, or more for a low target."
+    )

@@ -47,9 +47,12 @@ class Moments:
     interference: Real
     """E |beta|^2 at each pilot."""
 
+    def noise(self, snr_db: float) -> Real:
+        """Interference and white noise at each pilot."""
+        return self.interference + max(10 ** (-snr_db / 10), LEAST_NOISE)
+
     def at(self, snr_db: float, pilot_amplitude: float) -> Covariances:
-        noise = (self.interference + max(10 ** (-snr_db / 10), LEAST_NOISE)) / pilot_amplitude**2
-        return Covariances(self.cross[self.positions] + np.diag(noise), self.cross)
+        return Covariances(self.cross[self.positions] + np.diag(self.noise(snr_db) / pilot_amplitude**2), self.cross)
 
 
 @lru_cache(maxsize=32)
@@ -126,7 +129,11 @@ def _oscillator_moments(
     return moments(waveform, np.exp(-structure / 2), np.array(indices, dtype=np.intp))
 
 
-def closed_form(config: Config, noise_db: float = 0.0, snr_step_db: float = 0.0) -> Covariances:
-    """The covariances of the configuration's link, with its phase noise and its SNR raised by so many dB."""
-    found = _oscillator_moments(Oscillators.of(config), Waveform.of(config), config.pattern.indices, noise_db)
-    return found.at(config.link.snr_db + snr_step_db, config.pilot_amplitude)
+def pilot_moments(config: Config, noise_db: float = 0.0) -> Moments:
+    """The moments at the configuration's pilots, with its phase noise raised by `noise_db`."""
+    return _oscillator_moments(Oscillators.of(config), Waveform.of(config), config.pattern.indices, noise_db)
+
+
+def closed_form(config: Config) -> Covariances:
+    """The covariances of the configuration's own oscillators and SNR."""
+    return pilot_moments(config).at(config.link.snr_db, config.pilot_amplitude)
