@@ -1,0 +1,90 @@
+"""Stimulus and expected words, for the top or for one block: the link, directed corners, or full-range random."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.analysis.engines import build_rom
+from pntrack.analysis.stimulus_corners import corner_inputs
+from pntrack.analysis.stimulus_words import random_words
+from pntrack.config import Config
+from pntrack.estimators.selection import bank_selector
+from pntrack.fixed.blocks import BLOCKS, Context
+from pntrack.fixed.converter import quantise
+from pntrack.fixed.datapath import Datapath, Tap
+from pntrack.fixed.formats import Format, Words
+from pntrack.fixed.gain import gain
+from pntrack.fixed.rom import Rom
+from pntrack.fixed.tracker import track
+from pntrack.fixed.z_filter import z_filter
+from pntrack.io.vectors import TOP, Chunk, chunk_spans
+from pntrack.io.vectors_writer import ports, stored_taps
+from pntrack.link.simulate import simulate
+
+
+def generate(config: Config, block: str = TOP) -> Iterator[Chunk]:
+    """config.vectors.symbols symbols of the class config.vectors.stimulus, with the model's response."""
+    ports(Datapath.of(config), block)
+    classes = {"link": _link, "corners": _corners, "random": _random}
+    return classes[config.vectors.stimulus](config, Datapath.of(config), build_rom(config), block)
+
+
+def respond(
+    path: Datapath, rom: Rom, block: str, first_symbol: int, inputs: Mapping[str, Words], banks: NDArray[np.integer]
+) -> Chunk:
+    """What the model makes of the block's input taps."""
+    signs = path.pattern.signs(first_symbol, len(banks))
+    if block == TOP:
+        trace = track(path, rom, inputs["input"], signs, banks)
+        return Chunk(first_symbol, trace.taps, banks, trace.saturations)
+    taps = {name: inputs[name] for name in BLOCKS[block].inputs}
+    taps |= BLOCKS[block].run(Context(path, rom, signs, banks), taps)
+    saturations = Counter[str]()
+    if block == "z_filter":
+        saturations["estimate"] = z_filter(path, rom, taps["group"], banks)[2]
+    if block == "gain":
+        saturations[BLOCKS[block].outputs[0]] = gain(path.gain, taps["rotated"])[1]
+    return Chunk(first_symbol, taps, banks, saturations)
+
+
+def _spans(config: Config) -> Iterator[tuple[int, int]]:
+    return chunk_spans(config.vectors.symbols, config.link.dft_size)
+
+
+def _link(config: Config, path: Datapath, rom: Rom, block: str) -> Iterator[Chunk]:
+    select, names = bank_selector(config), stored_taps(path, block)
+    counted = names if block == TOP else ports(path, block)[1]
+    for first, count in _spans(config):
+        received = simulate(config, count, first_symbol=first).received(config.link.snr_db)
+        samples, clipped = quantise(path, received)
+        whole = respond(path, rom, TOP, first, {"input": samples}, select(received, first))
+        whole.saturations["input"] = clipped
+        saturations = Counter({name: count for name, count in whole.saturations.items() if name in counted})
+        yield Chunk(first, {name: whole.taps[name] for name in names}, whole.banks, saturations)
+
+
+def _corners(config: Config, path: Datapath, rom: Rom, block: str) -> Iterator[Chunk]:
+    for first, count in _spans(config):
+        banks = (first + np.arange(count)) % path.banks
+        yield respond(path, rom, block, first, corner_inputs(path, rom, block, first, banks), banks)
+
+
+def _random(config: Config, path: Datapath, rom: Rom, block: str) -> Iterator[Chunk]:
+    for first, count in _spans(config):
+        symbols = first + np.arange(count)
+        inputs = {
+            name: _random_tap(path.taps[name], symbols, (config.seed, first, port))
+            for port, name in enumerate(ports(path, block)[0], start=1)
+        }
+        drawn = random_words(Format(31, 0), (count,), (config.seed, first, 0)) % path.banks
+        yield respond(path, rom, block, first, inputs, np.where(symbols < path.banks, symbols, drawn))
+
+
+def _random_tap(tap: Tap, symbols: NDArray[np.integer], key: tuple[int, ...]) -> Words:
+    """Uniform over the format. Uniform words are rarely small, so one symbol in four has words of random size."""
+    shape = (len(symbols), tap.length)
+    words = random_words(tap.format, (2, *shape) if tap.is_complex else shape, (*key, 0))
+    shifts = random_words(Format(31, 0), shape, (*key, 1)) % tap.format.bits
+    return words >> np.where(symbols[:, None] % 4 == 3, shifts, 0).astype(words.dtype)

@@ -1,0 +1,157 @@
+"""A stored vector set: verified when it is opened, and read a few symbols at a time."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.config import Config
+from pntrack.errors import InputError
+from pntrack.fixed.datapath import Datapath, Tap
+from pntrack.fixed.formats import Format, Words
+from pntrack.fixed.rom import Rom, RomLayout
+from pntrack.io.sv_package import ROM_FILE
+from pntrack.io.text import check_file
+from pntrack.io.vectors_manifest import MANIFEST_FILE, Manifest, read_manifest
+from pntrack.io.words import as_tap, hex_digits, parse_mem_lines, word_bits
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+
+TOP = "top"
+BANKS_FILE = "banks.mem"
+BANKS = Tap(Format(8, 0), 1, False, "the filter bank of each symbol")
+_CHUNK_SAMPLES = 1 << 17
+_AGAIN = "restore the file or write the set again"
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive symbols of a set: the words of each tap, and each symbol's filter bank."""
+
+    first_symbol: int
+    taps: dict[str, Words]
+    banks: NDArray[np.integer]
+    saturations: Counter[str] = field(default_factory=Counter)
+    """By tap. A stored set keeps only the totals, in `VectorSet.saturations`."""
+
+
+def chunk_spans(symbols: int, dft_size: int) -> Iterator[tuple[int, int]]:
+    """The first symbol and the length of each chunk. Chunks are whole slots."""
+    step = SYMBOLS_PER_SLOT * max(1, _CHUNK_SAMPLES // (SYMBOLS_PER_SLOT * dft_size))
+    return ((first, min(step, symbols - first)) for first in range(0, symbols, step))
+
+
+@dataclass(frozen=True)
+class VectorSet:
+    """`open_set` makes it. Nothing here uses floating point, so a set replays exactly on any machine."""
+
+    folder: Path
+    manifest: Manifest
+    config: Config
+
+    @property
+    def block(self) -> str:
+        return self.manifest.block
+
+    @property
+    def symbols(self) -> int:
+        return self.manifest.symbols
+
+    @property
+    def saturations(self) -> Counter[str]:
+        return Counter(self.manifest.saturations)
+
+    @cached_property
+    def taps(self) -> dict[str, Tap]:
+        """The stored taps, in the order of the path."""
+        return {name: entry.tap for name, entry in self.manifest.formats.items()}
+
+    @cached_property
+    def rom(self) -> Rom:
+        try:
+            image = [int(line, 16) for line in (self.folder / ROM_FILE).read_bytes().split()]
+        except ValueError:
+            raise InputError(f"{self.folder / ROM_FILE} holds a line that is not hex; {_AGAIN}") from None
+        return Rom.from_words(Datapath.of(self.config), image)
+
+    def chunks(self, taps: Iterable[str] | None = None) -> Iterator[Chunk]:
+        """The whole set, or only the named taps."""
+        sources = {name: (self.manifest.formats[name].file, self.taps[name]) for name in taps or self.taps}
+        with ExitStack() as stack:
+            readers = {
+                # Text mode turns the line ends of a Windows checkout back into LF.
+                name: (stack.enter_context((self.folder / file).open(encoding="latin-1")), file, tap)
+                for name, (file, tap) in (sources | {"": (BANKS_FILE, BANKS)}).items()
+            }
+            for first, count in chunk_spans(self.symbols, self.config.link.dft_size):
+                words = {
+                    name: _parse(self.folder / file, tap, reader.read(count * _symbol_bytes(tap)), count)
+                    for name, (reader, file, tap) in readers.items()
+                }
+                banks = words.pop("")[:, 0]
+                if banks.min() < 0 or banks.max() >= self.config.tracker.bank_count:
+                    raise InputError(f"{self.folder / BANKS_FILE} names a bank that the ROM lacks; {_AGAIN}")
+                yield Chunk(first, words, banks)
+
+
+def _symbol_bytes(tap: Tap) -> int:
+    return tap.length * (hex_digits(word_bits(tap)) + 1)
+
+
+def _parse(path: Path, tap: Tap, text: str, symbols: int) -> Words:
+    try:
+        if len(text) != symbols * _symbol_bytes(tap):
+            raise ValueError
+        return as_tap(tap, parse_mem_lines(tap, text.encode("latin-1")))
+    except ValueError:
+        raise InputError(f"{path} does not hold one {word_bits(tap)}-bit hex word a line; {_AGAIN}") from None
+
+
+def open_set(folder: Path | str) -> VectorSet:
+    """Raises InputError unless each file has its checksum and its length, and the formats are the configuration's."""
+    folder = Path(folder)
+    manifest, source = read_manifest(folder), folder / MANIFEST_FILE
+    stored = VectorSet(folder, manifest, Config.from_dict(manifest.config, str(source)))
+    path = Datapath.of(stored.config)
+    for name in (*manifest.inputs, *manifest.outputs, *stored.taps):
+        if name not in stored.taps.keys() & path.taps or replace(path.taps[name], meaning="") != replace(
+            stored.taps[name], meaning=""
+        ):
+            raise InputError(f"{source}: the format of {name} does not follow from the configuration; {_AGAIN}")
+    if manifest.symbols != stored.config.vectors.symbols:
+        raise InputError(f"{source}: symbols and config.vectors.symbols differ; {_AGAIN}")
+
+    layout = RomLayout.of(path)
+    sizes = {entry.file: manifest.symbols * _symbol_bytes(entry.tap) for entry in manifest.formats.values()}
+    sizes[BANKS_FILE] = manifest.symbols * _symbol_bytes(BANKS)
+    sizes[ROM_FILE] = path.banks * layout.bank_rows * (hex_digits(layout.word_bits) + 1)
+    if unlisted := sizes.keys() - manifest.checksums.keys():
+        raise InputError(f"{source} has no checksum for {min(unlisted)}; {_AGAIN}")
+    for name, checksum in manifest.checksums.items():
+        found, size = _checksum(folder / name)
+        if found != checksum:
+            raise InputError(f"{folder / name} fails its checksum; {_AGAIN}")
+        if size != sizes.get(name, size):
+            raise InputError(f"{folder / name} has {size:,} bytes, and the manifest implies {sizes[name]:,}; {_AGAIN}")
+    stored.rom.checked(path)
+    return stored
+
+
+def _checksum(path: Path) -> tuple[str, int]:
+    """SHA-256 and size, with CRLF taken as LF."""
+    if not path.exists():
+        raise InputError(f"{path} is missing; {_AGAIN}")
+    check_file(path)
+    digest, size = hashlib.sha256(), 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            if b"\r" in block:
+                block = (block + file.read(1) if block.endswith(b"\r") else block).replace(b"\r\n", b"\n")
+            digest.update(block)
+            size += len(block)
+    return digest.hexdigest(), size

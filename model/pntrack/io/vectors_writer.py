@@ -1,0 +1,123 @@
+"""Writes a vector set as it is generated. The bytes depend on the configuration alone."""
+
+import hashlib
+import shutil
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+
+from pntrack.config import Config
+from pntrack.errors import InputError, suggest
+from pntrack.fixed.blocks import BLOCKS
+from pntrack.fixed.core import Core
+from pntrack.fixed.datapath import Datapath, Tap
+from pntrack.fixed.rom import Rom, RomLayout
+from pntrack.io.sv_package import PACKAGE_FILE, ROM_FILE, rom_text, sv_package
+from pntrack.io.vectors import BANKS, BANKS_FILE, TOP, Chunk
+from pntrack.io.vectors_manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
+from pntrack.io.words import hex_digits, mem_lines, word_bits
+from pntrack.progress import Progress, silent
+
+MAX_SAMPLES = 1 << 30
+
+
+def ports(path: Datapath, block: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The taps that go into the block, and those that come out."""
+    if block == TOP:
+        return ("input",), ("output",)
+    present = [name for name, entry in BLOCKS.items() if {*entry.inputs, *entry.outputs} <= path.taps.keys()]
+    if block not in present:
+        raise InputError(f"this configuration has no block {block}; {suggest(block, [TOP, *present])}")
+    return BLOCKS[block].inputs, BLOCKS[block].outputs
+
+
+def stored_taps(path: Datapath, block: str) -> dict[str, Tap]:
+    inputs, outputs = ports(path, block)
+    return {name: path.taps[name] for name in (path.taps if block == TOP else inputs + outputs)}
+
+
+def check_size(config: Config, block: str, folder: Path) -> None:
+    """Refuses at once a set that is over the limit, or that the disk cannot hold."""
+    symbols, size = config.vectors.symbols, config.link.dft_size
+    if symbols * size > MAX_SAMPLES:
+        raise InputError(
+            f"vectors.symbols = {symbols} makes {symbols * size:,} samples, over the limit of {MAX_SAMPLES:,}; "
+            f"lower it to {MAX_SAMPLES // size}"
+        )
+    taps = stored_taps(Datapath.of(config), block).values()
+    needed = symbols * sum(tap.length * (hex_digits(word_bits(tap)) + 1) for tap in taps)
+    if needed > (free := shutil.disk_usage(folder).free):
+        raise InputError(f"the set needs {needed:,} bytes, and the disk has {free:,} free; lower vectors.symbols")
+
+
+class _Files:
+    """Appends to the files of a folder, and keeps their checksums."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._digests: dict[str, hashlib._Hash] = {}
+
+    def append(self, name: str, data: bytes | str) -> None:
+        data = data.encode() if isinstance(data, str) else data
+        (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with (self._folder / name).open("ab" if name in self._digests else "wb") as file:
+            file.write(data)
+        self._digests.setdefault(name, hashlib.sha256()).update(data)
+
+    def checksums(self) -> dict[str, str]:
+        return {name: self._digests[name].hexdigest() for name in sorted(self._digests)}
+
+
+def write_set(
+    folder: Path, config: Config, block: str, rom: Rom, chunks: Iterable[Chunk], progress: Progress = silent
+) -> Manifest:
+    """Fills `folder`, which the caller has staged, from chunks that hold config.vectors.symbols in all."""
+    core, files, symbols = Core.of(config), _Files(folder), config.vectors.symbols
+    taps, saturations = stored_taps(core.path, block), Counter[str]()
+    files.append(ROM_FILE, rom_text(core.path, rom))
+    files.append(PACKAGE_FILE, sv_package(core))
+    progress("vectors", 0, symbols)
+    for chunk in chunks:
+        for name, tap in taps.items():
+            files.append(f"{name}.mem", mem_lines(tap, chunk.taps[name]))
+        files.append(BANKS_FILE, mem_lines(BANKS, chunk.banks))
+        saturations.update(chunk.saturations)
+        progress("vectors", chunk.first_symbol + len(chunk.banks), symbols)
+    manifest = _manifest(config, block, saturations)
+    manifest.checksums = files.checksums()
+    (folder / MANIFEST_FILE).write_bytes(manifest.text().encode())
+    return manifest
+
+
+def _manifest(config: Config, block: str, saturations: Counter[str]) -> Manifest:
+    core = Core.of(config)
+    path, (inputs, outputs) = core.path, ports(core.path, block)
+    formats = {
+        name: TapEntry(
+            file=f"{name}.mem",
+            bits=tap.format.bits,
+            frac=tap.format.frac,
+            complex=tap.is_complex,
+            words_per_symbol=tap.length,
+            meaning=tap.meaning,
+        )
+        for name, tap in stored_taps(path, block).items()
+    }
+    cycles = core.latency if block == TOP else core.latencies[block]
+    return Manifest(
+        format="pntrack-vectors",
+        format_version=FORMAT_VERSION,
+        block=block,
+        stimulus=config.vectors.stimulus,
+        symbols=config.vectors.symbols,
+        inputs=list(inputs),
+        outputs=list(outputs),
+        rounding=path.rounding,
+        formats=formats,
+        rom={"banks": path.banks, **asdict(RomLayout.of(path))},
+        latency=Latency(cycles=cycles, lanes=core.lanes, blocks=core.latencies),
+        saturations={name: int(saturations[name]) for name in formats if name in saturations},
+        config=config.to_dict(),
+        checksums={},
+    )
