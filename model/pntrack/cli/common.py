@@ -18,6 +18,7 @@ SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override one key. May repeat.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
+SimulatorOption = Annotated[str, typer.Option(metavar="verilator|icarus", help="The simulator.")]
 
 
 def load(source: str, overrides: list[str] | None) -> "Config":

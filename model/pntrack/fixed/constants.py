@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from pntrack.fixed.core import Core
+from pntrack.fixed.datapath import Datapath
 from pntrack.fixed.formats import ROUNDING_CODES, index_bits, levels
 from pntrack.fixed.registers import ADDRESS_BITS, REGISTERS, sequence_word
 from pntrack.fixed.rom import RomLayout
@@ -142,12 +143,17 @@ def _latencies(core: Core) -> Constants:
     return {"LATENCY": core.latency} | {f"{name.upper()}_LATENCY": n for name, n in (core.latencies | totals).items()}
 
 
+def layout_id(path: Datapath) -> int:
+    """Equal for two cores whose filter images can be exchanged."""
+    shape = (path.summed_pilots, path.filter_taps, path.row_step, path.coef.bits, path.banks)
+    return zlib.crc32(repr((path.pattern.dft_size, path.pattern.indices, *shape)).encode()) >> 1
+
+
 def _registers(core: Core) -> Constants:
     path = core.path
-    layout = (path.pattern.indices, path.summed_pilots, path.filter_taps, path.row_step, path.coef.bits, path.banks)
     constants: Constants = {
         "ADDRESS_BITS": ADDRESS_BITS,
-        "LAYOUT_ID": zlib.crc32(repr((path.pattern.dft_size, *layout)).encode()) >> 1,
+        "LAYOUT_ID": layout_id(path),
         "SEQUENCE_RESET": sequence_word(0, path.pattern.n_id, path.pattern.rnti),
     }
     for name, register in REGISTERS.items():

@@ -1,0 +1,89 @@
+"""What all benches share: the job's vectors, the comparison, and the record of each test."""
+
+import functools
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
+
+import cocotb
+import numpy as np
+
+from pntrack.config import Config
+from pntrack.errors import InputError
+from pntrack.fixed.core import Core
+from pntrack.fixed.formats import Words
+from pntrack.io.vectors import open_set
+from pntrack_rtl.benches.job import Job
+
+JOB = Job.load()
+VECTORS = open_set(JOB.vectors)
+CONFIG = Config.from_dict(JOB.config)
+CORE = Core.of(CONFIG)
+PATH = CORE.path
+
+
+class Case:
+    """One test's tally. A test that compared nothing fails."""
+
+    def __init__(self, dut: Any, name: str) -> None:
+        self.dut = dut
+        self.name = name
+        self.rng = np.random.default_rng([CONFIG.seed, *name.encode()])
+        self.samples = 0
+        self.mismatches = 0
+        self.first_mismatch = ""
+        self.facts: dict[str, int] = {}
+
+    def compare(self, tap: str, got: Words, expected: Words, first_symbol: int = 0) -> None:
+        assert got.shape == expected.shape, f"{tap}: got {got.shape} words for {expected.shape}"
+        wrong = (got != expected).reshape(-1, *got.shape[-2:]).any(axis=0)
+        if wrong.any() and not self.mismatches:
+            symbol, sample = np.argwhere(wrong)[0]
+            self.first_mismatch = (
+                f"{tap}, symbol {first_symbol + symbol}, sample {sample}: "
+                f"expected {expected[..., symbol, sample].tolist()}, got {got[..., symbol, sample].tolist()}"
+            )
+        self.samples += wrong.size
+        self.mismatches += int(wrong.sum())
+
+
+def bench_test(body: Callable[[Case], Awaitable[None]]) -> Any:
+    """Makes `body` a cocotb test whose outcome goes to the job's report."""
+
+    async def test(dut: Any) -> None:
+        case, problem = Case(dut, body.__name__), "it was cut short"
+        try:
+            await body(case)
+            assert not case.mismatches, f"{case.mismatches} mismatches, first at {case.first_mismatch}"
+            assert case.samples, "it compared nothing"
+            problem = ""
+        except InputError as error:
+            JOB.note(input_error=str(error))
+            raise
+        except Exception as error:
+            problem = case.first_mismatch or str(error).splitlines()[0] if str(error) else repr(error)
+            raise
+        finally:
+            JOB.note(test=case.name, problem=problem, samples=case.samples, mismatches=case.mismatches, **case.facts)
+
+    return cocotb.test()(functools.update_wrapper(test, body, updated=()))
+
+
+def pack(fields: Sequence[int], bits: int) -> int:
+    """Signed fields side by side, the first lowest."""
+    return sum((field & ((1 << bits) - 1)) << k * bits for k, field in enumerate(fields))
+
+
+def unpack(word: int, bits: int, count: int) -> list[int]:
+    half = 1 << (bits - 1)
+    return [((word >> k * bits) + half) % (1 << bits) - half for k in range(count)]
+
+
+def known(handle: Any, mask: int = -1) -> int:
+    """A signal's value, in which no bit under `mask` may be X or Z."""
+    text = str(handle.value)
+    try:
+        return int(text, 2) & mask
+    except ValueError:
+        unknown = int("".join("0" if bit in "01" else "1" for bit in text), 2)
+        assert not unknown & mask, f"X or Z on {handle._name}"
+        return int("".join("1" if bit == "1" else "0" for bit in text), 2) & mask
