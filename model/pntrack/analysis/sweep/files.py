@@ -1,0 +1,51 @@
+"""A sweep's output folder: two tables, JSON and plots."""
+
+import csv
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pntrack.analysis.sweep.plan import as_text
+from pntrack.analysis.sweep.results import Row, Sweep
+from pntrack.errors import InputError
+from pntrack.io.atomic import _ledger, output_folder
+
+NAMES = ("points.csv", "targets.csv", "sweep.json", "ber.png", "tbler.png", "evm.png")
+
+
+def refuse_foreign_files(folder: Path) -> None:
+    """Raises now what `write` would raise after all the work."""
+    for place in (folder, *folder.parents):
+        if os.path.lexists(place) and not place.is_dir():
+            raise InputError(f"{place} is not a folder; choose another name")
+    for name in sorted(set(NAMES) - _ledger(folder)):
+        if os.path.lexists(folder / name):
+            raise InputError(f"{folder / name} exists and pntrack did not write it; move it or choose another folder")
+
+
+def write(result: Sweep, folder: Path) -> None:
+    from pntrack.analysis.sweep.plot import plot
+
+    data = result.to_dict()
+    with output_folder(folder) as staged:
+        write_csv(data["points"], staged / "points.csv")
+        write_csv(data["targets"], staged / "targets.csv")
+        (staged / "sweep.json").write_text(json.dumps(data, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+        for metric in (*result.metrics, "evm"):
+            plot(result, metric).savefig(staged / f"{metric}.png")
+
+
+def write_csv(rows: Sequence[Row], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return as_text(value) if isinstance(value, bool) else value
