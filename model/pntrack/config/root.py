@@ -12,6 +12,7 @@ from pntrack.config.fixed import Fixed, Rtl
 from pntrack.config.link import Link, Pilots
 from pntrack.config.loss import Loss
 from pntrack.config.phase_noise import PhaseNoise
+from pntrack.config.refine import Refine
 from pntrack.config.section import Section
 from pntrack.config.tracker import Tracker
 from pntrack.config.vectors import Vectors
@@ -28,6 +29,7 @@ class Config(Section):
     phase_noise: PhaseNoise = PhaseNoise()
     pilots: Pilots = Pilots()
     tracker: Tracker = Tracker()
+    refine: Refine = Refine()
     code: Code = Code()
     fixed: Fixed = Fixed()
     rtl: Rtl = Rtl()
