@@ -54,7 +54,8 @@ async def idle_and_stall(case: Case) -> None:
     stream.send(samples, banks)
     rates = [(idle, stall) for idle in (0.0, 0.3, 0.8) for stall in (0.0, 0.3, 0.9)]
     while len(stream.results) < len(banks) * BEATS:
-        for stream.idle, stream.stall in stream.random.sample(rates, len(rates)):
+        for pair in stream.random.sample(rates, len(rates)):
+            stream.idle, stream.stall = pair
             for _ in range(BEATS // 2 + 8):
                 await stream.tick()
     case.compare("output", await stream.receive(len(banks)), expected)
