@@ -1,6 +1,6 @@
 """Runs a tracker over a user's own samples: an array, or a file of any length."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,6 +43,22 @@ def _tracker(config: Config, engine: Engine) -> Tracker:
     return engine(config)
 
 
+def _learned(config: Config, chunks: Iterable[Samples], first_symbol: int, source: str) -> Config:
+    """The `online` filter learns from the pilots of the user's first symbols, not from the simulated link."""
+    if (config.tracker.filter, config.tracker.estimator) != ("online", "if"):
+        return config
+    from pntrack.estimators.learn import train
+
+    def first_rows() -> Iterator[tuple[Samples, None]]:
+        left = config.tracker.training_symbols
+        for rows in chunks:
+            yield rows[:left], None
+            if (left := left - len(rows)) <= 0:
+                return
+
+    return train(config, first_rows(), first_symbol, source)
+
+
 def _precision(config: Config, engine: Engine, given: np.dtype) -> np.dtype:
     enough = engine == "float" or config.fixed.output_bits <= _SINGLE_PRECISION_BITS
     return np.dtype(np.complex64 if given.itemsize == 8 and enough else np.complex128)
@@ -61,7 +77,9 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     symbols = count_symbols("the array", samples.shape, config.link.dft_size)
     rows = np.ascontiguousarray(samples, _precision(config, engine, samples.dtype)).reshape(symbols, -1)
     checked_energy("the array", rows, 0)
-    tracker, tracked, step = _tracker(config, engine), np.empty_like(rows), chunk_symbols(config.link.dft_size)
+    step = chunk_symbols(config.link.dft_size)
+    config = _learned(config, np.split(rows, range(step, symbols, step)), first_symbol, "the array")
+    tracker, tracked = _tracker(config, engine), np.empty_like(rows)
     for first in range(0, symbols, step):
         tracked[first : first + step] = tracker(rows[first : first + step], first_symbol + first)
     return tracked.reshape(samples.shape)
@@ -77,7 +95,7 @@ def track_capture(config: Config, capture: Capture, out: Path, engine: Engine, p
             capture.check()
             step = chunk_symbols(capture.dft_size, _SIMULATOR_CHUNK_SAMPLES)
         progress("track", 0, capture.symbols)
-        tracker = _tracker(config, engine)
+        tracker = _tracker(_learned(config, (rows for _, rows in capture.chunks()), 0, str(capture.path)), engine)
         for first, rows in capture.chunks(step):
             tracked = tracker(rows.astype(dtype, copy=False), first).astype(dtype, copy=False)
             append(tracked if capture.scale == 1 else tracked * capture.scale)

@@ -12,20 +12,22 @@ from numpy.typing import NDArray
 
 from pntrack.errors import InputError
 from pntrack.io.text import (
-    COMMENT_MARKS,
     excerpt,
     find_decimal_mark,
     find_separator,
+    is_comment,
+    is_failed_number,
     parse_number,
     read_lines,
     split_cells,
+    split_unit,
 )
 
 MAX_BYTES = 16 << 30
 MAX_UNSORTED_SAMPLES = 1 << 24
 """Rows that their index columns put in another order are sorted in memory."""
 _BLOCK_SAMPLES = 1 << 14
-_PART = r"(?:\d[\d.,]*?|[.,]\d+)(?:e[+-]?\d+)?"
+_PART = r"(?:\d[\d.,]{0,60}?|[.,]\d{1,60})(?:e[+-]?\d{1,3})?"
 _COMPLEX = re.compile(rf"\(?\s*(?:([+-]?{_PART})\s*(?=[+-]))??(?:\+(?=-))?([+-]?\s*{_PART})[ij]\s*\)?", re.IGNORECASE)
 _NAMES = {
     "i": r"i|re|real|in ?phase",
@@ -33,6 +35,7 @@ _NAMES = {
     "symbol": r"sym|symbol",
     "sample": r"n|k|t|no|idx|index|sample|time",
 }
+_NOT_A_RAIL = re.compile(r"(mag\w*|abs|phase|angle|index|idx|time|t|n|sample)$", re.IGNORECASE)
 Line = tuple[int, str]
 
 
@@ -45,7 +48,7 @@ class _Dialect:
     """Those of I and Q, then those that give the order of the rows. Empty if every cell is a complex number."""
 
     def cells(self, line: str) -> list[str]:
-        line = line.partition("#")[0]
+        line = _uncommented(line)
         if not self.columns and self.separator == " ":
             line = re.sub(r" ([+-]) ", r"\1", line)
         cells = split_cells(line, self.separator)
@@ -69,7 +72,7 @@ def spool_csv(path: Path, dft_size: int, spool: IO[bytes]) -> tuple[int, ...]:
         if _starts_the_data(first[1]):
             break
         if first[1].strip(';,|" \t'):
-            heading = [*heading[-3:], first[1].lstrip("#%/! ")]
+            heading = [*heading[-3:], first[1]]
     else:
         raise InputError(f"{path} holds no samples; give one a row, as I and Q or as 1+2j")
     rows = chain([first], (line for line in lines if _has_content(line[1], heading)))
@@ -90,23 +93,28 @@ def spool_csv(path: Path, dft_size: int, spool: IO[bytes]) -> tuple[int, ...]:
     return (count,) if dialect.columns or dialect.width == 1 else (count // dft_size, dft_size)
 
 
+def _uncommented(line: str) -> str:
+    return re.sub(r"(?<=[\d\sij])#.*", "", line)
+
+
 def _starts_the_data(line: str) -> bool:
     """A title may start with a digit, as in "140 GHz run", but a row of data goes on as one, even a damaged row."""
-    cells = [cell for cell in re.split(r'[\s;,|"()]+', line.partition("#")[0]) if cell]
-    starts = [bool(re.match(r"(?i)[+-]?(\.?\d|nan|inf$)|[+-]$", cell)) for cell in cells[:2]]
+    cells = [cell for cell in re.split(r'[\s;,|"()]+', _uncommented(line)) if cell]
+    starts = [re.match(r"[+-]?\.?\d|[+-]$", cell) or is_failed_number(cell) for cell in cells[:2]]
     dated = re.match(r"\s*\d+([-/.])\d+\1\d+\b", line)
-    return bool(cells) and all(starts) and not dated and not line.lstrip().startswith(COMMENT_MARKS)
+    numeric = all(starts) and re.search(r"\d", "".join(cells)) is not None
+    return is_failed_number(line) or (numeric and not dated and not is_comment(line))
 
 
 def _has_content(line: str, heading: list[str]) -> bool:
     return line[:1] in tuple("-0123456789") or bool(
-        line.strip(';,|" \t') and not line.lstrip().startswith(COMMENT_MARKS) and line not in heading
+        line.strip(';,|" \t') and not is_comment(line) and line not in heading
     )
 
 
 def _dialect(path: Path, heading: list[str], sample: list[Line], dft_size: int) -> _Dialect:
     number, line = sample[0]
-    texts = [text.partition("#")[0] for _, text in sample]
+    texts = [_uncommented(text) for _, text in sample]
     if any(re.search(r"\d[ij]\b", text, re.IGNORECASE) for text in texts):
         between = re.search(r"(?i)\d[ij]\)?\"? *([;,\t|])", "\n".join(texts))
         separator = between[1] if between else " "
@@ -119,10 +127,15 @@ def _dialect(path: Path, heading: list[str], sample: list[Line], dft_size: int) 
     separator = find_separator(texts[:200])
     rows = [split_cells(text, separator) for text in texts]
     mark, width = find_decimal_mark(cell for row in rows for cell in row), len(rows[0])
-    for text in reversed(heading):
-        names = split_cells(re.sub(r"\s*[(\[].*?[)\]]", "", text), separator)
+    headers = [split_cells(re.sub(r"^[#%/! ]+| ?[(\[][^(\[]*?[)\]]", "", text), separator) for text in heading]
+    for names in reversed(headers):
         if len(columns := _named_columns(names)) >= 2:
+            if names is not headers[-1] and any(map(split_unit, headers[-1])) and not is_comment(heading[-1]):
+                raise InputError(f"{path}: the first row, {excerpt(heading[-1])}, is not all numbers; mend it")
             return _Dialect(separator, mark, max(width, len(names)), columns)
+    names = headers[-1] if headers else []
+    if len(names) == 2 and (other := next(filter(_NOT_A_RAIL.match, names), None)):
+        raise InputError(f"{path}: the column {excerpt(other)} is neither I nor Q; save both, as I and Q")
     if width == 2:
         return _Dialect(separator, mark, 2, (0, 1))
     if width == 3 and [row[0] for row in rows] in ([str(at + base) for at in range(len(rows))] for base in (0, 1)):
@@ -166,7 +179,7 @@ def _clean_block(dialect: _Dialect, lines: list[str]) -> NDArray[np.float64] | N
             return None
         lines = [line.replace(",", ".") for line in lines]
     try:
-        values = np.loadtxt(lines, delimiter=dialect.separator.strip(" ") or None, ndmin=2)
+        values = np.loadtxt(lines, delimiter=dialect.separator.strip(" ") or None, comments=None, ndmin=2)
     except ValueError:
         return None
     return values[:, dialect.columns] if values.shape[1] == dialect.width and np.isfinite(values).all() else None

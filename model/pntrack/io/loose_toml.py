@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from pntrack.errors import InputError
-from pntrack.io.text import COMMENT_MARKS, excerpt, plain, read_lines
+from pntrack.io.text import excerpt, is_comment, plain, read_lines
 
 MAX_BYTES = 16 << 20
 """Room for two inlined noise tables of the largest size."""
@@ -99,7 +99,7 @@ def read_entries(path: Path, names: Collection[str]) -> dict[str, Entry]:
     lines = read_lines(path, MAX_BYTES, verbatim=True)
     for number, typed in lines:
         line = plain(typed).strip()
-        if not line or line.startswith(COMMENT_MARKS):
+        if not line or is_comment(line):
             continue
         problem = InputError(f"{path}, line {number}: cannot read {excerpt(line)}; write key = value or [section]")
         key = line.partition("=")[0]
@@ -113,7 +113,8 @@ def read_entries(path: Path, names: Collection[str]) -> dict[str, Entry]:
             except ValueError as error:
                 raise InputError(f"{path}, line {number}: {excerpt(line)}: {error}") from None
             for name, item in flatten(section + dotted_key(key), value):
-                if (first := entries.setdefault(name, Entry(item, number))).value != item:
+                first = entries.setdefault(name, Entry(item, number))
+                if first.value is not item and first.value != item:
                     raise InputError(f"{path}, line {number}: {name} has another value on line {first.line}; keep one")
         elif entries or section or re.search(r"[=\[\]{}]", line) or re.split(r"\W", line.lower())[0] in names:
             raise problem

@@ -7,14 +7,25 @@ from pathlib import Path
 
 from pntrack.config.phase_noise import CARRIER_RANGE_GHZ, MAX_POINTS
 from pntrack.errors import InputError
-from pntrack.io.text import COMMENT_MARKS, excerpt, find_separator, parse_frequency, read_lines, split_cells, split_unit
+from pntrack.io.text import (
+    COMMENT_MARKS,
+    excerpt,
+    find_separator,
+    is_comment,
+    is_failed_number,
+    parse_frequency,
+    read_lines,
+    split_cells,
+    split_unit,
+)
 
 MAX_BYTES = 16 << 20
 MAX_LINES = 3 * MAX_POINTS
 MAX_COLUMNS = 64
 MAX_LINE_CHARS = 4096
 
-_GAP = r"""[\s;,:=|"']*"""
+_GAP = r"""[\s;,:=|"']{0,64}"""
+_REMARK = re.compile(r"\s(#|//|%).*")
 _COUNT = re.compile(rf"values{_GAP}(\d{{1,9}}){_GAP}", re.IGNORECASE)
 _TRACE = re.compile(rf"trace{_GAP}(\d+){_GAP}", re.IGNORECASE)
 _AXIS_UNIT = re.compile(rf"([xy])[- _]?unit{_GAP}([^\s;,|\"]+){_GAP}", re.IGNORECASE)
@@ -55,6 +66,8 @@ def _uncommented(line: str) -> str:
 def _is_data(cells: Sequence[str], inside: bool) -> bool:
     """Among data, whatever starts like a number counts, so that a damaged row is refused and not skipped."""
     filled = [cell for cell in cells if cell]
+    if filled and is_failed_number(f"{filled[0]},"):
+        return True
     if not filled or not (first := split_unit(filled[0])):
         return inside and bool(filled) and re.match(r"[+-]?\.?\d", filled[0]) is not None
     return inside or any(split_unit(cell) or (not first[1] and cell[0] == "-") for cell in filled[1:])
@@ -68,7 +81,7 @@ def read_layout(path: Path) -> Layout:
             raise InputError(f"{path}, line {number}: over the limit of {limit}; export fewer points, one a line")
         if line.strip(';,|" \t'):
             lines.append((number, line.rstrip()))
-    sample = [line for _, line in lines if not line.lstrip().startswith(COMMENT_MARKS)]
+    sample = [_REMARK.sub("", line) for _, line in lines if not is_comment(line)]
     separator = find_separator(sample[:: len(sample) // 400 + 1])
     counted = any(_COUNT.fullmatch(_uncommented(line)) for _, line in lines)
     blocks, texts = [Block()], []
@@ -77,8 +90,8 @@ def read_layout(path: Path) -> Layout:
         block = blocks[-1]
         empty_first_cell = separator == ";" and re.match(r";+[\d\"][^;]*;", line) and not line.count(" ")
         led_by_empty_cell = empty_first_cell and not (block.rows and block.rows[0][1][0])
-        comment = line.lstrip().startswith(COMMENT_MARKS) and not led_by_empty_cell
-        cells = [] if comment else split_cells(re.sub(r"\s(#|//|%).*", "", line), separator)
+        comment = is_comment(line) and not led_by_empty_cell
+        cells = [] if comment else split_cells(_REMARK.sub("", line), separator)
         if _is_data(cells, bool(block.rows)) and (block.count is not None or not counted):
             if stray:
                 raise InputError(f"{path}, line {stray[0]}: {excerpt(stray[1])} is not an offset and a level; mend it")
@@ -112,6 +125,12 @@ def read_layout(path: Path) -> Layout:
             raise InputError(f"{path} announces {block.count} values but holds {len(block.rows)}; export it again")
     notes = [f"ignored the text after the data, from line {stray[0]}"] if stray else []
     return Layout([block for block in blocks if block.rows], separator, texts, notes)
+
+
+def without_quantities(text: str) -> str:
+    """What remains of a line without dBc/Hz and without frequencies such as "10 MHz" or "Span (kHz): 5"."""
+    quantity = rf"db[a-z]*[ /_]*(per[ _])?hz|\d{_GAP}[kmg]?hz|[kmg]?hz[)\]]?{_GAP}\+?\d"
+    return re.sub(quantity, "", text, flags=re.IGNORECASE)
 
 
 def stated_carrier_ghz(texts: Sequence[str], decimal_mark: str | None) -> float | None:

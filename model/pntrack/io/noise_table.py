@@ -11,7 +11,7 @@ from typing import Any
 from pntrack.config.phase_noise import LEVEL_RANGE_DBC_HZ, MAX_POINTS, OFFSET_RANGE_HZ
 from pntrack.config.section import spelling
 from pntrack.errors import InputError
-from pntrack.io.noise_layout import Block, read_layout, stated_carrier_ghz
+from pntrack.io.noise_layout import Block, read_layout, stated_carrier_ghz, without_quantities
 from pntrack.io.text import excerpt, find_decimal_mark, parse_frequency, parse_number, split_cells, split_unit
 
 _NO_VALUE = ("", "-", "--", "---", "n/a", "na", "#n/a", "null", "none")
@@ -72,9 +72,9 @@ def _mean_db(levels: set[float]) -> float:
     return round(10 * math.log10(math.fsum(10 ** (level / 10) for level in levels) / len(levels)), 6)
 
 
-def _header(block: Block, separator: str, width: int) -> list[str]:
+def _header(path: Path, block: Block, separator: str, width: int) -> list[str]:
     """A name for each column, from the nearest line that has one for each; a row of units joins the row above."""
-    units = [""] * width
+    units, damaged = [""] * width, None
     for line in reversed(block.heading[-8:]):
         splits = [split_cells(line, mark) for mark in (separator, "\t", ";", ",")]
         if separator == " ":
@@ -83,11 +83,16 @@ def _header(block: Block, separator: str, width: int) -> list[str]:
         for names in splits:
             if len(names) < width or (len(names) > width and (separator == " " or names is not splits[0])):
                 continue
-            if all(re.fullmatch(r"[(\[]?([kmg]?hz|db\S*|)[)\]]?", name, re.IGNORECASE) for name in names):
-                units = names
-            elif any(map(_names_offset, names)) and not any(map(split_unit, names)):
+            numbers = [number for number in map(split_unit, names) if number]
+            if numbers and (width == 2 or not all(unit for _, unit in numbers)):
+                damaged = line if line is block.heading[-1] and numbers[-1][0].startswith("-") else damaged
+            elif all(re.fullmatch(r"[(\[]?([kmg]?hz|db\S*|-?)[)\]]?", name, re.IGNORECASE) for name in names):
+                units = [name.strip("-") for name in names]
+            elif any(map(_names_offset, names)):
+                if damaged and not re.search(r"(?i)power|level|dbm", damaged):
+                    raise InputError(f"{path}: the first row, {excerpt(damaged)}, has no offset; mend or remove it")
                 return [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=False)]
-            elif line is block.heading[-1] and separator != " " and not any(map(split_unit, names)):
+            elif line is block.heading[-1] and separator != " " and names is splits[0]:
                 return names[:width]
     return units[:width]
 
@@ -98,10 +103,9 @@ def _names_offset(name: str) -> bool:
 
 def _offset_unit(block: Block, name: str) -> str:
     """From the column's name, an x-Unit line, or a remark such as "offsets in kHz"."""
-    remarks = (re.search(r"(?:offset|freq)\D*", line, re.IGNORECASE) for line in reversed(block.heading))
-    about_offsets = (remark[0] for remark in remarks if remark and not re.search(r"\d", remark.string))
-    for text in (name, block.units.get("x", ""), *about_offsets):
-        if unit := _FREQUENCY_UNIT.search(re.sub(r"(?i)db[a-z]*[ /_]*(per[ _])?hz", "", text)):
+    remarks = (line for line in reversed(block.heading) if not re.search(r"(?i)[rv]bw|carrier\W*[kmg]?hz", line))
+    for text in (name, block.units.get("x", ""), *remarks):
+        if unit := _FREQUENCY_UNIT.search(without_quantities(text)):
             return unit[1] or unit[2]
     return "hz"
 
@@ -112,14 +116,16 @@ def _traces(path: Path, block: Block, separator: str) -> Iterator[_Trace]:
     columns = [[cells[at] for _, cells in block.rows if at < len(cells) and cells[at]] for at in range(width)]
     numbers = [[cell for cell in column if re.match(r"[+-]? ?[.,]?\d", cell)] for column in columns]
     filled = max((at + 1 for at in range(width) if numbers[at]), default=0)
-    names = [*_header(block, separator, filled), *[""] * width]
-    offsets = [at for at in range(width) if numbers[at] and _names_offset(names[at])]
+    names = [*_header(path, block, separator, filled), *[""] * width]
+    positive = [2 * sum(cell[0] != "-" for cell in column) > len(column) for column in numbers]
+    offsets = [at for at in range(width) if positive[at] and _names_offset(names[at])]
     levels = [at for at in range(width) if at not in offsets and any(cell[0] == "-" for cell in numbers[at])]
     whole_numbers = all(cell.lstrip("-").isdecimal() for column in numbers for cell in column)
     if separator == "," and whole_numbers and levels[-1:] == [filled - 2] and filled > 2 and not names[filled - 1]:
         raise InputError(f"{path}: commas seem to be both decimal marks and separators; export with semicolons")
     if not offsets:
-        offsets = [at for at in range(width) if numbers[at] and at not in levels]
+        offsets = [at for at in range(width) if numbers[at] and at not in levels] or [0] * positive[0]
+        levels = [at for at in levels if at not in offsets]
         counter = [str(number) for number in range(len(block.rows) + 1)]
         if len(offsets) > 1 and offsets[1] == offsets[0] + 1 and numbers[offsets[0]] in (counter[1:], counter[:-1]):
             del offsets[0]

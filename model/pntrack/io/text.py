@@ -12,7 +12,7 @@ from pntrack.errors import InputError
 MAX_LINE_CHARS = 1 << 20
 SEPARATORS = (";", "\t", " ", ",", "|")
 """In order of preference; a space stands for any run of blanks."""
-COMMENT_MARKS = ("#", "%", ";", "//", "!")
+COMMENT_MARKS = ("#", "%", ";", "//", "!", "```")
 
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +30,7 @@ _TYPOGRAPHY = str.maketrans(
 )
 _NUMBER = re.compile(r"([+-]?) ?(\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d(?:[\d.,]*\d)?\.?|[.,]\d+)([eE][+-]?\d{1,3})?")
 _UNIT = re.compile(r"[kmg]?hz|[kmg]|db[a-z]*(?:/hz)?", re.IGNORECASE)
+_NOT_A_NUMBER = re.compile(r'"?([+-]?(nan|inf(inity)?)\b|#[a-z/0]+[!?]"?[;,\t]|#n/a)', re.IGNORECASE)
 _POWERS = {"": 0, "k": 3, "m": 6, "g": 9}
 
 
@@ -100,6 +101,17 @@ def excerpt(text: str) -> str:
     """A user's text, quoted and short enough for a message."""
     text = text.strip()
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def is_failed_number(text: str) -> bool:
+    """Whether the text starts with what a program writes for a number that it could not compute."""
+    return _NOT_A_NUMBER.match(text) is not None
+
+
+def is_comment(line: str) -> bool:
+    """A row that starts with a spreadsheet's #N/A is damaged data, not a comment."""
+    line = line.lstrip()
+    return line.startswith(COMMENT_MARKS) and not is_failed_number(line)
 
 
 def split_cells(line: str, separator: str) -> list[str]:

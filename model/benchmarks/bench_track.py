@@ -1,0 +1,51 @@
+"""`track --engine fixed`, file to file, against NumPy merely turning the same samples in memory."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from pntrack.analysis.tracking import track_capture
+from pntrack.config import Config
+from pntrack.io.captures import open_capture
+from pntrack.io.configfile import load_config
+from pntrack.link.simulate import simulate
+
+SYMBOLS, COPIES = 280, 16
+
+
+def _best_seconds(job: Callable[[], object]) -> float:
+    """The first run also pays for start-up: the design of Z and the loading of kernels."""
+    seconds = []
+    for _ in range(4):
+        start = time.process_time()
+        job()
+        seconds.append(time.process_time() - start)
+    return min(seconds)
+
+
+def _file_to_file(config: Config, folder: Path) -> None:
+    with open_capture(folder / "in.npy", config) as capture:
+        track_capture(config, capture, folder / "out.npy", "fixed")
+
+
+def _bare(r: np.ndarray) -> np.ndarray:
+    return r * np.exp(-1j * np.angle(r))
+
+
+def measure() -> list[tuple[str, float, float, str]]:
+    rows = []
+    for preset in ("paper-140ghz", "paper-300ghz-l8"):
+        config = load_config(preset)
+        received = np.tile(simulate(config, SYMBOLS).received(config.link.snr_db), (COPIES, 1))
+        for dtype in ("complex64", "complex128"):
+            samples = received.astype(dtype)
+            with tempfile.TemporaryDirectory() as folder:
+                np.save(Path(folder) / "in.npy", samples)
+                jobs = (partial(_file_to_file, config, Path(folder)), partial(_bare, samples))
+                ours, baseline = (samples.size / _best_seconds(job) / 1e6 for job in jobs)
+            rows.append((f"track fixed, {preset}, {dtype}, against r * exp(-1j * angle(r))", ours, baseline, "MS/s"))
+    return rows

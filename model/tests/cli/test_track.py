@@ -1,0 +1,46 @@
+import json
+
+import numpy as np
+import pytest
+
+from pntrack.analysis.tracking import track
+from pntrack.io.configfile import load_config
+from pntrack.link.simulate import simulate
+
+SETTINGS = ["link.dft_size=60", "pilots.spacing=6"]
+SMALL = ["paper-140ghz", *(f"--set={setting}" for setting in SETTINGS)]
+CONFIG = load_config(overrides=SETTINGS)
+
+
+@pytest.fixture
+def received(tmp_path):
+    np.save(tmp_path / "my 'in'.npy", simulate(CONFIG, 16).received(20).astype(np.complex64))
+    return tmp_path / "my 'in'.npy"
+
+
+def test_a_rerun_works_but_no_input_or_foreign_file_is_replaced(cli, received, tmp_path):
+    out = tmp_path / "new" / "out.npy"
+    first = cli("track", *SMALL, received, "--out", out, "--json")
+    assert json.loads(first.stdout)["samples"] == 960 and "warning" not in first.stderr
+    second = cli("track", *SMALL, received, "--out", out, "--scale", "0.1")
+    assert second.returncode == 0 and "dB above nominal" in second.stderr
+    before = received.read_bytes(), out.read_bytes()
+    for source, target, message in ((out, received, "did not write it"), (out, out, "is the input")):
+        refused = cli("track", *SMALL, source, "--out", target)
+        assert refused.returncode == 2 and message in refused.stderr
+    assert (received.read_bytes(), out.read_bytes()) == before
+
+
+def test_a_capture_of_another_size_leaves_no_output(cli, received, tmp_path):
+    result = cli("track", "paper-140ghz", received, "--out", tmp_path / "out.npy")
+    assert result.returncode == 2 and "shape (16, 60)" in result.stderr
+    assert list(tmp_path.iterdir()) == [received]
+
+
+@pytest.mark.parametrize("engine", ["fixed", "icarus"])
+def test_bit_true_engines_write_the_models_values(cli, need, received, tmp_path, engine):
+    if engine == "icarus":
+        need("iverilog")
+    result = cli("track", *SMALL, received, "--out", tmp_path / "out.npy", "--engine", engine)
+    assert result.returncode == 0, result.stderr
+    assert np.array_equal(np.load(tmp_path / "out.npy"), track(CONFIG, np.load(received), "fixed"))
