@@ -13,9 +13,9 @@ _HALF_UP, _HALF_EVEN = ROUNDING_CODES["half-up"], ROUNDING_CODES["half-even"]
 def quantise(path: Datapath, samples: NDArray[np.complexfloating]) -> tuple[Words, int]:
     """Finite samples at unit nominal power to the `input` tap, and how many I or Q values saturated."""
     target = path.taps["input"].format
-    pairs = np.ascontiguousarray(samples).reshape(-1).view(samples.real.dtype)
+    values = np.ascontiguousarray(samples).reshape(-1)
     words = np.empty((2, samples.size), np.int32)
-    count = _quantise(pairs, path.unit / target.lsb, ROUNDING_CODES[path.rounding], float(target.high), *words)
+    count = _quantise(values, path.unit / target.lsb, ROUNDING_CODES[path.rounding], float(target.high), *words)
     return words.reshape(2, *samples.shape), count
 
 
@@ -34,10 +34,10 @@ def _nearest(value: float, rounding: int) -> float:
 
 
 @kernel
-def _quantise(pairs: NDArray[np.floating], scale: float, rounding: int, high: float, real: Words, imag: Words) -> int:
+def _quantise(values: np.ndarray, scale: float, rounding: int, high: float, real: Words, imag: Words) -> int:
     count = 0
     for k in range(real.size):
-        i, q = _nearest(pairs[2 * k] * scale, rounding), _nearest(pairs[2 * k + 1] * scale, rounding)
+        i, q = _nearest(values[k].real * scale, rounding), _nearest(values[k].imag * scale, rounding)
         kept_i, kept_q = min(max(i, -high - 1), high), min(max(q, -high - 1), high)
         count += (kept_i != i) + (kept_q != q)
         real[k], imag[k] = np.int32(kept_i), np.int32(kept_q)

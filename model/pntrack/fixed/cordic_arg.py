@@ -4,7 +4,7 @@ import numpy as np
 
 from pntrack.fixed.cordic_plan import ArgPlan
 from pntrack.fixed.formats import Cut, Words
-from pntrack.fixed.requantise import TILE, kernel, negated_if, rounded, wrapped
+from pntrack.fixed.requantise import TILE, kernel, negated_if, register, rounded, shl, shr, wrapped
 
 
 def cordic_arg(plan: ArgPlan, estimate: Words) -> Words:
@@ -23,33 +23,34 @@ def _arg(
     real: Words, imag: Words, shape: tuple[int, int, int], half_turn: int, atan: Words, cut: Cut, angle: Words
 ) -> None:
     bits, normalise_steps, guard_bits = shape
+    x, y, z = register(), register(), register()
     for first in range(0, angle.size, TILE):
-        in_i, in_q, z = real[first : first + TILE], imag[first : first + TILE], angle[first : first + TILE]
-        x, y = in_i.copy(), in_q.copy()
+        in_i, in_q, out = real[first : first + TILE], imag[first : first + TILE], angle[first : first + TILE]
+        for k in range(out.size):
+            x[k], y[k] = in_i[k], in_q[k]
 
         # Shifting out the sign bits that both parts can spare makes the precision independent of the level.
         for step in range(normalise_steps - 1, -1, -1):
-            shift, limit = (1 << step) & 31, np.int32(1 << (bits - 1 - (1 << step)))
-            for k in range(z.size):
-                spare = np.int32((x[k] ^ (x[k] >> 31)) | (y[k] ^ (y[k] >> 31))) < limit
-                x[k] = np.int32(x[k] << shift) if spare else x[k]
-                y[k] = np.int32(y[k] << shift) if spare else y[k]
+            limit = 1 << (bits - 1 - (1 << step))
+            for k in range(out.size):
+                spare = shr(((x[k] ^ shr(x[k], 31)) | (y[k] ^ shr(y[k], 31))) - limit, 31)
+                x[k], y[k] = shl(x[k], spare & 1 << step), shl(y[k], spare & 1 << step)
 
         # The left half-plane turns by half a turn. Inverting the bits errs by one guard bit and needs no adder.
-        for k in range(z.size):
-            left = x[k] >> 31
-            x[k] = (x[k] << (guard_bits & 31)) ^ left
-            y[k] = (y[k] << (guard_bits & 31)) ^ left
+        for k in range(out.size):
+            left = shr(x[k], 31)
+            x[k] = shl(x[k], guard_bits) ^ left
+            y[k] = shl(y[k], guard_bits) ^ left
             z[k] = left & half_turn
 
         for i in range(atan.size):
             step_z = atan[i]
-            for k in range(z.size):
-                below = y[k] >> 31
-                dx, dy = np.int32(y[k] ^ below) >> (i & 31), x[k] >> (i & 31)
+            for k in range(out.size):
+                below = shr(y[k], 31)
+                dx, dy = shr(y[k] ^ below, i), shr(x[k], i)
                 x[k] += dx
                 y[k] -= negated_if(dy, below)
                 z[k] += negated_if(step_z, below)
 
-        for k in range(z.size):
-            z[k] = wrapped(rounded(z[k], cut), cut) if in_i[k] | in_q[k] else 0
+        for k in range(out.size):
+            out[k] = wrapped(rounded(z[k], cut), cut) * ((in_i[k] | in_q[k]) != 0)

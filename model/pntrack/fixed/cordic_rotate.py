@@ -4,7 +4,7 @@ import numpy as np
 
 from pntrack.fixed.cordic_plan import RotatePlan
 from pntrack.fixed.formats import Words
-from pntrack.fixed.requantise import TILE, kernel, negated_if
+from pntrack.fixed.requantise import TILE, kernel, negated_if, register, shl, shr
 
 
 def cordic_rotate(plan: RotatePlan, samples: Words, phase: Words) -> Words:
@@ -20,27 +20,29 @@ def cordic_rotate(plan: RotatePlan, samples: Words, phase: Words) -> Words:
 @kernel
 def _rotate(samples: Words, phase: Words, shape: tuple[int, int, int], atan: Words, rotated: Words) -> None:
     pad_bits, angle_bits, guard_bits = shape
-    z = np.empty(TILE, np.int32)
+    x, y, z = register(), register(), register()
     for first in range(0, phase.size, TILE):
         last = first + TILE
         in_i, in_q, turns = samples[0, first:last], samples[1, first:last], phase[first:last]
-        x, y = rotated[0, first:last], rotated[1, first:last]
+        out_i, out_q = rotated[0, first:last], rotated[1, first:last]
 
         # The nearest quarter turn is a swap and a change of sign. At most an eighth of a turn is left.
         for k in range(turns.size):
-            quadrant = np.int32((turns[k] >> ((angle_bits - 3) & 31)) + 1) >> 1
-            swap = quadrant & 1
-            x[k] = negated_if(in_q[k] if swap else in_i[k], -((quadrant >> 1) & 1)) << (pad_bits & 31)
-            y[k] = negated_if(in_i[k] if swap else in_q[k], -(((quadrant + 1) >> 1) & 1)) << (pad_bits & 31)
-            z[k] = (turns[k] - (quadrant << ((angle_bits - 2) & 31))) << (guard_bits & 31)
+            quadrant = shr(shr(turns[k], angle_bits - 3) + 1, 1)
+            swap = (in_i[k] ^ in_q[k]) & -(quadrant & 1)
+            x[k] = shl(negated_if(in_i[k] ^ swap, -(shr(quadrant, 1) & 1)), pad_bits)
+            y[k] = shl(negated_if(in_q[k] ^ swap, -(shr(quadrant + 1, 1) & 1)), pad_bits)
+            z[k] = shl(turns[k] - shl(quadrant, angle_bits - 2), guard_bits)
 
         # Iteration i shifts by i + 1. The shifts round half up, which in hardware is the adder's carry input.
         for i in range(atan.size):
             step_z = atan[i]
             for k in range(turns.size):
-                below = z[k] >> 31
-                dx = np.int32((y[k] >> (i & 31)) + 1) >> 1
-                dy = np.int32((x[k] >> (i & 31)) + 1) >> 1
+                below = shr(z[k], 31)
+                dx, dy = shr(shr(y[k], i) + 1, 1), shr(shr(x[k], i) + 1, 1)
                 x[k] += negated_if(dx, below)
                 y[k] -= negated_if(dy, below)
                 z[k] -= negated_if(step_z, below)
+
+        for k in range(turns.size):
+            out_i[k], out_q[k] = x[k], y[k]
