@@ -78,7 +78,7 @@ def train(config: Config, chunks: Iterable[Chunk], first_symbol: int = 0, source
     """`config` with Z learned from a user's capture. Raises InputError if the capture is not of this link."""
     seen = _observe(config, chunks, first_symbol, source)
     if len(seen.positions) > 1:
-        coherence = np.median(seen.covariance.diagonal(1)) / np.median(seen.covariance.diagonal())
+        coherence = seen.covariance.diagonal(1).mean() / seen.covariance.diagonal().mean()
         if coherence < _LEAST_COHERENCE:
             raise InputError(
                 f"{source}: neighbouring known samples hardly agree in phase (coherence {coherence:.2f}); check "
