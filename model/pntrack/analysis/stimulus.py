@@ -11,11 +11,12 @@ from pntrack.analysis.stimulus_corners import corner_inputs
 from pntrack.analysis.stimulus_words import random_words
 from pntrack.config import Config
 from pntrack.estimators.selection import bank_selector
-from pntrack.fixed.blocks import BLOCKS, Context
+from pntrack.fixed.blocks import Context, blocks_of
 from pntrack.fixed.converter import quantise
 from pntrack.fixed.datapath import Datapath, Tap
 from pntrack.fixed.formats import Format, Words
 from pntrack.fixed.gain import gain
+from pntrack.fixed.refine import refine
 from pntrack.fixed.rom import Rom
 from pntrack.fixed.tracker import track
 from pntrack.fixed.z_filter import z_filter
@@ -39,13 +40,16 @@ def respond(
     if block == TOP:
         trace = track(path, rom, inputs["input"], signs, banks)
         return Chunk(first_symbol, trace.taps, banks, trace.saturations)
-    taps = {name: inputs[name] for name in BLOCKS[block].inputs}
-    taps |= BLOCKS[block].run(Context(path, rom, signs, banks), taps)
+    model = blocks_of(path)[block]
+    taps = {name: inputs[name] for name in model.inputs}
+    taps |= model.run(Context(path, rom, signs, banks), taps)
     saturations = Counter[str]()
     if block == "z_filter":
         saturations["estimate"] = z_filter(path, rom, taps["group"], banks)[2]
     if block == "gain":
-        saturations[BLOCKS[block].outputs[0]] = gain(path.gain, taps["rotated"])[1]
+        saturations[model.outputs[0]] = gain(path.gain, taps["rotated"])[1]
+    if block == "refine":
+        saturations["output"] = refine(path.refine, rom.refine, taps["derotated"])[1]
     return Chunk(first_symbol, taps, banks, saturations)
 
 

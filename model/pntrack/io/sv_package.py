@@ -1,17 +1,23 @@
-"""The two generated files that the core needs: its SystemVerilog package and its ROM image."""
+"""The generated files that the core needs: its SystemVerilog package and the images of its memories."""
+
+from pathlib import Path
 
 from pntrack.fixed.constants import Table, core_constants
 from pntrack.fixed.core import Core
 from pntrack.fixed.datapath import Datapath
+from pntrack.fixed.refine_plan import STAGE_COUNT_BITS
 from pntrack.fixed.rom import Rom, RomLayout
 
 PACKAGE_FILE = "pnt_pkg.sv"
 ROM_FILE = "rom.mem"
+TABLE_FILE = "refine_table.mem"
+WINDOW_FILE = "refine_window.mem"
+NOTICE = "Written by `pntrack vectors`. To change a value, change the configuration and run that again."
 
 
 def sv_package(core: Core) -> str:
     lines = [
-        "// Written by `pntrack vectors`. To change a value, change the configuration and run that again.",
+        f"// {NOTICE}",
         "// A table is one flat vector with entry 0 lowest.",
         "",
         "// Some constants are here for benches and for other cores.",
@@ -29,7 +35,28 @@ def sv_package(core: Core) -> str:
     return "\n".join([*lines, "", "endpackage", "/* verilator lint_on UNUSEDPARAM */", ""])
 
 
-def rom_text(path: Datapath, rom: Rom) -> str:
-    """One row a line in hex, for $readmemh."""
-    layout = RomLayout.of(path)
-    return "".join(f"{word:0{-(-layout.word_bits // 4)}x}\n" for word in rom.words(layout))
+def memory_shapes(path: Datapath) -> dict[str, tuple[int, int]]:
+    """The word's bits and the depth of each memory that the core reads, by file."""
+    layout, plan = RomLayout.of(path), path.refine
+    shapes = {ROM_FILE: (layout.word_bits, path.banks * layout.bank_rows)}
+    if plan.passes:
+        shapes[TABLE_FILE] = (plan.passes * plan.error.bits, plan.table_words)
+        shapes[WINDOW_FILE] = (STAGE_COUNT_BITS, plan.passes)
+    return shapes
+
+
+def memory_texts(path: Datapath, rom: Rom) -> dict[str, str]:
+    """Each file of `memory_shapes`: one word a line in hex, for $readmemh."""
+    images = {ROM_FILE: rom.words(RomLayout.of(path))}
+    if rom.refine:
+        images |= {TABLE_FILE: rom.refine.table_words(path.refine), WINDOW_FILE: rom.refine.stages.tolist()}
+    return {
+        name: "".join(f"{word:0{-(-bits // 4)}x}\n" for word in images[name])
+        for name, (bits, _) in memory_shapes(path).items()
+    }
+
+
+def write_memories(folder: Path, path: Datapath, rom: Rom) -> None:
+    """Into the scratch folder of a simulation or a synthesis."""
+    for name, text in memory_texts(path, rom).items():
+        (folder / name).write_text(text, encoding="ascii")

@@ -15,8 +15,9 @@ from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.fixed.datapath import Datapath, Tap
 from pntrack.fixed.formats import Format, Words
-from pntrack.fixed.rom import Rom, RomLayout
-from pntrack.io.sv_package import ROM_FILE
+from pntrack.fixed.refine_plan import RefineRom
+from pntrack.fixed.rom import Rom
+from pntrack.io.sv_package import ROM_FILE, TABLE_FILE, WINDOW_FILE, memory_shapes
 from pntrack.io.text import check_file
 from pntrack.io.vectors_manifest import MANIFEST_FILE, Manifest, read_manifest
 from pntrack.io.words import as_tap, hex_digits, parse_mem_lines, word_bits
@@ -24,6 +25,7 @@ from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 
 TOP = "top"
 BANKS_FILE = "banks.mem"
+SYMBOLS_FILE = "symbols.txt"
 BANKS = Tap(Format(8, 0), 1, False, "the filter bank of each symbol")
 _CHUNK_SAMPLES = 1 << 17
 _AGAIN = "restore the file or write the set again"
@@ -73,11 +75,17 @@ class VectorSet:
 
     @cached_property
     def rom(self) -> Rom:
+        path = Datapath.of(self.config)
+        rom = Rom.from_words(path, self._image(ROM_FILE))
+        if not path.refine.passes:
+            return rom
+        return replace(rom, refine=RefineRom.from_words(path.refine, self._image(TABLE_FILE), self._image(WINDOW_FILE)))
+
+    def _image(self, name: str) -> list[int]:
         try:
-            image = [int(line, 16) for line in (self.folder / ROM_FILE).read_bytes().split()]
+            return [int(line, 16) for line in (self.folder / name).read_bytes().split()]
         except ValueError:
-            raise InputError(f"{self.folder / ROM_FILE} holds a line that is not hex; {_AGAIN}") from None
-        return Rom.from_words(Datapath.of(self.config), image)
+            raise InputError(f"{self.folder / name} holds a line that is not hex; {_AGAIN}") from None
 
     def chunks(self, taps: Iterable[str] | None = None) -> Iterator[Chunk]:
         """The whole set, or only the named taps."""
@@ -126,10 +134,9 @@ def open_set(folder: Path | str) -> VectorSet:
     if manifest.symbols != stored.config.vectors.symbols:
         raise InputError(f"{source}: symbols and config.vectors.symbols differ; {_AGAIN}")
 
-    layout = RomLayout.of(path)
     sizes = {entry.file: manifest.symbols * _symbol_bytes(entry.tap) for entry in manifest.formats.values()}
     sizes[BANKS_FILE] = manifest.symbols * _symbol_bytes(BANKS)
-    sizes[ROM_FILE] = path.banks * layout.bank_rows * (hex_digits(layout.word_bits) + 1)
+    sizes |= {name: depth * (hex_digits(bits) + 1) for name, (bits, depth) in memory_shapes(path).items()}
     if unlisted := sizes.keys() - manifest.checksums.keys():
         raise InputError(f"{source} has no checksum for {min(unlisted)}; {_AGAIN}")
     for name, checksum in manifest.checksums.items():

@@ -9,27 +9,30 @@ from pathlib import Path
 
 from pntrack.config import Config
 from pntrack.errors import InputError, suggest
-from pntrack.fixed.blocks import BLOCKS
+from pntrack.fixed.blocks import blocks_of
 from pntrack.fixed.core import Core
 from pntrack.fixed.datapath import Datapath, Tap
 from pntrack.fixed.rom import Rom, RomLayout
-from pntrack.io.sv_package import PACKAGE_FILE, ROM_FILE, rom_text, sv_package
-from pntrack.io.vectors import BANKS, BANKS_FILE, TOP, Chunk
+from pntrack.io.configfile import config_toml
+from pntrack.io.sv_package import PACKAGE_FILE, memory_texts, sv_package
+from pntrack.io.vectors import BANKS, BANKS_FILE, SYMBOLS_FILE, TOP, Chunk
+from pntrack.io.vectors_exports import DATASHEET_FILE, Piece, datasheet, filter_files, port_files
 from pntrack.io.vectors_manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
 from pntrack.io.words import hex_digits, mem_lines, word_bits
 from pntrack.progress import Progress, silent
 
 MAX_SAMPLES = 1 << 30
+CONFIG_FILE = "config.toml"
 
 
 def ports(path: Datapath, block: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The taps that go into the block, and those that come out."""
     if block == TOP:
         return ("input",), ("output",)
-    present = [name for name, entry in BLOCKS.items() if {*entry.inputs, *entry.outputs} <= path.taps.keys()]
+    present = blocks_of(path)
     if block not in present:
         raise InputError(f"this configuration has no block {block}; {suggest(block, [TOP, *present])}")
-    return BLOCKS[block].inputs, BLOCKS[block].outputs
+    return present[block].inputs, present[block].outputs
 
 
 def stored_taps(path: Datapath, block: str) -> dict[str, Tap]:
@@ -37,7 +40,7 @@ def stored_taps(path: Datapath, block: str) -> dict[str, Tap]:
     return {name: path.taps[name] for name in (path.taps if block == TOP else inputs + outputs)}
 
 
-def check_size(config: Config, block: str, folder: Path) -> None:
+def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:
     """Refuses at once a set that is over the limit, or that the disk cannot hold."""
     symbols, size = config.vectors.symbols, config.link.dft_size
     if symbols * size > MAX_SAMPLES:
@@ -45,10 +48,12 @@ def check_size(config: Config, block: str, folder: Path) -> None:
             f"vectors.symbols = {symbols} makes {symbols * size:,} samples, over the limit of {MAX_SAMPLES:,}; "
             f"lower it to {MAX_SAMPLES // size}"
         )
-    taps = stored_taps(Datapath.of(config), block).values()
-    needed = symbols * sum(tap.length * (hex_digits(word_bits(tap)) + 1) for tap in taps)
+    path = Datapath.of(config)
+    needed = symbols * sum(tap.length * (hex_digits(word_bits(tap)) + 1) for tap in stored_taps(path, block).values())
+    for tap in () if bare else (path.taps[name] for side in ports(path, block) for name in side):
+        needed += symbols * tap.length * (len(f"{symbols},{tap.length},") + 2 * len(f"{tap.format.low},"))
     if needed > (free := shutil.disk_usage(folder).free):
-        raise InputError(f"the set needs {needed:,} bytes, and the disk has {free:,} free; lower vectors.symbols")
+        raise InputError(f"the set needs about {needed:,} bytes, and the disk has {free:,} free; lower vectors.symbols")
 
 
 class _Files:
@@ -65,26 +70,49 @@ class _Files:
             file.write(data)
         self._digests.setdefault(name, hashlib.sha256()).update(data)
 
+    def extend(self, pieces: Iterable[Piece]) -> None:
+        for name, data in pieces:
+            self.append(name, data)
+
     def checksums(self) -> dict[str, str]:
         return {name: self._digests[name].hexdigest() for name in sorted(self._digests)}
 
 
 def write_set(
-    folder: Path, config: Config, block: str, rom: Rom, chunks: Iterable[Chunk], progress: Progress = silent
+    folder: Path,
+    config: Config,
+    block: str,
+    rom: Rom,
+    chunks: Iterable[Chunk],
+    progress: Progress = silent,
+    bare: bool = False,
 ) -> Manifest:
-    """Fills `folder`, which the caller has staged, from chunks that hold config.vectors.symbols in all."""
+    """Fills `folder`, which the caller has staged, from chunks that hold config.vectors.symbols in all.
+
+    A `bare` set has only what a replay needs: no datasheet, other memory formats or other languages.
+    """
     core, files, symbols = Core.of(config), _Files(folder), config.vectors.symbols
     taps, saturations = stored_taps(core.path, block), Counter[str]()
-    files.append(ROM_FILE, rom_text(core.path, rom))
+    for name, text in memory_texts(core.path, rom).items():
+        files.append(name, text)
     files.append(PACKAGE_FILE, sv_package(core))
+    files.append(CONFIG_FILE, config_toml(config))
+    files.append(SYMBOLS_FILE, f"{symbols}\n")
+    if not bare:
+        files.extend(filter_files(core, rom))
+    inputs, outputs = ports(core.path, block)
     progress("vectors", 0, symbols)
     for chunk in chunks:
         for name, tap in taps.items():
             files.append(f"{name}.mem", mem_lines(tap, chunk.taps[name]))
         files.append(BANKS_FILE, mem_lines(BANKS, chunk.banks))
+        if not bare:
+            files.extend(port_files(core.path, [*inputs, *outputs], symbols, chunk))
         saturations.update(chunk.saturations)
         progress("vectors", chunk.first_symbol + len(chunk.banks), symbols)
     manifest = _manifest(config, block, saturations)
+    if not bare:
+        files.append(DATASHEET_FILE, datasheet(config, manifest))
     manifest.checksums = files.checksums()
     (folder / MANIFEST_FILE).write_bytes(manifest.text().encode())
     return manifest

@@ -80,5 +80,6 @@ def parse_mem_lines(tap: Tap, data: bytes) -> NDArray[np.int64]:
 
 def as_tap(tap: Tap, parts: NDArray[np.int64]) -> Words:
     """Whole symbols from `signed_fields`, in the shape and type that the model gives them."""
-    words: Words = parts.astype(np.int64 if tap.format.bits > 32 else np.int32).reshape(len(parts), -1, tap.length)
+    kind: type[np.signedinteger] = np.int64 if tap.format.bits > 32 else np.int32
+    words = parts.astype(kind).reshape(len(parts), -1, tap.length)
     return words if tap.is_complex else words[0]

@@ -12,6 +12,7 @@ def command(
     source: ConfigArgument,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets the kit.")],
     block: Annotated[str, typer.Option(metavar="NAME", help="`top`, or one block alone, such as cordic_arg.")] = "top",
+    bare: Annotated[bool, typer.Option("--bare", help="Only what `sim` and `compare` need: no kit around it.")] = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -23,14 +24,14 @@ def command(
 
     config = load(source, overrides)
     with progress_bars() as progress:
-        manifest = write_kit(config, out, block.strip().lower(), progress)
+        manifest = write_kit(config, out, block.strip().lower(), progress, bare)
     counts = ", ".join(f"{count} at {tap}" for tap, count in manifest.saturations.items() if count)
     lines = [
         f"Wrote {manifest.symbols} symbols of {manifest.stimulus} stimulus for {manifest.block} to {out}.",
         f"Taps: {', '.join(manifest.formats)}.",
         f"Saturations: {counts or 'none'}.",
         f"Latency: {manifest.latency.cycles} cycles.",
-        f"Start with {out / 'datasheet.md'}.",
+        *([] if bare else [f"Start with {out / 'datasheet.md'}."]),
     ]
     result = {
         "out": out,

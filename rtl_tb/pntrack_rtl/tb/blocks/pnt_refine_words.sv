@@ -1,0 +1,17 @@
+// pnt_refine behind the word streams of the block bench.
+module pnt_refine_words (
+  input  logic clk_i,
+  input  logic rst_i,
+  input  logic [2*pnt_pkg::OUTPUT_BITS-1:0] derotated_data,
+  input  logic derotated_valid,
+  output logic derotated_ready,
+  output logic [2*pnt_pkg::OUTPUT_BITS-1:0] output_data,
+  output logic output_valid
+);
+  assign derotated_ready = 1'b1;
+  pnt_refine u_block (
+    .clk_i, .rst_i, .scale_i((pnt_pkg::DECISION_SCALE_VALUE_BITS)'(pnt_pkg::DECISION_SCALE_RESET)),
+    .valid_i(derotated_valid), .derotated_i(derotated_data), .saturated_i(2'b00),
+    .valid_o(output_valid), .output_o(output_data), .saturated_o()
+  );
+endmodule
