@@ -17,11 +17,11 @@ from pntrack.analysis.engines import build_rom
 from pntrack.analysis.stimulus import generate
 from pntrack.config import Config
 from pntrack.errors import InputError, ToolError, suggest
-from pntrack.fixed.blocks import BLOCKS
+from pntrack.fixed.blocks import BLOCKS, blocks_of
 from pntrack.fixed.core import Core
 from pntrack.fixed.datapath import Datapath
 from pntrack.io.atomic import output_file
-from pntrack.io.sv_package import ROM_FILE, rom_text, sv_package
+from pntrack.io.sv_package import sv_package, write_memories
 from pntrack.io.vectors import VectorSet, open_set
 from pntrack.io.vectors_writer import check_size, write_set
 from pntrack.progress import Progress, silent
@@ -76,12 +76,14 @@ def run_benches(
 ) -> SimResult:
     """`simulate` on any sources, with more build `flags`. `collect` sees the folder of the run before it goes."""
     ours = Core.of(config)
+    if block == "refine" and not ours.path.refine.passes:
+        raise InputError("--block refine: this core has no passes; set tracker.refine")
     tools.require(simulator)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pntrack-")))
         waves_file = stack.enter_context(output_file(Path(waves), _is_our_dump)) if waves else None
         stored = _matching_set(config, Path(vectors), block) if vectors else _new_set(config, folder, block, progress)
-        (folder / ROM_FILE).write_text(rom_text(ours.path, stored.rom), encoding="ascii")
+        write_memories(folder, ours.path, stored.rom)
         for file in core.data if core else ():
             shutil.copy(file, folder)
 
@@ -111,7 +113,7 @@ def run_benches(
             _mark_dump(folder / WAVES_FILE, waves_file)
         if collect:
             collect(folder)
-        tap = "output" if block == "top" else BLOCKS[block].outputs[-1] if block in BLOCKS else "pilot"
+        tap = "output" if block == "top" else blocks_of(ours.path)[block].outputs[-1] if block in BLOCKS else "pilot"
         expected = stored.symbols * ours.path.taps[tap].length
         return judge(simulator, block, planned, expected, notes, passed_in(folder / "results.xml"), problem)
 
@@ -121,13 +123,14 @@ def _planned_tests(core: Core, block: str, foreign: bool) -> tuple[str, ...]:
         return (block,)
     if foreign:
         return STREAM_TESTS
-    return STREAM_TESTS + CONTROL_TESTS + (("reload_under_traffic",) if core.reloadable else ())
+    options = {"reload_under_traffic": core.reloadable, "scale_under_traffic": core.path.refine.passes}
+    return STREAM_TESTS + CONTROL_TESTS + tuple(test for test, present in options.items() if present)
 
 
 def _new_set(config: Config, folder: Path, block: str, progress: Progress) -> VectorSet:
     block = block if block in BLOCKS else "top"
-    check_size(config, block, folder)
-    write_set(folder / "set", config, block, build_rom(config), generate(config, block), progress)
+    check_size(config, block, folder, bare=True)
+    write_set(folder / "set", config, block, build_rom(config), generate(config, block), progress, bare=True)
     return open_set(folder / "set")
 
 

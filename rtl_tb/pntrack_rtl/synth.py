@@ -15,7 +15,7 @@ from pntrack.analysis.engines import build_rom
 from pntrack.config import Config
 from pntrack.errors import InputError, ToolError, suggest
 from pntrack.fixed.core import Core
-from pntrack.io.sv_package import PACKAGE_FILE, ROM_FILE, rom_text, sv_package
+from pntrack.io.sv_package import PACKAGE_FILE, sv_package, write_memories
 from pntrack.progress import Progress, silent
 from pntrack_rtl import tools
 
@@ -126,7 +126,7 @@ def workspace(config: Config) -> Iterator[Path]:
         folder = Path(name)
         shutil.copytree(tools.HDL_FOLDER, folder / "hdl")
         (folder / PACKAGE_FILE).write_text(sv_package(core), encoding="utf-8")
-        (folder / ROM_FILE).write_text(rom_text(core.path, build_rom(config)), encoding="ascii")
+        write_memories(folder, core.path, build_rom(config))
         yield folder
 
 

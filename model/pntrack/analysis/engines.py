@@ -1,7 +1,7 @@
 """Joins the float design of Z to the bit-true model, behind the same call as a float tracker."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,9 +9,11 @@ import numpy as np
 from pntrack.config import Config
 from pntrack.estimators.banded import design_banks
 from pntrack.estimators.pilots import Samples
+from pntrack.estimators.refine_design import design_passes
 from pntrack.estimators.selection import Selector, bank_selector
 from pntrack.fixed.converter import quantise, to_float
 from pntrack.fixed.datapath import Datapath
+from pntrack.fixed.refine_plan import RefineRom
 from pntrack.fixed.rom import Rom
 from pntrack.fixed.tracker import Trace, track
 
@@ -21,10 +23,14 @@ _CHUNK_SAMPLES = 1 << 15
 
 @lru_cache(maxsize=8)
 def build_rom(config: Config) -> Rom:
-    """The configuration's filter banks, designed in float and quantised."""
+    """The configuration's filter banks and refinement passes, designed in float and quantised."""
     path = Datapath.of(config)
     banks = design_banks(config)
-    return Rom.quantise(path, np.stack([bank.starts for bank in banks]), np.stack([bank.coefs for bank in banks]))
+    rom = Rom.quantise(path, np.stack([bank.starts for bank in banks]), np.stack([bank.coefs for bank in banks]))
+    if not (passes := design_passes(config)):
+        return rom
+    tables = np.stack([one.pooled(path.refine.cell_bits) for one in passes])
+    return replace(rom, refine=RefineRom.quantise(path.refine, tables, [one.stages for one in passes]))
 
 
 @dataclass(frozen=True)

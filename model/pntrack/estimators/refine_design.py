@@ -48,7 +48,7 @@ def _design(config: Config) -> tuple[Pass, ...]:
     passes: list[Pass] = []
     for _ in range(config.tracker.refine):
         samples = passes[-1](samples) if passes else samples
-        residual = np.angle((samples * received.conj() * batch.rotation).astype(np.complex64))
+        residual = np.angle(samples * received.conj() * batch.rotation).astype(np.float32)
         table, density = detector(qm, noise, float(np.mean(residual**2)))
         errors = look_up(table, table_span(qm), samples)
         stages, gain = fit_window(errors, residual, config.refine.stages(config.link.dft_size))

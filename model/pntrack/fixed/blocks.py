@@ -1,7 +1,7 @@
 """Each block alone, as a function from named taps to named taps: what its vectors and its bench are made from."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from pntrack.fixed.gain import gain
 from pntrack.fixed.group_sum import group_sum
 from pntrack.fixed.phase_interp import phase_interp
 from pntrack.fixed.pilot_demod import pilot_demod
+from pntrack.fixed.refine import refine
 from pntrack.fixed.rom import Rom
 from pntrack.fixed.z_filter import z_filter
 
@@ -48,4 +49,13 @@ BLOCKS = {
     "phase_interp": Block(("angle",), ("phase",), lambda c, angle: (phase_interp(c.path, angle),)),
     "cordic_rotate": Block(("input", "phase"), ("rotated",), lambda c, r, p: (cordic_rotate(c.path.rotate, r, p),)),
     "gain": Block(("rotated",), ("output",), lambda c, rotated: gain(c.path.gain, rotated)[:1]),
+    "refine": Block(("derotated",), ("output",), lambda c, r: (refine(c.path.refine, c.rom.refine, r)[0][-1],)),
 }
+"""Every block that a core can have. `blocks_of` says which ones a given core has, and between which taps."""
+
+
+def blocks_of(path: Datapath) -> dict[str, Block]:
+    """With refinement, `gain` gives `derotated`. Without, it gives `output`, and there is no block `refine`."""
+    if path.refine.passes:
+        return BLOCKS | {"gain": replace(BLOCKS["gain"], outputs=("derotated",))}
+    return {name: block for name, block in BLOCKS.items() if name != "refine"}

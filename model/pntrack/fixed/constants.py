@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pntrack.fixed.core import Core
 from pntrack.fixed.datapath import Datapath
 from pntrack.fixed.formats import ROUNDING_CODES, index_bits, levels
+from pntrack.fixed.refine_plan import STAGE_COUNT_BITS
 from pntrack.fixed.registers import ADDRESS_BITS, REGISTERS, sequence_word
 from pntrack.fixed.rom import RomLayout
 from pntrack.nr import gold, ptrs
@@ -35,6 +36,7 @@ def core_constants(core: Core) -> dict[str, Constants]:
         "Pilots": _pilots(core),
         "Filter": _filter(core),
         "CORDICs": _cordics(core),
+        "Refinement; its errors and corrections are in radians": _refinement(core),
         "Latencies in cycles": _latencies(core),
         "Registers": _registers(core),
     }
@@ -138,9 +140,24 @@ def _cordics(core: Core) -> Constants:
     }
 
 
+def _refinement(core: Core) -> Constants:
+    plan = core.path.refine
+    return {
+        "REFINE_PASSES": plan.passes,
+        "REFINE_CELL_BITS": plan.cell_bits,
+        "REFINE_SCALE_SHIFT": plan.scale_shift,
+        "REFINE_ERROR_BITS": plan.error.bits,
+        "REFINE_STAGES": plan.stages,
+        "REFINE_STAGE_COUNT_BITS": STAGE_COUNT_BITS,
+        "REFINE_CORRECTION_BITS": plan.correction.bits,
+        "REFINE_CORRECTION_FRAC": plan.correction.frac,
+    }
+
+
 def _latencies(core: Core) -> Constants:
     totals = {"store": core.store_latency, "phase": core.phase_latency, "result": core.result_latency}
-    return {"LATENCY": core.latency} | {f"{name.upper()}_LATENCY": n for name, n in (core.latencies | totals).items()}
+    totals |= core.pass_latencies
+    return {"LATENCY": core.latency, **{f"{name.upper()}_LATENCY": n for name, n in (core.latencies | totals).items()}}
 
 
 def layout_id(path: Datapath) -> int:
@@ -155,6 +172,7 @@ def _registers(core: Core) -> Constants:
         "ADDRESS_BITS": ADDRESS_BITS,
         "LAYOUT_ID": layout_id(path),
         "SEQUENCE_RESET": sequence_word(0, path.pattern.n_id, path.pattern.rnti),
+        "DECISION_SCALE_RESET": path.refine.scale,
     }
     for name, register in REGISTERS.items():
         constants[f"REG_{name}"] = register.address

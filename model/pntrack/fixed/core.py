@@ -74,7 +74,14 @@ class Core:
             "phase_interp": self.beats_per_row + 3 if path.row_step > 1 else 0,
             "cordic_rotate": path.rotate.latency,
             "gain": path.gain.latency,
+            "refine": path.refine.passes * sum(self.pass_latencies.values()),
         }
+
+    @property
+    def pass_latencies(self) -> dict[str, int]:
+        """Cycles through each part of a refinement pass. A stage of the window waits for its later side."""
+        window = sum(-(-(1 << stage) // self.lanes) + 2 for stage in range(self.path.refine.stages))
+        return {"refine_error": 5, "refine_window": window, "refine_rotate": 5}
 
     @property
     def store_latency(self) -> int:

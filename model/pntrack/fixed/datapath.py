@@ -9,6 +9,7 @@ from pntrack.config.fixed import Rounding
 from pntrack.errors import InputError
 from pntrack.fixed.cordic_plan import ArgPlan, GainPlan, RotatePlan
 from pntrack.fixed.formats import Cut, Format, levels
+from pntrack.fixed.refine_plan import RefinePlan
 from pntrack.nr.ptrs import PilotPattern
 
 MAX_ACCUMULATOR_BITS = 62
@@ -43,6 +44,7 @@ class Datapath:
     phase_cut: Cut
     rotate: RotatePlan
     gain: GainPlan
+    refine: RefinePlan
 
     @staticmethod
     @lru_cache(maxsize=32)
@@ -68,6 +70,9 @@ class Datapath:
         between_rows = Format(angle.bits + levels(fixed.row_step), angle.frac + levels(fixed.row_step))
         kept = max(sample.frac, output.frac)
         rotate = RotatePlan.of(sample, angle, kept, fixed.rotate_iterations, fixed.rotate_guard_bits)
+        # Rounded, so that a last-bit difference between two machines' pow() changes no sample.
+        unit = float(f"{math.pow(10, -fixed.backoff_db / 20):.9g}")
+        refine = RefinePlan.of(config, output, unit)
         taps = {
             "input": Tap(sample, size, True, "the received samples r"),
             "pilot": Tap(pilot, config.pattern.count, True, "r times the conjugate of the pilot's signs"),
@@ -77,13 +82,13 @@ class Datapath:
             "angle": Tap(angle, rows, False, "the angle of the estimate, in turns"),
             "phase": Tap(angle, size, False, "the angle at every sample, in turns"),
             "rotated": Tap(rotate.rotated, size, True, "r turned back by the phase, with the CORDIC's gain"),
+            **_refine_taps(refine, output, size),
             "output": Tap(output, size, True, "the tracked samples"),
         }
         return Datapath(
             pattern=config.pattern,
             rounding=fixed.rounding,
-            # Rounded, so that a last-bit difference between two machines' pow() changes no sample.
-            unit=float(f"{math.pow(10, -fixed.backoff_db / 20):.9g}"),
+            unit=unit,
             summed_pilots=config.summed_pilots,
             filter_taps=config.filter_taps,
             row_step=fixed.row_step,
@@ -95,7 +100,17 @@ class Datapath:
             phase_cut=Cut.between(between_rows, angle, fixed.rounding),
             rotate=rotate,
             gain=GainPlan.of(rotate, fixed.gain_bits, output, fixed.rounding),
+            refine=refine,
         )
+
+
+def _refine_taps(plan: RefinePlan, sample: Format, size: int) -> dict[str, Tap]:
+    taps = {}
+    for n, name in enumerate(plan.sample_taps[:-1], start=1):
+        taps[name] = Tap(sample, size, True, f"the samples that enter pass {n}")
+        taps[f"error_{n}"] = Tap(plan.error, size, False, "each sample's phase error by the table, in radians")
+        taps[f"correction_{n}"] = Tap(plan.correction, size, False, "the window's mean of the errors, in radians")
+    return taps
 
 
 def _refuse_float_only(config: Config) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from pntrack.fixed.refine_plan import SCALE_BITS
 from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
 
 ADDRESS_BITS = 8
@@ -44,13 +45,20 @@ REGISTERS = {
         ),
     ),
     "CLEAR": Register(0x08, "w", "Any write sets the counters to zero."),
+    "DECISION_SCALE": Register(
+        0x0C,
+        "rw",
+        "Only with refinement. For a signal at g times its nominal amplitude, write DECISION_SCALE_RESET / g; 0 turns "
+        "the passes off. It changes between two symbols. A value out of range is refused.",
+        (Field("VALUE", 0, SCALE_BITS, "the factor from a sample to its cell of the table"),),
+    ),
     "SYMBOLS": Register(0x10, "r", "Counts whole symbols received."),
     "EARLY_TLAST": Register(0x14, "r", "Counts packets that ended early, and were dropped."),
     "MISSING_TLAST": Register(0x18, "r", "Counts symbols whose last beat had no tlast."),
     "BAD_TKEEP": Register(0x1C, "r", "Counts beats whose tkeep was not that of their place in the symbol."),
     "BAD_BANK": Register(0x20, "r", "Counts packets whose tuser named no bank; they use bank 0."),
     "SAT_ESTIMATE": Register(0x24, "r", "Counts I or Q values of the estimate that saturated."),
-    "SAT_OUTPUT": Register(0x28, "r", "Counts I or Q values of the output that saturated."),
+    "SAT_OUTPUT": Register(0x28, "r", "Counts I or Q values that saturated at the output, or ahead of a pass."),
     "FILTER_BEGIN": Register(0x40, "w", "Any write starts a new load of the spare bank."),
     "FILTER_DATA": Register(0x44, "w", "The next word of the load. A word too many is refused."),
     "FILTER_COMMIT": Register(

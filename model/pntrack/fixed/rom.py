@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pntrack.errors import InputError
 from pntrack.fixed.datapath import Datapath
 from pntrack.fixed.formats import index_bits
+from pntrack.fixed.refine_plan import RefineRom
 
 _ROW_MULTIPLE = 8
 
@@ -51,6 +52,8 @@ class Rom:
 
     starts: NDArray[np.int32]
     coefs: NDArray[np.int32]
+    refine: RefineRom | None = None
+    """The tables of the refinement, if there is one. They have memories of their own."""
 
     @classmethod
     def quantise(cls, path: Datapath, starts: NDArray[np.integer], coefs: NDArray[np.floating]) -> Self:
@@ -100,7 +103,9 @@ class Rom:
             fields = (word >> (column + tap) % layout.taps * layout.coef_bits for tap in range(layout.taps))
             coefs.append([(field - path.coef.low) % (1 << layout.coef_bits) + path.coef.low for field in fields])
         shape = (path.banks, layout.rows)
-        return cls(np.int32(starts).reshape(shape), np.int32(coefs).reshape(*shape, -1)).checked(path)
+        return cls(np.array(starts, np.int32).reshape(shape), np.array(coefs, np.int32).reshape(*shape, -1)).checked(
+            path
+        )
 
     def bus_words(self, layout: RomLayout, bank: int) -> list[int]:
         """What to write to FILTER_DATA to load one bank: row after row, lowest word first."""

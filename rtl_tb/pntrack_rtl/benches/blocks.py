@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from cocotb.triggers import Timer
 
-from pntrack.fixed.blocks import BLOCKS
+from pntrack.fixed.blocks import blocks_of
 from pntrack.fixed.formats import Words
 from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
 from pntrack_rtl.benches.case import CORE, PATH, VECTORS, Case, bench_test, known, pack, unpack
@@ -184,7 +184,31 @@ async def cordic_rotate(case: Case) -> None:
 
 @bench_test
 async def gain(case: Case) -> None:
-    (tap,) = BLOCKS["gain"].outputs
+    (tap,) = blocks_of(PATH)["gain"].outputs
     for chunk in VECTORS.chunks():
         (got,) = await word_by_word(case, "gain", {"rotated_i": chunk.taps["rotated"]}, ["output_o"])
         case.compare(tap, got, chunk.taps[tap], chunk.first_symbol)
+
+
+@bench_test
+async def refine(case: Case) -> None:
+    """Symbols back to back and with gaps of junk. In mid-symbol the scale is junk too."""
+    dut, size, scale = case.dut, PATH.pattern.dft_size, PATH.refine.scale
+    await reset(case, valid_i=0, saturated_i=0, scale_i=scale)
+    samples = fields(dut.output_o, BITS["output"], range(2 * LANES))
+
+    def read() -> list[int]:
+        assert known(dut.valid_o), "valid_o is low"
+        return samples()
+
+    for chunk in VECTORS.chunks():
+        cycles: list[Cycle] = []
+        padded = np.pad(chunk.taps["derotated"], ((0, 0), (0, 0), (0, BEATS * LANES - size)))
+        for beats in padded.transpose(1, 2, 0).reshape(-1, BEATS, 2 * LANES).tolist():
+            for beat, words in enumerate(beats, start=1):
+                inputs = {"valid_i": 1, "derotated_i": pack(words, BITS["output"])}
+                cycles.append((inputs | {"scale_i": scale if beat == BEATS else ~scale}, read))
+            cycles += gaps(case, valid_i=0, derotated_i=int(case.rng.integers(1 << 62)) ** 7)
+        got = flat(await pipeline(case, cycles, CORE.latencies["refine"], {"valid_i": 0}))
+        output = got.reshape(-1, BEATS * LANES, 2).transpose(2, 0, 1)[..., :size]
+        case.compare("output", output, chunk.taps["output"], chunk.first_symbol)

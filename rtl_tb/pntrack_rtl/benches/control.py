@@ -13,6 +13,7 @@ from cocotbext import axi
 
 from pntrack.fixed.constants import layout_id
 from pntrack.fixed.formats import Words
+from pntrack.fixed.refine_plan import SCALE_BITS
 from pntrack.fixed.registers import REGISTERS, sequence_word
 from pntrack.fixed.rom import RomLayout
 from pntrack.fixed.tracker import Trace, track
@@ -106,7 +107,9 @@ async def registers_and_counters(case: Case) -> None:
     for name, register in REGISTERS.items():
         assert "r" in register.access or await host.read(name) is None, f"{name} could be read"
         writable = "w" in register.access and (CORE.reloadable or not name.startswith("FILTER"))
+        writable &= name != "DECISION_SCALE" or PATH.refine.passes > 0
         assert writable or not await host.write(name, 0), f"{name} could be written"
+    assert await host.read("DECISION_SCALE") == (PATH.refine.scale or None), "DECISION_SCALE is wrong after reset"
     assert await host.read("SEQUENCE") == sequence_word(0, pattern.n_id, pattern.rnti), "a refused write had effect"
     await host.expect_counts(SYMBOLS=2, **saturation_counts(trace.saturations))
     assert await host.write("CLEAR", 0)
@@ -240,3 +243,29 @@ async def reload_under_traffic(case: Case) -> None:
         case.compare("output", await stream.receive(len(banks)), expected)
         await host.expect_counts(SYMBOLS=len(banks), **saturation_counts(traces[0].saturations + traces[1].saturations))
         await stream.reset(1)
+
+
+@bench_test
+async def scale_under_traffic(case: Case) -> None:
+    """Writes DECISION_SCALE while symbols pass. Each symbol must see one value in all its passes."""
+    stream, host = await started(case)
+    old, ahead = PATH.refine.scale, CORE.latency // BEATS + 1
+    assert not await host.write("DECISION_SCALE", 1 << SCALE_BITS), "a scale out of range was taken"
+    first = 0
+    for new in ((1 << SCALE_BITS) - 1, 0, int(case.rng.integers(old // 2, 2 * old))):
+        samples, banks = noise(case, ahead + 2)
+        samples >>= case.rng.integers(3, size=samples.shape[1:], dtype=np.int32)
+        stream.send(samples[:, :-1], banks[:-1])
+        while not stream.results:
+            await stream.tick()
+        assert await host.write("DECISION_SCALE", new), "DECISION_SCALE was refused"
+        assert await host.read("DECISION_SCALE") == new, "DECISION_SCALE reads back wrong"
+        stream.send(samples[:, -1:], banks[-1:])
+        got, signs = await stream.receive(len(banks)), PATH.pattern.signs(first, len(banks))
+
+        paths = [dataclasses.replace(PATH, refine=dataclasses.replace(PATH.refine, scale=s)) for s in (old, new)]
+        before, after = (track(path, VECTORS.rom, samples, signs, banks).taps["output"] for path in paths)
+        # The first symbol was out ahead of the write, and the last went in behind it.
+        switch = max(1, int((got[:, :-1] == before[:, :-1]).all(axis=(0, 2)).cumprod().sum()))
+        case.compare("output", got, np.concatenate([before[:, :switch], after[:, switch:]], axis=1), first)
+        old, first = new, first + len(banks)

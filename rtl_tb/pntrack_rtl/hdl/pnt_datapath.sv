@@ -3,9 +3,11 @@
 // The write side takes beats as they come, and stores their pilots. The read side runs a stored symbol in BEATS
 // cycles in a row; each beat's samples must follow its request by PHASE_LATENCY, and its result by RESULT_LATENCY.
 module pnt_datapath #(
-  parameter      ROM_FILE = "rom.mem",
-  localparam int LANES    = pnt_pkg::LANES,
-  localparam int ROWS     = pnt_pkg::ROWS_PER_BEAT
+  parameter      ROM_FILE           = "rom.mem",
+  parameter      REFINE_TABLE_FILE  = "refine_table.mem",
+  parameter      REFINE_WINDOW_FILE = "refine_window.mem",
+  localparam int LANES              = pnt_pkg::LANES,
+  localparam int ROWS               = pnt_pkg::ROWS_PER_BEAT
 ) (
   input logic clk_i,
   input logic rst_i,
@@ -27,8 +29,9 @@ module pnt_datapath #(
   output logic                                    result_valid_o,
   output logic [LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples_o,
 
-  output logic [ ROWS*2-1:0] estimate_saturated_o,
-  output logic [LANES*2-1:0] output_saturated_o,
+  input  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale_i,
+  output logic [                            ROWS*2-1:0] estimate_saturated_o,
+  output logic [(pnt_pkg::REFINE_PASSES+1)*LANES*2-1:0] output_saturated_o,
 
   input  logic        load_begin_i,
   input  logic        load_word_i,
@@ -48,7 +51,7 @@ module pnt_datapath #(
   localparam int TO_STORE = TO_PILOT + pnt_pkg::GROUP_SUM_LATENCY - 1;
   localparam int TO_ANGLE = pnt_pkg::Z_FILTER_LATENCY + pnt_pkg::CORDIC_ARG_LATENCY;
 
-  logic pilot_valid, store_valid, angle_valid;
+  logic pilot_valid, store_valid, angle_valid, derotated_valid;
   logic [pnt_pkg::BEAT_BITS-1:0] store_beat;
   logic [pnt_pkg::PAGE_BITS-1:0] store_page;
   pnt_delay #(.CYCLES(TO_PILOT)) u_pilot_valid (.clk_i, .rst_i, .data_i(write_valid_i), .data_o(pilot_valid));
@@ -57,8 +60,8 @@ module pnt_datapath #(
     .clk_i, .rst_i(1'b0), .data_i({write_beat_i, write_page_i}), .data_o({store_beat, store_page})
   );
   pnt_delay #(.CYCLES(TO_ANGLE)) u_angle_valid (.clk_i, .rst_i, .data_i(read_valid_i), .data_o(angle_valid));
-  pnt_delay #(.CYCLES(pnt_pkg::RESULT_LATENCY - TO_ANGLE)) u_result_valid (
-    .clk_i, .rst_i, .data_i(angle_valid), .data_o(result_valid_o)
+  pnt_delay #(.CYCLES(pnt_pkg::RESULT_LATENCY - pnt_pkg::REFINE_LATENCY - TO_ANGLE)) u_derotated_valid (
+    .clk_i, .rst_i, .data_i(angle_valid), .data_o(derotated_valid)
   );
 
   logic [LANES-1:0] sign_re, sign_im;
@@ -109,6 +112,8 @@ module pnt_datapath #(
   logic [LANES*ANGLE_BITS-1:0] phase;
   pnt_phase_interp u_phase_interp (.clk_i, .rst_i, .valid_i(angle_valid), .angle_i(angle), .phase_o(phase));
 
+  wire [LANES*2*OUTPUT_BITS-1:0] derotated;
+  wire [LANES*2-1:0] saturated;
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     logic [2*pnt_pkg::ROTATED_BITS-1:0] rotated;
     pnt_cordic_rotate u_cordic_rotate (
@@ -121,12 +126,16 @@ module pnt_datapath #(
     );
 
     for (genvar part = 0; part < 2; part++) begin : g_part
-      logic saturated;
       pnt_gain u_gain (
         .clk_i, .rotated_i(rotated[part*pnt_pkg::ROTATED_BITS+:pnt_pkg::ROTATED_BITS]),
-        .output_o(result_samples_o[(2*lane+part)*OUTPUT_BITS+:OUTPUT_BITS]), .saturated_o(saturated)
+        .output_o(derotated[(2*lane+part)*OUTPUT_BITS+:OUTPUT_BITS]), .saturated_o(saturated[2*lane+part])
       );
-      assign output_saturated_o[2*lane+part] = saturated && result_valid_o;
     end
   end
+
+  pnt_refine #(.TABLE_FILE(REFINE_TABLE_FILE), .WINDOW_FILE(REFINE_WINDOW_FILE)) u_refine (
+    .clk_i, .rst_i, .scale_i(decision_scale_i),
+    .valid_i(derotated_valid), .derotated_i(derotated), .saturated_i(saturated),
+    .valid_o(result_valid_o), .output_o(result_samples_o), .saturated_o(output_saturated_o)
+  );
 endmodule

@@ -24,6 +24,8 @@ module pnt_registers (
   output logic [31:0] sequence_o,
   output logic        sequence_written_o,
 
+  output logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale_o,
+
   output logic        load_begin_o,
   output logic        load_word_o,
   output logic        load_commit_o,
@@ -38,10 +40,14 @@ module pnt_registers (
   input logic                                bad_tkeep_i,
   input logic                                bad_bank_i,
   input logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated_i,
-  input logic [        pnt_pkg::LANES*2-1:0] output_saturated_i
+
+  input logic [(pnt_pkg::REFINE_PASSES+1)*pnt_pkg::LANES*2-1:0] output_saturated_i
 );
   localparam logic [1:0] OKAY = 2'b00, SLVERR = 2'b10;
   localparam logic RELOADABLE = pnt_pkg::RELOADABLE != 0;
+  localparam logic REFINES = pnt_pkg::REFINE_PASSES != 0;
+  localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
+  localparam int RAILS = pnt_pkg::LANES * 2;
 
   // A write is taken, then decoded, then waits until the filter's memory is quiet, and then is answered.
   logic [pnt_pkg::ADDRESS_BITS-1:0] address_q;
@@ -62,18 +68,21 @@ module pnt_registers (
   wire load = write && RELOADABLE;
   wire to_sequence = write && 32'(address_q) == pnt_pkg::REG_SEQUENCE && sequence_in_range;
   wire to_clear = write && 32'(address_q) == pnt_pkg::REG_CLEAR;
+  wire to_scale = write && REFINES && 32'(address_q) == pnt_pkg::REG_DECISION_SCALE && data_q[31:SCALE_BITS] == '0;
   wire to_begin = load && 32'(address_q) == pnt_pkg::REG_FILTER_BEGIN;
   wire to_data = load && 32'(address_q) == pnt_pkg::REG_FILTER_DATA && !load_complete_i;
   wire to_commit = load && 32'(address_q) == pnt_pkg::REG_FILTER_COMMIT && load_complete_i && data_q < pnt_pkg::BANKS;
 
   always_ff @(posedge clk_i) begin
     if (s_axil_awready) {address_q, data_q, whole_word_q} <= {s_axil_awaddr, s_axil_wdata, &s_axil_wstrb};
-    if (decode_q) s_axil_bresp <= to_sequence || to_clear || to_begin || to_data || to_commit ? OKAY : SLVERR;
+    if (decode_q)
+      s_axil_bresp <= to_sequence || to_clear || to_scale || to_begin || to_data || to_commit ? OKAY : SLVERR;
 
     if (rst_i) begin
       {s_axil_awready, decode_q, settle_q, s_axil_bvalid} <= '0;
       {sequence_written_o, clear_q, load_begin_o, load_word_o, load_commit_o} <= '0;
       sequence_o <= 32'(pnt_pkg::SEQUENCE_RESET);
+      decision_scale_o <= SCALE_BITS'(pnt_pkg::DECISION_SCALE_RESET);
     end else begin
       s_axil_awready <= s_axil_awvalid && s_axil_wvalid && !writing;
       decode_q       <= s_axil_awready;
@@ -83,6 +92,7 @@ module pnt_registers (
       {sequence_written_o, clear_q} <= {to_sequence, to_clear};
       {load_begin_o, load_word_o, load_commit_o} <= {to_begin, to_data, to_commit};
       if (to_sequence) sequence_o <= data_q;
+      if (to_scale) decision_scale_o <= data_q[SCALE_BITS-1:0];
     end
   end
 
@@ -96,9 +106,20 @@ module pnt_registers (
   pnt_event_counter #(.EVENTS(pnt_pkg::ROWS_PER_BEAT * 2)) u_sat_estimate (
     .clk_i, .clear_i, .events_i(estimate_saturated_i), .count_o(sat_estimate)
   );
-  pnt_event_counter #(.EVENTS(pnt_pkg::LANES * 2)) u_sat_output (
-    .clk_i, .clear_i, .events_i(output_saturated_i), .count_o(sat_output)
-  );
+
+  // The paper's path and each pass count by themselves, which keeps the count of ones short.
+  for (genvar pass = 0; pass <= pnt_pkg::REFINE_PASSES; pass++) begin : g_sat_output
+    logic [31:0] count, total;
+    pnt_event_counter #(.EVENTS(RAILS)) u_count (
+      .clk_i, .clear_i, .events_i(output_saturated_i[pass*RAILS+:RAILS]), .count_o(count)
+    );
+    if (pass == 0) begin : g_first
+      assign total = count;
+    end else begin : g_add
+      always_ff @(posedge clk_i) total <= clear_i ? '0 : g_sat_output[pass-1].total + count;
+    end
+  end
+  assign sat_output = g_sat_output[pnt_pkg::REFINE_PASSES].total;
 
   assign s_axil_arready = !s_axil_rvalid;
 
@@ -119,6 +140,8 @@ module pnt_registers (
         pnt_pkg::REG_FILTER_SYMBOL: s_axil_rdata <= load_symbol_i;
         default:                    {s_axil_rdata, s_axil_rresp} <= {32'd0, SLVERR};
       endcase
+      if (REFINES && 32'(s_axil_araddr) == pnt_pkg::REG_DECISION_SCALE)
+        {s_axil_rdata, s_axil_rresp} <= {32'(decision_scale_o), OKAY};
     end
   end
 endmodule

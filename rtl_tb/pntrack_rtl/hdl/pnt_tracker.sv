@@ -3,7 +3,10 @@
 // A packet is one symbol. Lane 0 is the lowest and earliest, and holds {Q, I}, padded at the top to whole bytes.
 // tuser on a packet's first beat picks the filter bank. Reset is synchronous. AXI4-Lite may be tied off.
 module pnt_tracker #(
-  parameter ROM_FILE = "rom.mem"
+  parameter ROM_FILE           = "rom.mem",
+  // Read only with refinement.
+  parameter REFINE_TABLE_FILE  = "refine_table.mem",
+  parameter REFINE_WINDOW_FILE = "refine_window.mem"
 ) (
   input logic clk_i,
   input logic rst_i,
@@ -53,7 +56,8 @@ module pnt_tracker #(
 
   logic complete, early_tlast, slot_step, missing_tlast, bad_tkeep, bad_bank;
   logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated;
-  logic [LANES*2-1:0] output_saturated;
+  logic [(pnt_pkg::REFINE_PASSES+1)*LANES*2-1:0] output_saturated;
+  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale;
 
   logic sequence_written, load_begin, load_word, load_commit, load_complete, load_busy;
   logic [31:0] sequence_word, load_data, load_symbol;
@@ -80,13 +84,15 @@ module pnt_tracker #(
     .sequence_i(sequence_word), .sequence_written_i(sequence_written), .slot_o(slot), .n_id_o(n_id), .rnti_o(rnti)
   );
 
-  pnt_datapath #(.ROM_FILE(ROM_FILE)) u_datapath (
+  pnt_datapath #(
+    .ROM_FILE(ROM_FILE), .REFINE_TABLE_FILE(REFINE_TABLE_FILE), .REFINE_WINDOW_FILE(REFINE_WINDOW_FILE)
+  ) u_datapath (
     .clk_i, .rst_i,
     .write_valid_i(write_valid), .write_beat_i(write_beat), .write_page_i(write_page), .write_samples_i(write_samples),
     .slot_i(slot), .n_id_i(n_id), .rnti_i(rnti),
     .read_valid_i(read_valid), .read_last_i(read_last), .read_beat_i(read_beat), .read_page_i(read_page),
     .read_bank_i(read_bank), .read_samples_i(read_samples),
-    .result_valid_o(result_valid), .result_samples_o(result_samples),
+    .result_valid_o(result_valid), .result_samples_o(result_samples), .decision_scale_i(decision_scale),
     .estimate_saturated_o(estimate_saturated), .output_saturated_o(output_saturated),
     .load_begin_i(load_begin), .load_word_i(load_word), .load_commit_i(load_commit), .load_data_i(load_data),
     .load_complete_o(load_complete), .load_busy_o(load_busy), .load_symbol_o(load_symbol)
@@ -97,7 +103,7 @@ module pnt_tracker #(
     .s_axil_awaddr, .s_axil_awvalid, .s_axil_awready, .s_axil_wdata, .s_axil_wstrb, .s_axil_wvalid, .s_axil_wready,
     .s_axil_bresp, .s_axil_bvalid, .s_axil_bready, .s_axil_araddr, .s_axil_arvalid, .s_axil_arready,
     .s_axil_rdata, .s_axil_rresp, .s_axil_rvalid, .s_axil_rready,
-    .sequence_o(sequence_word), .sequence_written_o(sequence_written),
+    .sequence_o(sequence_word), .sequence_written_o(sequence_written), .decision_scale_o(decision_scale),
     .load_begin_o(load_begin), .load_word_o(load_word), .load_commit_o(load_commit), .load_data_o(load_data),
     .load_complete_i(load_complete), .load_busy_i(load_busy), .load_symbol_i(load_symbol),
     .complete_i(complete), .early_tlast_i(early_tlast), .missing_tlast_i(missing_tlast), .bad_tkeep_i(bad_tkeep),

@@ -1,0 +1,86 @@
+// The decision-directed passes behind the paper's path; with none, only wires. Model: fixed/refine.py.
+//
+// A symbol is BEATS valid cycles in a row. It takes the value of scale_i from the cycle ahead of its first beat
+// through all passes. The saturation flags of the input go to the lowest LANES*2 of saturated_o, then each pass's.
+module pnt_refine #(
+  parameter      TABLE_FILE  = "refine_table.mem",
+  parameter      WINDOW_FILE = "refine_window.mem",
+  localparam int LANES       = pnt_pkg::LANES,
+  localparam int PASSES      = pnt_pkg::REFINE_PASSES
+) (
+  input  logic                                          clk_i,
+  input  logic                                          rst_i,
+  input  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_i,
+  input  logic                                          valid_i,
+  input  logic [      LANES*2*pnt_pkg::OUTPUT_BITS-1:0] derotated_i,
+  input  logic [                           LANES*2-1:0] saturated_i,
+  output logic                                          valid_o,
+  output logic [      LANES*2*pnt_pkg::OUTPUT_BITS-1:0] output_o,
+  output wire  [                (PASSES+1)*LANES*2-1:0] saturated_o
+);
+  localparam int BITS = pnt_pkg::OUTPUT_BITS;
+  localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
+  localparam int CORRECTION_BITS = pnt_pkg::REFINE_CORRECTION_BITS;
+  localparam int TO_ERROR = pnt_pkg::REFINE_ERROR_LATENCY;
+  localparam int TO_CORRECTION = TO_ERROR + pnt_pkg::REFINE_WINDOW_LATENCY;
+  localparam int TO_REFINED = TO_CORRECTION + pnt_pkg::REFINE_ROTATE_LATENCY;
+
+  // Entry n is what leaves pass n.
+  for (genvar pass = 0; pass <= PASSES; pass++) begin : g_pass
+    logic valid;
+    logic [SCALE_BITS-1:0] scale;
+    wire [LANES*2*BITS-1:0] refined;
+    wire [LANES*2-1:0] saturated;
+    assign saturated_o[pass*LANES*2+:LANES*2] = saturated & {(LANES * 2) {valid}};
+
+    if (pass == 0) begin : g_input
+      logic last;
+      logic [pnt_pkg::BEAT_BITS-1:0] unused_beat;
+      pnt_counter u_beat (.clk_i, .rst_i, .step_i(valid_i), .count_o(unused_beat), .last_o(last));
+      always_ff @(posedge clk_i) if (!valid_i || last) scale <= scale_i;
+      assign valid     = valid_i;
+      assign refined   = derotated_i;
+      assign saturated = saturated_i;
+    end else begin : g_refine
+      logic error_valid;
+      logic [LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error;
+      logic [LANES*CORRECTION_BITS-1:0] correction;
+      wire [LANES*2*BITS-1:0] samples;
+
+      pnt_delay #(.CYCLES(TO_ERROR)) u_error_valid (
+        .clk_i, .rst_i, .data_i(g_pass[pass-1].valid), .data_o(error_valid)
+      );
+      pnt_delay #(.CYCLES(TO_REFINED - TO_ERROR)) u_valid (.clk_i, .rst_i, .data_i(error_valid), .data_o(valid));
+      pnt_delay #(.BITS(SCALE_BITS), .CYCLES(TO_REFINED)) u_scale (
+        .clk_i, .rst_i(1'b0), .data_i(g_pass[pass-1].scale), .data_o(scale)
+      );
+      for (genvar rail = 0; rail < LANES * 2; rail++) begin : g_rail
+        pnt_delay #(.BITS(BITS), .CYCLES(TO_CORRECTION)) u_sample (
+          .clk_i, .rst_i(1'b0), .data_i(g_pass[pass-1].refined[rail*BITS+:BITS]), .data_o(samples[rail*BITS+:BITS])
+        );
+      end
+
+      pnt_refine_error #(.TABLE_FILE(TABLE_FILE), .PASS(pass - 1)) u_refine_error (
+        .clk_i, .samples_i(g_pass[pass-1].refined), .scale_i(g_pass[pass-1].scale), .error_o(error)
+      );
+      pnt_refine_window #(.WINDOW_FILE(WINDOW_FILE), .PASS(pass - 1)) u_refine_window (
+        .clk_i, .rst_i, .valid_i(error_valid), .error_i(error), .correction_o(correction)
+      );
+      for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+        pnt_refine_rotate u_refine_rotate (
+          .clk_i,
+          .sample_re_i (samples[2*lane*BITS+:BITS]),
+          .sample_im_i (samples[(2*lane+1)*BITS+:BITS]),
+          .correction_i(correction[lane*CORRECTION_BITS+:CORRECTION_BITS]),
+          .refined_re_o(refined[2*lane*BITS+:BITS]),
+          .refined_im_o(refined[(2*lane+1)*BITS+:BITS]),
+          .saturated_o (saturated[2*lane+:2])
+        );
+      end
+    end
+  end
+
+  wire unused_scale = |g_pass[PASSES].scale;
+  assign valid_o  = g_pass[PASSES].valid;
+  assign output_o = g_pass[PASSES].refined;
+endmodule

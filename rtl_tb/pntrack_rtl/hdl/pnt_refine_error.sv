@@ -1,0 +1,53 @@
+// The phase error that each sample stands for, from a table of one quadrant. Model: fixed/refine_error.py.
+module pnt_refine_error #(
+  parameter      TABLE_FILE = "refine_table.mem",
+  parameter  int PASS       = 0,
+  localparam int LANES      = pnt_pkg::LANES
+) (
+  input  logic                                           clk_i,
+  input  logic [       LANES*2*pnt_pkg::OUTPUT_BITS-1:0] samples_i,
+  input  logic [ pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_i,
+  output logic [   LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error_o
+);
+  localparam int BITS = pnt_pkg::OUTPUT_BITS;
+  localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
+  localparam int PRODUCT_BITS = BITS + SCALE_BITS;
+  localparam int CELL_BITS = pnt_pkg::REFINE_CELL_BITS;
+  localparam int ERROR_BITS = pnt_pkg::REFINE_ERROR_BITS;
+  localparam int PASSES = pnt_pkg::REFINE_PASSES > 0 ? pnt_pkg::REFINE_PASSES : 1;
+
+  // A word holds the entries of all passes. Synthesis drops those that this pass does not read.
+  logic [PASSES*ERROR_BITS-1:0] memory[0:(1<<2*CELL_BITS)-1];
+  initial $readmemh(TABLE_FILE, memory);
+
+  logic signed [SCALE_BITS:0] scale_q;
+  always_ff @(posedge clk_i) scale_q <= {1'b0, scale_i};
+
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    for (genvar part = 0; part < 2; part++) begin : g_part
+      logic signed [BITS-1:0] sample_q;
+      logic signed [PRODUCT_BITS-1:0] product_q;
+      always_ff @(posedge clk_i) begin
+        sample_q  <= samples_i[(2*lane+part)*BITS+:BITS];
+        product_q <= sample_q * scale_q;
+      end
+
+      // Inverting the bits mirrors a cell: -1 becomes 0.
+      wire negative = product_q[PRODUCT_BITS-1];
+      wire [PRODUCT_BITS-1:0] scaled = (product_q ^ {PRODUCT_BITS{negative}}) >> pnt_pkg::REFINE_SCALE_SHIFT;
+      wire [CELL_BITS-1:0] cell_index = scaled[PRODUCT_BITS-1:CELL_BITS] != '0 ? '1 : scaled[CELL_BITS-1:0];
+    end
+
+    // A quarter turn keeps the phase error, and swaps the rails.
+    wire swap = g_part[0].negative ^ g_part[1].negative;
+    wire [CELL_BITS-1:0] cell_re = g_part[0].cell_index, cell_im = g_part[1].cell_index;
+    logic [2*CELL_BITS-1:0] address_q;
+    logic [ERROR_BITS-1:0] error_q, error_qq;
+    always_ff @(posedge clk_i) begin
+      address_q <= swap ? {cell_im, cell_re} : {cell_re, cell_im};
+      error_q   <= memory[address_q][PASS*ERROR_BITS+:ERROR_BITS];
+      error_qq  <= error_q;
+    end
+    assign error_o[lane*ERROR_BITS+:ERROR_BITS] = error_qq;
+  end
+endmodule
