@@ -148,11 +148,11 @@ class Reference:
     def error_ratio_db(self, energies: NDArray[np.float64]) -> NDArray[np.float64]:
         """Replicates of the loss in signal-to-error ratio of a tracker with these `Trials.energies`.
 
-        An output that is a little too small has less error power and no fewer bit errors. So the output is scaled to
-        float's gain, and the gain's own error is then counted in full.
+        An output that is a little too small has less error power and no fewer bit errors. So such an output is scaled
+        up to float's power, and the gain's own error is then counted in full.
         """
         (error, along, signal), (least, dense_along, _) = jackknife(energies).T, jackknife(self.energies).T
-        gain = np.clip((signal + along) / (signal + dense_along), 0.5, 2)
+        gain = np.sqrt(np.clip((signal + 2 * along + error) / (signal + 2 * dense_along + least), 0.01, 1))
         scaled = (error + 2 * (1 - gain) * along + (1 - gain) ** 2 * signal) / gain**2
         return 10 * np.log10((scaled + (1 - gain) ** 2 * signal) / least)
 

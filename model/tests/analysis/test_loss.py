@@ -62,6 +62,13 @@ def test_the_loss_in_signal_to_error_ratio_is_exact_and_shrinking_does_not_help(
     assert reference.error_ratio_db(shrunk)[0] == pytest.approx(10 * np.log10(1 + 0.01**2 / 0.01), abs=0.002)
 
 
+def test_on_a_hopeless_link_the_loss_is_still_that_of_the_evm():
+    loss = measure_loss(SMALL.replace({"link.carrier_ghz": 10_000, "loss.symbols": 112}))
+    evm = loss.evm_percent
+    assert evm["dense"] > 90
+    assert loss.loss_db == pytest.approx(20 * np.log10(evm["fixed"] / evm["dense"]), abs=0.02)
+
+
 def test_the_jackknife_of_a_mean_is_students_interval():
     found = Estimate.of(jackknife(np.array([0, 0, 0, 40, 0, 0, 8, 0])))
     assert (found.value, found.high - found.value) == pytest.approx((6, 2.3646 * np.sqrt(1376 / 7 / 8)), rel=1e-4)
