@@ -61,8 +61,7 @@ module pnt_z_rom #(
     localparam int WORDS = pnt_pkg::ROW_BUS_WORDS;
     localparam int WORD_COUNT_BITS = $clog2(WORDS + 1);
 
-    logic [ADDRESS_BITS-1:0] spare_q = ADDRESS_BITS'(BANKS * BANK_ROWS);
-    logic [ADDRESS_BITS-1:0] load_row, write_address_q;
+    logic [ADDRESS_BITS-1:0] spare_q, load_row, write_address_q;
     logic [WORD_COUNT_BITS-1:0] unused_word;
     logic [32*WORDS-1:0] staged_q;
     logic [pnt_pkg::BANK_BITS-1:0] target_q;
@@ -71,7 +70,7 @@ module pnt_z_rom #(
 
     wire restart = rst_i || load_begin_i || load_commit_i;
     wire row_done = load_word_i && last_word;
-    wire swap = load_busy_o && (!valid_i || last_i);
+    wire swap = !rst_i && load_busy_o && (!valid_i || last_i);
     wire [31:0] symbols_d = symbols_q + 32'(valid_i && last_i);
 
     pnt_counter #(.COUNT(WORDS), .BITS(WORD_COUNT_BITS)) u_word (
@@ -81,15 +80,20 @@ module pnt_z_rom #(
       .clk_i, .rst_i(restart), .step_i(row_done), .count_o(load_row), .last_o(last_row)
     );
 
+    // What outlasts a reset must not change during one: at power-up the other flip-flops hold anything.
+    initial spare_q = ADDRESS_BITS'(BANKS * BANK_ROWS);
+    always @(posedge clk_i) begin
+      if (write_q && !rst_i) memory[write_address_q] <= staged_q[ROW_BITS-1:0];
+      if (swap) spare_q <= bases[target_q*ADDRESS_BITS+:ADDRESS_BITS];
+    end
+
     always_ff @(posedge clk_i) begin
       if (load_word_i) staged_q <= (32 * WORDS)'({load_data_i, staged_q} >> 32);
-      write_q         <= row_done;
+      write_q         <= row_done && !rst_i;
       write_address_q <= spare_q + load_row;
-      if (write_q) memory[write_address_q] <= staged_q[ROW_BITS-1:0];
       load_complete_o <= !restart && (load_complete_o || (row_done && last_row));
 
       if (load_commit_i) target_q <= load_data_i[pnt_pkg::BANK_BITS-1:0];
-      if (swap) spare_q <= bases[target_q*ADDRESS_BITS+:ADDRESS_BITS];
       if (rst_i) begin
         load_busy_o   <= 1'b0;
         symbols_q     <= '0;
@@ -103,8 +107,9 @@ module pnt_z_rom #(
 
     for (genvar bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
       if (bank < BANKS) begin : g_used
-        logic [ADDRESS_BITS-1:0] first_row_q = ADDRESS_BITS'(bank * BANK_ROWS);
-        always_ff @(posedge clk_i) if (swap && target_q == pnt_pkg::BANK_BITS'(bank)) first_row_q <= spare_q;
+        logic [ADDRESS_BITS-1:0] first_row_q;
+        initial first_row_q = ADDRESS_BITS'(bank * BANK_ROWS);
+        always @(posedge clk_i) if (swap && target_q == pnt_pkg::BANK_BITS'(bank)) first_row_q <= spare_q;
         assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = first_row_q;
       end else begin : g_unused
         assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = '0;
