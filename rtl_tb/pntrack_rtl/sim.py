@@ -73,8 +73,12 @@ def run_benches(
     progress: Progress = silent,
     flags: Sequence[str] = (),
     collect: Callable[[Path], None] | None = None,
+    stop_early: bool = False,
 ) -> SimResult:
-    """`simulate` on any sources, with more build `flags`. `collect` sees the folder of the run before it goes."""
+    """`simulate` on any sources, with more build `flags`. `collect` sees the folder of the run before it goes.
+
+    With `stop_early`, the first test that fails is the last to run.
+    """
     ours = Core.of(config)
     if block == "refine" and not ours.path.refine.passes:
         raise InputError("--block refine: this core has no passes; set tracker.refine")
@@ -106,7 +110,8 @@ def run_benches(
             tests = sum("test" in note for note in notes)
             progress("simulate", max(symbols, tests * stored.symbols), len(planned) * stored.symbols)
 
-        notes, problem = _execute(command, folder, _cocotb_environment(folder, simulator, top, block, planned), watch)
+        env = _cocotb_environment(folder, simulator, top, block, planned)
+        notes, problem = _execute(command, folder, env | {"COCOTB_MAX_FAILURES": str(int(stop_early))}, watch)
         if messages := [note["input_error"] for note in notes if "input_error" in note]:
             raise InputError(messages[0])
         if waves_file:
