@@ -29,7 +29,7 @@ from pntrack_rtl import tools
 from pntrack_rtl.build import Design, built
 
 BENCH_FOLDER = Path(__file__).parent / "tb"
-BENCH_SOURCES = (BENCH_FOLDER / "pnt_bench.sv", BENCH_FOLDER / "pnt_words.sv")
+BENCH_SOURCES = tuple(BENCH_FOLDER / f"pnt_{name}.sv" for name in ("bench", "memories", "words"))
 _DUMP_FILE = "dump.mem"
 _VERDICT = re.compile(r"^(?:PASS|DONE): (\d+) samples, 0 mismatches, latency (\d+) cycles, (\d+) cycles", re.MULTILINE)
 

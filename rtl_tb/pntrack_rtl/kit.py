@@ -8,9 +8,9 @@ from pntrack.config import Config
 from pntrack.fixed.core import Core
 from pntrack.io.atomic import output_folder
 from pntrack.io.sv_package import PACKAGE_FILE, memory_shapes, sv_package
-from pntrack.io.vectors import TOP
+from pntrack.io.vectors import TOP, stored_taps
 from pntrack.io.vectors_manifest import MANIFEST_FILE, Manifest
-from pntrack.io.vectors_writer import CONFIG_FILE, check_size, stored_taps, write_set
+from pntrack.io.vectors_writer import CONFIG_FILE, check_size, write_set
 from pntrack.progress import Progress, silent
 from pntrack_rtl import tools
 from pntrack_rtl.engine import BENCH_FOLDER, BENCH_SOURCES
@@ -61,8 +61,8 @@ def _bench_files(core: Core, manifest: Manifest) -> dict[str, str]:
     package = PACKAGE_FILE
     if manifest.block != TOP:
         files["tb/pnt_bench.sv"] = _block_bench(core, manifest)
-        if (adapter := BENCH_FOLDER / "blocks" / f"pnt_{manifest.block}_words.sv").exists():
-            files[f"tb/{adapter.name}"] = _text(adapter)
+        adapter = BENCH_FOLDER / "blocks" / f"pnt_{manifest.block}_words.sv"
+        files[f"tb/{adapter.name}"] = _text(adapter)
         if core.lanes > 1:
             package = "tb/one_lane/" + PACKAGE_FILE
             files[package] = sv_package(Core(core.path, 1, core.reloadable))

@@ -20,8 +20,7 @@ from pntrack.fixed.refine import refine
 from pntrack.fixed.rom import Rom
 from pntrack.fixed.tracker import track
 from pntrack.fixed.z_filter import z_filter
-from pntrack.io.vectors import TOP, Chunk, chunk_spans
-from pntrack.io.vectors_writer import ports, stored_taps
+from pntrack.io.vectors import TOP, Chunk, chunk_spans, ports, stored_taps
 from pntrack.link.simulate import simulate
 
 

@@ -23,8 +23,7 @@ from pntrack.fixed.cordic_rotate import cordic_rotate
 from pntrack.fixed.datapath import Datapath
 from pntrack.fixed.formats import Format, Words
 from pntrack.fixed.rom import Rom
-from pntrack.io.vectors import TOP
-from pntrack.io.vectors_writer import ports
+from pntrack.io.vectors import TOP, ports
 
 Case = Callable[[int], Words]
 """From a bank to the values, shape (2, filter inputs), that one symbol aims at."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pntrack.io.words import Text, decimal_text, joined
 
@@ -29,7 +30,7 @@ class Memory:
         return body if first else head.encode() + body
 
 
-def csv_rows(*columns: np.ndarray) -> bytes:
+def csv_rows(*columns: ArrayLike) -> bytes:
     """Signed decimal integers."""
-    cells = [part for column in columns for part in (decimal_text(column), b",")]
+    cells = [part for column in columns for part in (decimal_text(np.asarray(column)), b",")]
     return joined([*cells[:-1], b"\n"])

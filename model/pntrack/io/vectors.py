@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
-from pntrack.errors import InputError
+from pntrack.errors import InputError, suggest
+from pntrack.fixed.blocks import blocks_of
 from pntrack.fixed.datapath import Datapath, Tap
 from pntrack.fixed.formats import Format, Words
 from pntrack.fixed.refine_plan import RefineRom
@@ -40,6 +41,21 @@ class Chunk:
     banks: NDArray[np.integer]
     saturations: Counter[str] = field(default_factory=Counter)
     """By tap. A stored set keeps only the totals, in `VectorSet.saturations`."""
+
+
+def ports(path: Datapath, block: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The taps that go into the block, and those that come out."""
+    if block == TOP:
+        return ("input",), ("output",)
+    present = blocks_of(path)
+    if block not in present:
+        raise InputError(f"this configuration has no block {block}; {suggest(block, [TOP, *present])}")
+    return present[block].inputs, present[block].outputs
+
+
+def stored_taps(path: Datapath, block: str) -> dict[str, Tap]:
+    inputs, outputs = ports(path, block)
+    return {name: path.taps[name] for name in (path.taps if block == TOP else inputs + outputs)}
 
 
 def chunk_spans(symbols: int, dft_size: int) -> Iterator[tuple[int, int]]:
@@ -126,11 +142,14 @@ def open_set(folder: Path | str) -> VectorSet:
     manifest, source = read_manifest(folder), folder / MANIFEST_FILE
     stored = VectorSet(folder, manifest, Config.from_dict(manifest.config, str(source)))
     path = Datapath.of(stored.config)
+    if (tuple(manifest.inputs), tuple(manifest.outputs)) != ports(path, manifest.block):
+        raise InputError(f"{source}: inputs and outputs are not the ports of {manifest.block}; {_AGAIN}")
     for name in (*manifest.inputs, *manifest.outputs, *stored.taps):
-        if name not in stored.taps.keys() & path.taps or replace(path.taps[name], meaning="") != replace(
-            stored.taps[name], meaning=""
-        ):
+        ours, entry = path.taps.get(name), manifest.formats.get(name)
+        if not (ours and entry and replace(entry.tap, meaning=ours.meaning) == ours):
             raise InputError(f"{source}: the format of {name} does not follow from the configuration; {_AGAIN}")
+        if entry.file != f"{name}.mem":
+            raise InputError(f"{source}: the file of {name} is not {entry.file}; {_AGAIN}")
     if manifest.symbols != stored.config.vectors.symbols:
         raise InputError(f"{source}: symbols and config.vectors.symbols differ; {_AGAIN}")
 

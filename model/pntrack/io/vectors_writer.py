@@ -8,14 +8,13 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pntrack.config import Config
-from pntrack.errors import InputError, suggest
-from pntrack.fixed.blocks import blocks_of
+from pntrack.errors import InputError
 from pntrack.fixed.core import Core
-from pntrack.fixed.datapath import Datapath, Tap
+from pntrack.fixed.datapath import Datapath
 from pntrack.fixed.rom import Rom, RomLayout
 from pntrack.io.configfile import config_toml
 from pntrack.io.sv_package import PACKAGE_FILE, memory_texts, sv_package
-from pntrack.io.vectors import BANKS, BANKS_FILE, SYMBOLS_FILE, TOP, Chunk
+from pntrack.io.vectors import BANKS, BANKS_FILE, SYMBOLS_FILE, TOP, Chunk, ports, stored_taps
 from pntrack.io.vectors_exports import DATASHEET_FILE, Piece, datasheet, filter_files, port_files
 from pntrack.io.vectors_manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
 from pntrack.io.words import hex_digits, mem_lines, word_bits
@@ -23,21 +22,6 @@ from pntrack.progress import Progress, silent
 
 MAX_SAMPLES = 1 << 30
 CONFIG_FILE = "config.toml"
-
-
-def ports(path: Datapath, block: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The taps that go into the block, and those that come out."""
-    if block == TOP:
-        return ("input",), ("output",)
-    present = blocks_of(path)
-    if block not in present:
-        raise InputError(f"this configuration has no block {block}; {suggest(block, [TOP, *present])}")
-    return present[block].inputs, present[block].outputs
-
-
-def stored_taps(path: Datapath, block: str) -> dict[str, Tap]:
-    inputs, outputs = ports(path, block)
-    return {name: path.taps[name] for name in (path.taps if block == TOP else inputs + outputs)}
 
 
 def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:

@@ -1,6 +1,6 @@
 // Streams a vector set through the core and checks every beat. It prints one line that starts with PASS or FAIL,
 // and ends with $fatal unless it passed. Run it in the set's folder: it reads symbols.txt, banks.mem, input.mem,
-// output.mem and rom.mem as it goes.
+// output.mem and the core's memories as it goes.
 //
 //   +dump=FILE    write the output words in hex, for `pntrack compare`
 //   +idle=P       the source pauses P percent of the time, and drives junk meanwhile
@@ -56,10 +56,7 @@ module pnt_bench;
   );
 
   pnt_words #(.FILE("symbols.txt"), .BITS(31)) u_symbols ();
-  pnt_words #(.FILE("rom.mem"), .BITS(pnt_pkg::ROW_BITS)) u_rom ();
-  localparam int TABLE_BITS = pnt_pkg::REFINE_PASSES > 0 ? pnt_pkg::REFINE_PASSES * pnt_pkg::REFINE_ERROR_BITS : 1;
-  pnt_words #(.FILE("refine_table.mem"), .BITS(TABLE_BITS)) u_refine_table ();
-  pnt_words #(.FILE("refine_window.mem"), .BITS(pnt_pkg::REFINE_STAGE_COUNT_BITS)) u_refine_window ();
+  pnt_memories u_memories ();
   pnt_words #(.FILE("banks.mem"), .BITS(pnt_pkg::BANK_BITS)) u_banks ();
   pnt_words #(.FILE("input.mem"), .BITS(IN_BITS)) u_input ();
   pnt_words #(.FILE("output.mem"), .BITS(OUT_BITS)) u_output ();
@@ -230,15 +227,6 @@ module pnt_bench;
       if (dump == 0) fail("cannot write the dump");
     end
     u_symbols.read_count(symbols);
-    // A simulator only warns when $readmemh finds too little.
-    repeat (pnt_pkg::BANKS * pnt_pkg::BANK_ROWS) u_rom.next;
-    u_rom.check_end;
-    if (pnt_pkg::REFINE_PASSES > 0) begin
-      repeat (1 << 2 * pnt_pkg::REFINE_CELL_BITS) u_refine_table.next;
-      repeat (pnt_pkg::REFINE_PASSES) u_refine_window.next;
-      u_refine_table.check_end;
-      u_refine_window.check_end;
-    end
 
     repeat (4) @(negedge clk_i);
     rst_i = 0;

@@ -39,7 +39,7 @@ while [ $# -gt 0 ]; do
             name=${1%%=*}
             case ${1#"$name"} in =*[!0-9A-Fa-f]* | =) refuse "$1 needs a number" ;; esac
             case $1 in *=*) name=$name= ;; esac
-            grep -qF -e "//   $name" "$(dirname -- "$0")"/tb/*bench.sv || refuse "the bench has no option $1"
+            grep -qF -e "//   $name" "$(dirname -- "$0")"/tb/pnt_bench.sv || refuse "the bench has no option $1"
             options=$options$(quoted "$1")
             ;;
         *)
@@ -58,7 +58,7 @@ CDPATH='' cd -- "$(dirname -- "$0")" || exit 2
 
 if [ -n "$top" ]; then
     eval "set -- -DPNT_CORE=$top $(sed -n 1p files.f | tr -d '\r') $sources"
-    set -- "$@" tb/*bench.sv tb/pnt_words.sv
+    set -- "$@" tb/pnt_bench.sv tb/pnt_memories.sv tb/pnt_words.sv
 else
     set -- -f files.f tb/*.sv
 fi
