@@ -1,1 +1,14 @@
-"""The SystemVerilog core, its benches, and the drivers of simulators and synthesis."""
+"""The SystemVerilog core, its benches, and the drivers of simulators and synthesis. The names here are public."""
+
+from pntrack.lazy import exports
+
+_MODULES = {
+    "run": "main_job",
+    "write_kit": "kit",
+    "simulate": "sim",
+    "UserCore": "roles",
+    "rtl_tracker": "engine",
+    "synthesise": "synth",
+}
+__all__ = list(_MODULES)
+__getattr__ = exports(__name__, _MODULES)

@@ -1,14 +1,18 @@
+"""`pntrack sim`: RTL against the model."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, SimulatorOption, finish, load, progress_bars
+from pntrack.cli.common import JsonOption, SetOption, SimulatorOption, finish, load, progress_bars
 from pntrack.errors import InputError
 
 
 def command(
-    source: ConfigArgument,
+    source: Annotated[
+        str | None, typer.Argument(metavar="CONFIG", help="A TOML file or a preset; with --vectors, the set's own.")
+    ] = None,
     simulator: SimulatorOption = "verilator",
     vectors: Annotated[Path | None, typer.Option(metavar="DIR", help="Replay this stored set.")] = None,
     block: Annotated[str, typer.Option(metavar="NAME", help="Check one block, such as cordic_arg.")] = "top",
@@ -24,10 +28,18 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Check the RTL against the bit-true model, under cocotb."""
+    from pntrack.io.configfile import override, parse_overrides
+    from pntrack.io.vectors import open_set
     from pntrack_rtl.roles import UserCore
     from pntrack_rtl.sim import simulate
 
-    config, core = load(source, overrides), None
+    if source is not None:
+        config = load(source, overrides)
+    elif vectors:
+        config = override(open_set(vectors).config, parse_overrides(overrides or ()))
+    else:
+        raise InputError("give a CONFIG, or a stored set with --vectors DIR")
+    core = None
     if files or top or ports:
         if not (files and top):
             raise InputError("to check your own HDL, give both --source FILE and --top MODULE")

@@ -1,3 +1,5 @@
+"""`pntrack synth`: resources and timing."""
+
 from typing import Annotated
 
 import typer

@@ -1,0 +1,58 @@
+# `make` sets up .venv and runs the main job. `make help` lists the rest.
+PYTHON ?= python3
+CONFIG ?= paper-140ghz
+OUT ?= out
+BIN := .venv/bin
+CAMPAIGN := $(BIN)/python -m pntrack_rtl.campaigns
+
+.PHONY: run help test lint bench paper hardware soak proofs coverage mutation netlist tables
+
+run: .venv/base ## the main job on CONFIG: vectors, simulation, loss and report
+	$(BIN)/pntrack run "$(CONFIG)" --out "$(OUT)/run"
+
+help: ## this list
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 10
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+.venv/all: .venv/base
+	$(BIN)/python -m pip install --quiet -e '.[dev,synth,cluster]'
+	touch $@
+
+test: lint ## ruff, mypy and pytest, which also lints the HDL and runs the proofs
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
+
+lint: .venv/all ## ruff and mypy alone
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/all ## each speed beside its baseline
+	$(BIN)/python model/benchmarks/run.py
+
+paper: .venv/base ## the paper's figures and the tables of docs/paper.md
+	$(BIN)/python model/studies/paper.py --out "$(OUT)/paper"
+
+hardware: .venv/all ## the tables of resources and routed clock rates in docs/core.md
+	$(CAMPAIGN).hardware
+
+soak: .venv/base ## 10^8 samples over random configurations
+	$(CAMPAIGN).soak
+
+proofs: .venv/all ## the formal proofs at all their sizes
+	$(CAMPAIGN).proofs
+
+coverage: .venv/base ## line and toggle coverage of the HDL
+	$(CAMPAIGN).coverage
+
+mutation: .venv/base ## faults planted in the HDL, and how many are caught
+	$(CAMPAIGN).mutation
+
+netlist: .venv/all ## a synthesised netlist against the vectors
+	$(CAMPAIGN).netlist
+
+tables: .venv/base ## writes the manual's tables of keys and registers again
+	$(BIN)/python model/studies/manual_tables.py

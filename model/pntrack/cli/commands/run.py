@@ -1,0 +1,26 @@
+"""`pntrack run`: the main job."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, SimulatorOption, finish, load, progress_bars
+
+
+def command(
+    source: ConfigArgument = "paper-140ghz",
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets the report and the vectors.")] = Path("out/run"),
+    simulator: SimulatorOption = "verilator",
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Do the main job: vectors, simulation, loss and report."""
+    config = load(source, overrides)
+
+    from pntrack_rtl.main_job import run
+
+    with progress_bars() as progress:
+        result = run(config, out, simulator, progress)
+    text = f"{result.summary()}\nReport: {out / 'report.html'}\nVectors: {out / 'vectors'}"
+    finish(result.to_dict() | {"out": out}, text, as_json, result.passed)
