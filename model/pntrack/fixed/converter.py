@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from pntrack.fixed.datapath import Datapath
 from pntrack.fixed.formats import ROUNDING_CODES, Words
-from pntrack.fixed.requantise import kernel
+from pntrack.fixed.lanes import kernel
 
 _HALF_UP, _HALF_EVEN = ROUNDING_CODES["half-up"], ROUNDING_CODES["half-even"]
 
@@ -28,9 +28,10 @@ def to_float(path: Datapath, words: Words, samples: NDArray[np.complexfloating])
 
 @kernel
 def _nearest(value: float, rounding: int) -> float:
+    if rounding == _HALF_EVEN:
+        return np.rint(value)
     below = np.floor(value)
-    half_up = below + (1.0 if value - below >= 0.5 else 0.0)
-    return np.rint(value) if rounding == _HALF_EVEN else half_up if rounding == _HALF_UP else below
+    return below + (1.0 if value - below >= (0.5 if rounding == _HALF_UP else 2.0) else 0.0)
 
 
 @kernel

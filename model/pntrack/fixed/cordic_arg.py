@@ -4,53 +4,56 @@ import numpy as np
 
 from pntrack.fixed.cordic_plan import ArgPlan
 from pntrack.fixed.formats import Cut, Words
-from pntrack.fixed.requantise import TILE, kernel, negated_if, register, rounded, shl, shr, wrapped
+from pntrack.fixed.lanes import TILE, kernel, register, shl, shr, word_type
+from pntrack.fixed.requantise import rounded, wrapped
 
 
 def cordic_arg(plan: ArgPlan, estimate: Words) -> Words:
     """`estimate` to `angle`."""
     angle = np.empty(estimate.shape[1:], np.int32)
-    real, imag = np.ascontiguousarray(estimate, np.int32).reshape(2, -1)
-    half_turn = 1 << (plan.angle.bits + plan.guard_bits - 1)
-    atan = np.array(plan.atan, np.int32)
-    shape = (plan.source.bits, plan.normalise_steps, plan.guard_bits)
-    _arg(real, imag, shape, half_turn, atan, plan.cut, angle.reshape(-1))
+    parts = np.ascontiguousarray(estimate, np.int32).reshape(2, -1)
+    z_bits = plan.angle.bits + plan.guard_bits
+    atan = np.array(plan.atan, word_type(max(plan.x_bits + 1, z_bits, len(plan.atan))))
+    shape = (plan.source.bits, plan.normalise_steps, plan.guard_bits, z_bits)
+    _arg(parts, shape, atan, plan.cut, angle.reshape(-1))
     return angle
 
 
 @kernel
-def _arg(
-    real: Words, imag: Words, shape: tuple[int, int, int], half_turn: int, atan: Words, cut: Cut, angle: Words
-) -> None:
-    bits, normalise_steps, guard_bits = shape
-    x, y, z = register(), register(), register()
+def _arg(estimate: Words, shape: tuple[int, int, int, int], atan: Words, cut: Cut, angle: Words) -> None:
+    bits, normalise_steps, guard_bits, z_bits = shape
+    word, x, y, z = atan.dtype.type, register(atan), register(atan), register(atan)
+    sign_bit = 8 * atan.itemsize - 1
     for first in range(0, angle.size, TILE):
-        in_i, in_q, out = real[first : first + TILE], imag[first : first + TILE], angle[first : first + TILE]
+        last = first + TILE
+        in_i, in_q, out = estimate[0, first:last], estimate[1, first:last], angle[first:last]
         for k in range(out.size):
             x[k], y[k] = in_i[k], in_q[k]
 
         # Shifting out the sign bits that both parts can spare makes the precision independent of the level.
         for step in range(normalise_steps - 1, -1, -1):
-            limit = 1 << (bits - 1 - (1 << step))
+            shift, limit = 1 << step, word(1 << (bits - 1 - (1 << step)))
             for k in range(out.size):
-                spare = shr(((x[k] ^ shr(x[k], 31)) | (y[k] ^ shr(y[k], 31))) - limit, 31)
-                x[k], y[k] = shl(x[k], spare & 1 << step), shl(y[k], spare & 1 << step)
+                spare = word((x[k] ^ shr(x[k], sign_bit)) | (y[k] ^ shr(y[k], sign_bit))) < limit
+                x[k], y[k] = (shl(x[k], shift), shl(y[k], shift)) if spare else (x[k], y[k])
 
         # The left half-plane turns by half a turn. Inverting the bits errs by one guard bit and needs no adder.
         for k in range(out.size):
-            left = shr(x[k], 31)
+            left = shr(x[k], sign_bit)
             x[k] = shl(x[k], guard_bits) ^ left
             y[k] = shl(y[k], guard_bits) ^ left
-            z[k] = left & half_turn
+            z[k] = shl(left, z_bits - 1)
 
         for i in range(atan.size):
             step_z = atan[i]
             for k in range(out.size):
-                below = shr(y[k], 31)
-                dx, dy = shr(y[k] ^ below, i), shr(x[k], i)
+                below = y[k] < 0
+                dx, dy = shr(word(~y[k] if below else y[k]), i), shr(x[k], i)
                 x[k] += dx
-                y[k] -= negated_if(dy, below)
-                z[k] += negated_if(step_z, below)
+                y[k] -= word(-dy if below else dy)
+                z[k] += word(-step_z if below else step_z)
 
         for k in range(out.size):
-            out[k] = wrapped(rounded(z[k], cut), cut) * ((in_i[k] | in_q[k]) != 0)
+            out[k] = wrapped(rounded(np.int32(z[k]), cut), cut)
+        for k in range(out.size):
+            out[k] = out[k] if np.int32(in_i[k] | in_q[k]) else 0

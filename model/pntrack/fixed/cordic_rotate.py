@@ -4,7 +4,7 @@ import numpy as np
 
 from pntrack.fixed.cordic_plan import RotatePlan
 from pntrack.fixed.formats import Words
-from pntrack.fixed.requantise import TILE, kernel, negated_if, register, shl, shr
+from pntrack.fixed.lanes import TILE, add, kernel, mask, register, shl, shr, word_type
 
 
 def cordic_rotate(plan: RotatePlan, samples: Words, phase: Words) -> Words:
@@ -13,14 +13,15 @@ def cordic_rotate(plan: RotatePlan, samples: Words, phase: Words) -> Words:
     shape = (plan.rotated.frac - plan.source.frac, plan.angle.bits, plan.guard_bits)
     parts = np.ascontiguousarray(samples, np.int32).reshape(2, -1)
     turns = np.ascontiguousarray(phase, np.int32).reshape(parts.shape[1])
-    _rotate(parts, turns, shape, np.array(plan.atan, np.int32), rotated.reshape(2, -1))
+    atan = np.array(plan.atan, word_type(max(plan.rotated.bits, *plan.z_bits, len(plan.atan)) + 1))
+    _rotate(parts, turns, shape, atan, rotated.reshape(2, -1))
     return rotated
 
 
 @kernel
 def _rotate(samples: Words, phase: Words, shape: tuple[int, int, int], atan: Words, rotated: Words) -> None:
     pad_bits, angle_bits, guard_bits = shape
-    x, y, z = register(), register(), register()
+    word, x, y, z = atan.dtype.type, register(atan), register(atan), register(atan)
     for first in range(0, phase.size, TILE):
         last = first + TILE
         in_i, in_q, turns = samples[0, first:last], samples[1, first:last], phase[first:last]
@@ -28,21 +29,22 @@ def _rotate(samples: Words, phase: Words, shape: tuple[int, int, int], atan: Wor
 
         # The nearest quarter turn is a swap and a change of sign. At most an eighth of a turn is left.
         for k in range(turns.size):
-            quadrant = shr(shr(turns[k], angle_bits - 3) + 1, 1)
-            swap = (in_i[k] ^ in_q[k]) & -(quadrant & 1)
-            x[k] = shl(negated_if(in_i[k] ^ swap, -(shr(quadrant, 1) & 1)), pad_bits)
-            y[k] = shl(negated_if(in_q[k] ^ swap, -(shr(quadrant + 1, 1) & 1)), pad_bits)
-            z[k] = shl(turns[k] - shl(quadrant, angle_bits - 2), guard_bits)
+            quadrant = shr(add(shr(turns[k], angle_bits - 3), 1), 1)
+            i, q = in_i[k], in_q[k]
+            x_in, y_in = (q, i) if mask(quadrant, 1) else (i, q)
+            x[k] = shl(word(-x_in if mask(quadrant, 2) else x_in), pad_bits)
+            y[k] = shl(word(-y_in if mask(add(quadrant, 1), 2) else y_in), pad_bits)
+            z[k] = shl(word(turns[k] - shl(quadrant, angle_bits - 2)), guard_bits)
 
-        # Iteration i shifts by i + 1. The shifts round half up, which in hardware is the adder's carry input.
-        for i in range(atan.size):
-            step_z = atan[i]
+        # The shifts round half up, which in hardware is the adder's carry input.
+        for shift in range(1, atan.size + 1):
+            step_z, half = atan[shift - 1], 1 << (shift - 1)
             for k in range(turns.size):
-                below = shr(z[k], 31)
-                dx, dy = shr(shr(y[k], i) + 1, 1), shr(shr(x[k], i) + 1, 1)
-                x[k] += negated_if(dx, below)
-                y[k] -= negated_if(dy, below)
-                z[k] -= negated_if(step_z, below)
+                below = z[k] < 0
+                dx, dy = shr(add(y[k], half), shift), shr(add(x[k], half), shift)
+                x[k] += word(-dx if below else dx)
+                y[k] -= word(-dy if below else dy)
+                z[k] -= word(-step_z if below else step_z)
 
         for k in range(turns.size):
             out_i[k], out_q[k] = x[k], y[k]

@@ -4,22 +4,24 @@ import numpy as np
 
 from pntrack.fixed.cordic_plan import GainPlan
 from pntrack.fixed.formats import Cut, Words
-from pntrack.fixed.requantise import kernel, rounded, saturated
+from pntrack.fixed.lanes import add, kernel, word_type
+from pntrack.fixed.requantise import rounded, saturated
 
 
 def gain(plan: GainPlan, rotated: Words) -> tuple[Words, int]:
     """`rotated` to `output`, and how many I or Q values saturated."""
     output = np.empty(rotated.shape, np.int32)
     words = np.ascontiguousarray(rotated, np.int32).reshape(-1)
-    return output, _scale(words, np.int32(plan.constant), plan.cut, output.reshape(-1))
+    constant = word_type(plan.product.bits + plan.cut.pad + 1, 32)(plan.constant)
+    return output, _scale(words, constant, plan.cut, output.reshape(-1))
 
 
 @kernel
 def _scale(rotated: Words, constant: int, cut: Cut, output: Words) -> int:
-    count = 0
+    count = np.int32(0)
     for k in range(rotated.size):
-        word = rounded(rotated[k] * constant, cut)
+        word = rounded(type(constant)(rotated[k] * constant), cut)
         kept = saturated(word, cut)
         output[k] = kept
-        count += kept != word
-    return count
+        count = add(count, kept != word)
+    return int(count)

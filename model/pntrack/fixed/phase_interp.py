@@ -4,26 +4,28 @@ import numpy as np
 
 from pntrack.fixed.datapath import Datapath
 from pntrack.fixed.formats import Cut, Words
-from pntrack.fixed.requantise import kernel, rounded, wrapped
+from pntrack.fixed.lanes import add, kernel, word_type
+from pntrack.fixed.requantise import rounded, wrapped
 
 
 def phase_interp(path: Datapath, angle: Words) -> Words:
     """`angle` to `phase`."""
     phase = np.empty((*angle.shape, path.row_step), np.int32)
     # A tuple's length is part of its type, so each row step gets a loop that is unrolled for it.
-    _interpolate(np.ascontiguousarray(angle, np.int32), tuple(range(path.row_step)), path.phase_cut, phase.reshape(-1))
+    offsets = tuple(map(word_type(path.arg.angle.bits + path.phase_cut.drop, 32), range(path.row_step)))
+    _interpolate(np.ascontiguousarray(angle, np.int32), offsets, path.phase_cut, phase.reshape(-1))
     return np.ascontiguousarray(phase.reshape(len(angle), -1)[:, : path.pattern.dft_size])
 
 
 @kernel
 def _interpolate(angle: Words, offsets: tuple[int, ...], cut: Cut, phase: Words) -> None:
     symbols, rows = angle.shape
-    step = len(offsets)
+    step, word = len(offsets), type(offsets[0])
     slope = np.zeros(rows, np.int32)
     for symbol in range(symbols):
         base, line = angle[symbol], phase[symbol * rows * step :]
         for row in range(rows - 1):
-            slope[row] = wrapped(base[row + 1] - base[row], cut)
+            slope[row] = wrapped(add(base[row + 1], -base[row]), cut)
         for row in range(rows):
             for offset in range(step):
-                line[row * step + offset] = wrapped(rounded(base[row] * step + slope[row] * offset, cut), cut)
+                line[row * step + offset] = wrapped(rounded(word(base[row] * step + slope[row] * offset), cut), cut)

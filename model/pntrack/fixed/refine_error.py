@@ -3,8 +3,8 @@
 import numpy as np
 
 from pntrack.fixed.formats import Words
+from pntrack.fixed.lanes import kernel
 from pntrack.fixed.refine_plan import RefinePlan
-from pntrack.fixed.requantise import kernel
 
 
 def refine_error(plan: RefinePlan, table: Words, samples: Words) -> Words:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from pntrack.fixed.formats import Cut, Words
+from pntrack.fixed.lanes import kernel
 from pntrack.fixed.refine_plan import RefinePlan
-from pntrack.fixed.requantise import kernel, rounded, saturated
+from pntrack.fixed.requantise import rounded, saturated
 
 
 def refine_rotate(plan: RefinePlan, samples: Words, correction: Words) -> tuple[Words, int]:

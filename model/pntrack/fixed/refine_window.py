@@ -3,8 +3,8 @@
 import numpy as np
 
 from pntrack.fixed.formats import Words
+from pntrack.fixed.lanes import kernel
 from pntrack.fixed.refine_plan import WINDOW_GUARD_BITS
-from pntrack.fixed.requantise import kernel
 
 
 def refine_window(stages: int, error: Words) -> Words:
