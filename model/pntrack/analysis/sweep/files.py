@@ -2,27 +2,26 @@
 
 import csv
 import json
-import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pntrack.analysis.sweep.plan import as_text
 from pntrack.analysis.sweep.results import Row, Sweep
-from pntrack.errors import InputError
-from pntrack.io.atomic import _ledger, output_folder
+from pntrack.io.atomic import output_folder
 
 NAMES = ("points.csv", "targets.csv", "sweep.json", "ber.png", "tbler.png", "evm.png")
 
 
+class _DryRun(Exception):
+    pass
+
+
 def refuse_foreign_files(folder: Path) -> None:
-    """Raises now what `write` would raise after all the work."""
-    for place in (folder, *folder.parents):
-        if os.path.lexists(place) and not place.is_dir():
-            raise InputError(f"{place} is not a folder; choose another name")
-    for name in sorted(set(NAMES) - _ledger(folder)):
-        if os.path.lexists(folder / name):
-            raise InputError(f"{folder / name} exists and pntrack did not write it; move it or choose another folder")
+    """Raises now what `write` would raise after all the work. No scratch folder stays open for a kill to leave."""
+    with suppress(_DryRun), output_folder(folder, NAMES):
+        raise _DryRun
 
 
 def write(result: Sweep, folder: Path) -> None:

@@ -1,5 +1,6 @@
 """Where jobs run: in this process, on local processes, or on a Dask cluster. All three look alike."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -8,7 +9,7 @@ import threading
 import types
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -95,11 +96,13 @@ def _cluster(address: str) -> Iterator[Workers]:
         raise ToolError(f"no Dask scheduler at {address} ({error}); check the address, as in tcp://host:8786") from None
 
     def slots() -> int:
-        if client.status != "running":
-            raise CancelledError
-        return 2 * sum(client.nthreads().values())
+        with suppress(OSError, RuntimeError):
+            if client.status == "running":
+                return 2 * sum(client.nthreads().values())
+        raise ConnectionError
 
-    with client:
+    # Dask logs a lost scheduler with tracebacks of its own; the error below says all that a user needs.
+    with mock.patch.object(logging.getLogger("distributed.client"), "disabled", True), client:
         try:
             yield Workers(client.get_executor(pure=False).submit, slots)
         except (CancelledError, KilledWorker, ConnectionError, TimeoutError) as error:
