@@ -1,5 +1,5 @@
 // Holds the filter's inputs of PAGES symbols. Input u lies in column u % TAPS, line u / TAPS, so a window of TAPS
-// inputs has one word in each column, wherever it starts. A write takes 2 cycles, and a read 3.
+// inputs has one word in each column, wherever it starts. A write and a read take 2 cycles each.
 module pnt_pilot_store #(
   localparam int TAPS       = pnt_pkg::FILTER_TAPS,
   localparam int ROWS       = pnt_pkg::ROWS_PER_BEAT,
@@ -86,13 +86,12 @@ module pnt_pilot_store #(
       wire [COLUMN_BITS-1:0] start_column = start_i[row*START_BITS+:COLUMN_BITS];
       wire wrapped = {1'b0, start_column} >= (COLUMN_BITS + 1)'(column + 1);
       logic [PAGE_BITS+LINE_BITS-1:0] address_q;
-      logic [WORD_BITS-1:0] word_q, word_qq;
+      logic [WORD_BITS-1:0] word_q;
       always_ff @(posedge clk_i) begin
         address_q <= {read_page_i, start_line + LINE_BITS'(wrapped)};
         word_q    <= memory[address_q];
-        word_qq   <= word_q;
       end
-      assign window_o[(row*TAPS+column)*WORD_BITS+:WORD_BITS] = word_qq;
+      assign window_o[(row*TAPS+column)*WORD_BITS+:WORD_BITS] = word_q;
     end
   end
 endmodule

@@ -34,7 +34,7 @@ module pnt_z_filter #(
   localparam int GROUP_BITS = pnt_pkg::GROUP_BITS;
   localparam int COEFS_BITS = TAPS * pnt_pkg::COEF_BITS;
   localparam int START_BITS = pnt_pkg::ROW_BITS - COEFS_BITS;
-  localparam int ROM_LATENCY = 4, WINDOW_LATENCY = 3;
+  localparam int ROM_LATENCY = 4, WINDOW_LATENCY = 2;
 
   logic [ROWS*pnt_pkg::ROW_BITS-1:0] rows;
   pnt_z_rom #(.ROM_FILE(ROM_FILE)) u_rom (

@@ -11,10 +11,15 @@ module pnt_z_row (
 
   wire [TAPS*PRODUCT_BITS-1:0] products;
   for (genvar tap = 0; tap < TAPS; tap++) begin : g_tap
-    wire signed [pnt_pkg::GROUP_BITS-1:0] group = window_i[tap*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS];
-    wire signed [pnt_pkg::COEF_BITS-1:0] coef = coefs_i[tap*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS];
+    // Each multiplier has its own registers on both sides, to go into its DSP block or right beside it.
+    logic signed [pnt_pkg::GROUP_BITS-1:0] group_q;
+    logic signed [pnt_pkg::COEF_BITS-1:0] coef_q;
     logic signed [PRODUCT_BITS-1:0] product_q;
-    always_ff @(posedge clk_i) product_q <= group * coef;
+    always_ff @(posedge clk_i) begin
+      group_q   <= window_i[tap*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS];
+      coef_q    <= coefs_i[tap*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS];
+      product_q <= group_q * coef_q;
+    end
     assign products[tap*PRODUCT_BITS+:PRODUCT_BITS] = product_q;
   end
 
