@@ -1,0 +1,88 @@
+"""The shape of the project: who may import whom, what is public, and that the manual says what the code does."""
+
+import ast
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+import pntrack
+import pntrack_rtl
+from pntrack.cli import app
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LEAVES = {"errors", "progress", "lazy"}
+MAY_IMPORT = {
+    "nr": set(),
+    "config": {"nr", *LEAVES},
+    "link": {"nr", "config", *LEAVES},
+    "estimators": {"nr", "config", "link", *LEAVES},
+    "fixed": {"nr", "config", *LEAVES},
+    "io": {"nr", "config", "fixed", *LEAVES},
+    "analysis": {"nr", "config", "link", "estimators", "fixed", "io", *LEAVES},
+}
+
+
+def imported(folder):
+    """(file, the part of the project that it imports), wherever in the file."""
+    for file in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for top, *rest in ((prefix + alias.name).split(".") for alias in node.names):
+                    if top.startswith("pntrack") and rest != ["__version__"]:
+                        yield file.name, rest[0] if top == "pntrack" and rest else top
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_run_one_way(package):
+    found = list(imported(ROOT / "model/pntrack" / package))
+    assert found
+    assert [pair for pair in found if pair[1] not in {package, *MAY_IMPORT[package]}] == []
+
+
+def test_the_rtl_package_does_not_import_the_command_line():
+    assert "cli" not in {part for _, part in imported(ROOT / "rtl_tb/pntrack_rtl")}
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, pntrack.cli; print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert {"numpy", "numba", "scipy", "matplotlib", "pydantic"}.isdisjoint(modules)
+
+
+def test_the_manual_lists_exactly_the_public_names():
+    listed = set(re.findall(r"^\| `(pntrack(?:_rtl)?\.\w+)[(`]", (ROOT / "docs/interface.md").read_text(), re.MULTILINE))
+    offered = {(package, name) for package in (pntrack, pntrack_rtl) for name in package.__all__}
+    assert listed == {f"{package.__name__}.{name}" for package, name in offered}
+    assert all(callable(getattr(package, name)) for package, name in offered)
+
+
+def test_the_manual_lists_every_command_and_flag():
+    rows = dict(re.findall(r"^\| `(\w+) (.*)$", (ROOT / "docs/interface.md").read_text(), re.MULTILINE))
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = {flag for param in command.params for flag in param.opts if flag.startswith("--")}
+        assert set(re.findall(r"--[\w-]+", rows[name])) == flags - {"--json", "--set"}, name
+
+
+def test_the_generated_tables_are_current():
+    for page, text in runpy.run_path(str(ROOT / "model/studies/manual_tables.py"))["pages"]().items():
+        assert page.read_text(encoding="utf-8") == text, "run `make tables`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_make_targets_exist(page):
+    text = page.read_text(encoding="utf-8")
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        file = page.parent / target if target else page
+        assert file.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    targets = set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
+    assert set(re.findall(r"(?:`|^)make (\w+)", text, re.MULTILINE)) <= targets

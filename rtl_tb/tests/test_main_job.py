@@ -1,0 +1,50 @@
+"""`pntrack run`, from a built wheel and outside the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pntrack
+import pntrack_rtl
+from pntrack_rtl import main_job, sim
+from pntrack_rtl.verdict import judge
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_wheel_does_the_main_job_at_full_size(cli, tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    site, out = tmp_path / "site packages", tmp_path / "my run's <out>"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    env = os.environ | {"PYTHONPATH": str(site)}
+    where = [sys.executable, "-c", "import pntrack, pntrack_rtl; print(pntrack.__file__, pntrack_rtl.__file__)"]
+    assert subprocess.run(where, env=env, cwd=tmp_path, capture_output=True, text=True).stdout.count(str(site)) == 2
+
+    result = cli("run", "--out", out, "--json", cwd=tmp_path, env=env)
+    assert result.returncode == 0, result.stderr
+    report = json.loads(result.stdout)
+    assert (report["sim"]["passed"], report["sim"]["samples"], report["sim"]["mismatches"]) == (True, 16 * 1024, 0)
+    assert abs(report["loss"]["loss_db"]) < 0.05
+    assert json.loads((out / "result.json").read_text())["sim"] == report["sim"]
+    assert "PASS" in (out / "report.html").read_text(encoding="utf-8")
+    assert pntrack.load_config(out / "config.toml") == pntrack.open_set(out / "vectors").config == pntrack.Config()
+
+
+def test_a_failed_simulation_fails_the_job(tmp_path, monkeypatch):
+    monkeypatch.setattr(main_job, "simulate", lambda *_, **__: judge("icarus", "top", sim.STREAM_TESTS, 1, [], set(), ""))
+    config = pntrack.Config().replace({"link.dft_size": 120, "link.fft_size": 256, "loss.symbols": 400})
+    result = pntrack_rtl.run(config, tmp_path)
+    assert not result.passed and result.summary().startswith("FAIL")
+    assert json.loads((tmp_path / "result.json").read_text())["passed"] is False
+
+
+def test_a_foreign_file_in_the_way_stops_the_job(cli, tmp_path):
+    (tmp_path / "config.toml").write_text("seed = 2\n")
+    result = cli("run", "--out", tmp_path)
+    assert result.returncode == 2 and "config.toml exists" in result.stderr
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["seed = 2\n"]
