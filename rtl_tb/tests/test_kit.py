@@ -15,7 +15,16 @@ from pntrack_rtl.kit import write_kit
 SMALL = {"link.dft_size": 30, "pilots.spacing": 5, "vectors.symbols": 3, "vectors.stimulus": "corners"}
 CONFIG = Config().replace(SMALL | {"rtl.lanes": 4, "tracker.filter": "bank"})
 
-PORTS = "clk_i rst_i s_axis_tdata s_axis_tkeep s_axis_tuser s_axis_tlast s_axis_tvalid s_axis_tready".split()
+PORTS = [
+    "clk_i",
+    "rst_i",
+    "s_axis_tdata",
+    "s_axis_tkeep",
+    "s_axis_tuser",
+    "s_axis_tlast",
+    "s_axis_tvalid",
+    "s_axis_tready",
+]
 FAULTY = """
 module faulty (
   input logic clk_i, rst_i, s_axis_tlast, s_axis_tvalid, m_axis_tready,

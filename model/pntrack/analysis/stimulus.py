@@ -21,7 +21,7 @@ from pntrack.fixed.rom import Rom
 from pntrack.fixed.tracker import track
 from pntrack.fixed.z_filter import z_filter
 from pntrack.io.vectors import TOP, Chunk, chunk_spans, ports, stored_taps
-from pntrack.link.simulate import simulate
+from pntrack.link.simulate import batches
 
 
 def generate(config: Config, block: str = TOP) -> Iterator[Chunk]:
@@ -59,8 +59,8 @@ def _spans(config: Config) -> Iterator[tuple[int, int]]:
 def _link(config: Config, path: Datapath, rom: Rom, block: str) -> Iterator[Chunk]:
     select, names = bank_selector(config), stored_taps(path, block)
     counted = names if block == TOP else ports(path, block)[1]
-    for first, count in _spans(config):
-        received = simulate(config, count, first_symbol=first).received(config.link.snr_db)
+    for batch in batches(config, config.vectors.symbols):
+        first, received = batch.first_symbol, batch.received(config.link.snr_db)
         samples, clipped = quantise(path, received)
         whole = respond(path, rom, TOP, first, {"input": samples}, select(received, first))
         whole.saturations["input"] = clipped

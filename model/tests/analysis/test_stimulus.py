@@ -99,3 +99,11 @@ def test_the_link_class_is_the_link_and_a_block_sees_its_share():
     assert np.abs(quantised - scaled).max() < 0.71 * path.taps["input"].format.lsb
     alone = made("cordic_arg", "link")[1].taps
     assert list(alone) == ["estimate", "angle"] and np.array_equal(alone["angle"], chunk.taps["angle"])
+
+
+def test_a_refinement_pass_meets_ties_and_saturation():
+    path, chunk = made(changes={"tracker.refine": 1})
+    (i, q), correction = chunk.taps["derotated"].astype(np.int64), chunk.taps["correction_1"]
+    frac = path.taps["correction_1"].format.frac
+    assert len(tie_kinds(np.stack([(i << frac) + correction * q, (q << frac) - correction * i]), frac)) >= 2
+    assert made("refine", changes={"tracker.refine": 1})[1].saturations["output"] > 0
