@@ -45,7 +45,7 @@ module pnt_refine #(
       logic error_valid;
       logic [LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error;
       logic [LANES*CORRECTION_BITS-1:0] correction;
-      wire [LANES*2*BITS-1:0] samples;
+      logic [LANES*2*BITS-1:0] samples;
 
       pnt_delay #(.CYCLES(TO_ERROR)) u_error_valid (
         .clk_i, .rst_i, .data_i(g_pass[pass-1].valid), .data_o(error_valid)
@@ -54,11 +54,9 @@ module pnt_refine #(
       pnt_delay #(.BITS(SCALE_BITS), .CYCLES(TO_REFINED)) u_scale (
         .clk_i, .rst_i(1'b0), .data_i(g_pass[pass-1].scale), .data_o(scale)
       );
-      for (genvar rail = 0; rail < LANES * 2; rail++) begin : g_rail
-        pnt_delay #(.BITS(BITS), .CYCLES(TO_CORRECTION)) u_sample (
-          .clk_i, .rst_i(1'b0), .data_i(g_pass[pass-1].refined[rail*BITS+:BITS]), .data_o(samples[rail*BITS+:BITS])
-        );
-      end
+      pnt_refine_delay #(.BITS(LANES * 2 * BITS), .CYCLES(TO_CORRECTION)) u_samples (
+        .clk_i, .rst_i, .data_i(g_pass[pass-1].refined), .data_o(samples)
+      );
 
       pnt_refine_error #(.TABLE_FILE(TABLE_FILE), .PASS(pass - 1)) u_refine_error (
         .clk_i, .samples_i(g_pass[pass-1].refined), .scale_i(g_pass[pass-1].scale), .error_o(error)

@@ -17,19 +17,21 @@ module pnt_refine_error #(
   localparam int PASSES = pnt_pkg::REFINE_PASSES > 0 ? pnt_pkg::REFINE_PASSES : 1;
 
   // A word holds the entries of all passes. Synthesis drops those that this pass does not read.
-  logic [PASSES*ERROR_BITS-1:0] memory[0:(1<<2*CELL_BITS)-1];
+  // Left to itself, Yosys builds the table from LUTs, once for every lane.
+  (* rom_style = "block" *) logic [PASSES*ERROR_BITS-1:0] memory[0:(1<<2*CELL_BITS)-1];
   initial $readmemh(TABLE_FILE, memory);
-
-  logic signed [SCALE_BITS:0] scale_q;
-  always_ff @(posedge clk_i) scale_q <= {1'b0, scale_i};
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     for (genvar part = 0; part < 2; part++) begin : g_part
+      // Each multiplier keeps its own copy of the scale, to lie right beside it.
+      logic [SCALE_BITS-1:0] scale_q;
+      (* keep *) always_ff @(posedge clk_i) scale_q <= scale_i;
+
       logic signed [BITS-1:0] sample_q;
       logic signed [PRODUCT_BITS-1:0] product_q;
       always_ff @(posedge clk_i) begin
         sample_q  <= samples_i[(2*lane+part)*BITS+:BITS];
-        product_q <= sample_q * scale_q;
+        product_q <= sample_q * $signed({1'b0, scale_q});
       end
 
       // Inverting the bits mirrors a cell: -1 becomes 0.
@@ -42,12 +44,14 @@ module pnt_refine_error #(
     wire swap = g_part[0].negative ^ g_part[1].negative;
     wire [CELL_BITS-1:0] cell_re = g_part[0].cell_index, cell_im = g_part[1].cell_index;
     logic [2*CELL_BITS-1:0] address_q;
-    logic [ERROR_BITS-1:0] error_q, error_qq;
+    logic [PASSES*ERROR_BITS-1:0] word_q;
+    logic [ERROR_BITS-1:0] error_q;
+    wire unused_passes = |word_q;
     always_ff @(posedge clk_i) begin
       address_q <= swap ? {cell_im, cell_re} : {cell_re, cell_im};
-      error_q   <= memory[address_q][PASS*ERROR_BITS+:ERROR_BITS];
-      error_qq  <= error_q;
+      word_q    <= memory[address_q];
+      error_q   <= word_q[PASS*ERROR_BITS+:ERROR_BITS];
     end
-    assign error_o[lane*ERROR_BITS+:ERROR_BITS] = error_qq;
+    assign error_o[lane*ERROR_BITS+:ERROR_BITS] = error_q;
   end
 endmodule

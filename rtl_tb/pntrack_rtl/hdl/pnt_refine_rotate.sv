@@ -12,16 +12,19 @@ module pnt_refine_rotate (
   localparam int FRAC = pnt_pkg::REFINE_CORRECTION_FRAC;
   localparam int TURNED_BITS = BITS + pnt_pkg::REFINE_CORRECTION_BITS;
 
-  logic signed [pnt_pkg::REFINE_CORRECTION_BITS-1:0] correction_q;
+  // Each multiplier keeps its own copy of the correction, to lie right beside it.
+  logic signed [pnt_pkg::REFINE_CORRECTION_BITS-1:0] for_re_q, for_im_q;
+  (* keep *) always_ff @(posedge clk_i) {for_re_q, for_im_q} <= {2{correction_i}};
+
   logic signed [BITS-1:0] re_q, im_q, re_qq, im_qq;
   logic signed [TURNED_BITS-1:0] product_re_q, product_im_q, turned_re_q, turned_im_q;
 
   always_ff @(posedge clk_i) begin
-    {re_q, im_q, correction_q} <= {sample_re_i, sample_im_i, correction_i};
+    {re_q, im_q} <= {sample_re_i, sample_im_i};
 
     {re_qq, im_qq} <= {re_q, im_q};
-    product_re_q   <= correction_q * re_q;
-    product_im_q   <= correction_q * im_q;
+    product_re_q   <= for_re_q * re_q;
+    product_im_q   <= for_im_q * im_q;
 
     turned_re_q    <= (TURNED_BITS'(re_qq) <<< FRAC) + product_im_q;
     turned_im_q    <= (TURNED_BITS'(im_qq) <<< FRAC) - product_re_q;
