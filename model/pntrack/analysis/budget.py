@@ -20,7 +20,7 @@ _KEYS = {
     "input quantiser": "input_bits, backoff_db",
     "coefficients": "coef_bits",
     "estimate": "estimate_bits",
-    "arg CORDIC": "arg_iterations, arg_guard_bits, angle_bits",
+    "arg CORDIC": "arg_iterations, arg_guard_bits, estimate_bits, angle_bits",
     "interpolation": "angle_bits",
     "rotation CORDIC": "rotate_iterations, rotate_guard_bits",
     "gain constant": "gain_bits",
