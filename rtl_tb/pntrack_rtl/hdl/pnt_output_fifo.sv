@@ -22,7 +22,8 @@ module pnt_output_fifo #(
   localparam int FILL_BITS = $clog2(DEPTH + 1);
   localparam int SAMPLE_BITS = BITS / LANES;
 
-  logic [BITS-1:0] memory[0:DEPTH-1];
+  // A word that is read while it is written is never used, so synthesis need not add a bypass.
+  (* no_rw_check *) logic [BITS-1:0] memory[0:DEPTH-1];
   logic [BITS-1:0] fetched_q, samples_q;
   logic [ADDRESS_BITS-1:0] write_address, read_address;
   logic [FILL_BITS-1:0] fill_q;

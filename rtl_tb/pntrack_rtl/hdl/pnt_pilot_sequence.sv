@@ -17,15 +17,15 @@ module pnt_pilot_sequence (
   localparam logic [1:0] COVER_MASK = 2'(pnt_pkg::PER_GROUP - 1);
 
   // Stages 1 and 2: c_init = 2^17 (14 slot + 1) (2 n_id + 1) + 2 n_id, modulo 2^31.
-  logic [13:0] symbol_factor_q, product_q;
-  logic [pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id_q, n_id_qq;
-  always_ff @(posedge clk_i) begin
-    symbol_factor_q <= {slot_i, 4'd1} - 14'({slot_i, 1'b0});
-    n_id_q          <= n_id_i;
-    product_q       <= symbol_factor_q * 14'({n_id_q, 1'b1});
-    n_id_qq         <= n_id_q;
-  end
-  wire [30:0] c_init = {product_q, 17'({n_id_qq, 1'b0})};
+  logic [25:0] product;
+  logic [pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id;
+  pnt_multiply #(.A_BITS(14), .B_BITS(12)) u_multiply (
+    .clk_i, .a_i({slot_i, 4'd1} - 14'({slot_i, 1'b0})), .b_i({1'b0, n_id_i, 1'b1}), .product_o(product)
+  );
+  pnt_delay #(.BITS(pnt_pkg::SEQUENCE_N_ID_BITS), .CYCLES(2)) u_n_id (
+    .clk_i, .rst_i(1'b0), .data_i(n_id_i), .data_o(n_id)
+  );
+  wire [30:0] c_init = 31'({product, 17'({n_id, 1'b0})});
 
   // Stage 3: the 1600 steps of warm-up in one jump, and how many pilots lie below each lane.
   wire [30:0] x2_start;

@@ -77,7 +77,7 @@ module pnt_pilot_store #(
     end
 
     wire [LINE_BITS+WORD_BITS-1:0] picked = g_pick[LANES-1].picked;
-    logic [WORD_BITS-1:0] memory[0:(pnt_pkg::PAGES<<LINE_BITS)-1];
+    (* no_rw_check *) logic [WORD_BITS-1:0] memory[0:(pnt_pkg::PAGES<<LINE_BITS)-1];
     always_ff @(posedge clk_i)
       if (g_pick[LANES-1].write) memory[{page_qq, picked[WORD_BITS+:LINE_BITS]}] <= picked[0+:WORD_BITS];
 

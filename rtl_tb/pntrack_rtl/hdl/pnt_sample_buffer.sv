@@ -14,7 +14,8 @@ module pnt_sample_buffer #(
   localparam int DEPTH = pnt_pkg::PAGES * pnt_pkg::BEATS;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
 
-  logic [BITS-1:0] memory[0:DEPTH-1];
+  // A word that is read while it is written is never used, so synthesis need not add a bypass.
+  (* no_rw_check *) logic [BITS-1:0] memory[0:DEPTH-1];
   logic [BITS-1:0] samples_q;
   logic [ADDRESS_BITS-1:0] write_address_q, page_start_q, read_address;
   logic unused_last;

@@ -28,7 +28,8 @@ module pnt_z_rom #(
   localparam int DEPTH = (BANKS + pnt_pkg::RELOADABLE) * BANK_ROWS;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
 
-  logic [ROW_BITS-1:0] memory[0:DEPTH-1];
+  // Only the spare bank is written, so synthesis need not add a bypass.
+  (* no_rw_check *) logic [ROW_BITS-1:0] memory[0:DEPTH-1];
   initial $readmemh(ROM_FILE, memory, 0, BANKS * BANK_ROWS - 1);
 
   // The first row of each bank.

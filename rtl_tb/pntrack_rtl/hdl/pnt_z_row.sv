@@ -11,16 +11,12 @@ module pnt_z_row (
 
   wire [TAPS*PRODUCT_BITS-1:0] products;
   for (genvar tap = 0; tap < TAPS; tap++) begin : g_tap
-    // Each multiplier has its own registers on both sides, to go into its DSP block or right beside it.
-    logic signed [pnt_pkg::GROUP_BITS-1:0] group_q;
-    logic signed [pnt_pkg::COEF_BITS-1:0] coef_q;
-    logic signed [PRODUCT_BITS-1:0] product_q;
-    always_ff @(posedge clk_i) begin
-      group_q   <= window_i[tap*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS];
-      coef_q    <= coefs_i[tap*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS];
-      product_q <= group_q * coef_q;
-    end
-    assign products[tap*PRODUCT_BITS+:PRODUCT_BITS] = product_q;
+    pnt_multiply #(.A_BITS(pnt_pkg::GROUP_BITS), .B_BITS(pnt_pkg::COEF_BITS)) u_multiply (
+      .clk_i,
+      .a_i      (window_i[tap*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS]),
+      .b_i      (coefs_i[tap*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS]),
+      .product_o(products[tap*PRODUCT_BITS+:PRODUCT_BITS])
+    );
   end
 
   logic signed [pnt_pkg::ACCUMULATOR_BITS-1:0] accumulator;
