@@ -47,6 +47,7 @@ _COLUMNS = {
     "Module": "module",
     "Target": "target",
     "Lanes": "lanes",
+    "Passes": "passes",
     "Latency": "latency",
     "LUTs": "luts",
     "Flip-flops": "flip_flops",
@@ -63,6 +64,8 @@ class SynthResult:
     target: str
     module: str
     lanes: int
+    passes: int
+    """Of refinement."""
     latency: int | None
     luts: int
     flip_flops: int
@@ -108,7 +111,8 @@ def synthesise(
             timing = _route(folder)
             progress(f"place and route for {step}", 1, 1)
     latency = core.latency if block == "top" else core.latencies.get(block)
-    return SynthResult(target, module, core.lanes, latency, **_resources(cells), cells=cells, **timing)
+    passes = config.tracker.refine
+    return SynthResult(target, module, core.lanes, passes, latency, **_resources(cells), cells=cells, **timing)
 
 
 def table(results: Iterable[SynthResult]) -> str:

@@ -1,24 +1,28 @@
-"""Latency, resources and routed clock rate of the preset line-rate by lane count, and the size of each CORDIC."""
+"""Latency, resources and routed clock rate of the preset line-rate, and the size of each CORDIC."""
 
 from concurrent.futures import ThreadPoolExecutor
 
 from pntrack.io.configfile import load_config
 from pntrack_rtl.synth import synthesise, table
 
-LANES = (1, 2, 4, 8)
+LANES_AND_PASSES = ((1, 0), (2, 0), (4, 0), (8, 0), (8, 1), (8, 2))
 SIXTEEN = ("input_bits", "output_bits", "estimate_bits", "angle_bits", "arg_iterations", "rotate_iterations")
 
 
 def main() -> None:
-    by_lanes = {lanes: load_config("line-rate", [f"rtl.lanes={lanes}"]) for lanes in LANES}
+    cores = [load_config("line-rate", [f"rtl.lanes={n}", f"tracker.refine={k}"]) for n, k in LANES_AND_PASSES]
     wide = load_config("line-rate", [f"fixed.{key}=16" for key in SIXTEEN])
     with ThreadPoolExecutor(2) as pool:
-        routed = [pool.submit(synthesise, by_lanes[lanes], "ecp5", route=True) for lanes in reversed(LANES)]
-        counted = [pool.submit(synthesise, by_lanes[lanes], "xc7") for lanes in LANES]
-        counted.append(pool.submit(synthesise, by_lanes[8], "xcup"))
+        # The largest take the longest, so they start first.
+        routed = [pool.submit(synthesise, core, "ecp5", route=True) for core in reversed(cores)][::-1]
+        counted = [pool.submit(synthesise, core, "xc7") for core in cores]
+        counted.append(pool.submit(synthesise, load_config("line-rate"), "xcup"))
         blocks = [pool.submit(synthesise, wide, "xc7", block=name) for name in ("cordic_arg", "cordic_rotate", "gain")]
-        print(table(job.result() for job in [*reversed(routed), *counted]), end="\n\n")
-        print(table(job.result() for job in blocks))
+        print(table(job.result() for job in routed + counted), end="\n\n")
+        for job in routed:
+            result = job.result()
+            print(f"Critical path, {result.lanes} lanes and {result.passes} passes: {result.critical_path}")
+        print("\n" + table(job.result() for job in blocks))
 
 
 if __name__ == "__main__":
