@@ -5,7 +5,7 @@ OUT ?= out
 BIN := .venv/bin
 CAMPAIGN := $(BIN)/python -m pntrack_rtl.campaigns
 
-.PHONY: run help test lint bench paper hardware soak proofs coverage mutation netlist tables
+.PHONY: run help test lint bench paper hardware soak proofs coverage mutation netlist tables golden
 
 run: .venv/base ## the main job on CONFIG: vectors, simulation, loss and report
 	$(BIN)/pntrack run "$(CONFIG)" --out "$(OUT)/run"
@@ -53,6 +53,9 @@ mutation: .venv/base ## faults planted in the HDL, and how many are caught
 
 netlist: .venv/all ## a synthesised netlist against the vectors
 	$(CAMPAIGN).netlist
+
+golden: .venv/base ## writes the sets in vectors/ again, after an intended change of the bits
+	for set in vectors/*/; do $(BIN)/pntrack vectors "$$set/config.toml" --out "$$set" --bare || exit; done
 
 tables: .venv/base ## writes the manual's tables of keys and registers again
 	$(BIN)/python model/studies/manual_tables.py

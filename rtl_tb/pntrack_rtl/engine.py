@@ -159,5 +159,5 @@ class RtlTracker:
         return tracked
 
 
-def rtl_tracker(config: Config, simulator: str) -> RtlTracker:
+def rtl_tracker(config: Config, simulator: str = "verilator") -> RtlTracker:
     return RtlTracker(config, simulator)
