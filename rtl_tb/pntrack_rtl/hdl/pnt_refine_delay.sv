@@ -12,7 +12,8 @@ module pnt_refine_delay #(
   localparam int DEPTH = CYCLES - 1;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
 
-  logic [BITS-1:0] memory[0:DEPTH-1];
+  // No word is read while it is written, so synthesis need not add a bypass.
+  (* no_rw_check *) logic [BITS-1:0] memory[0:DEPTH-1];
   logic [BITS-1:0] data_q;
   logic [ADDRESS_BITS-1:0] read_address, write_address_q;
   logic unused_last;

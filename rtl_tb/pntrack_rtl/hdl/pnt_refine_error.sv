@@ -11,7 +11,7 @@ module pnt_refine_error #(
 );
   localparam int BITS = pnt_pkg::OUTPUT_BITS;
   localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
-  localparam int PRODUCT_BITS = BITS + SCALE_BITS;
+  localparam int PRODUCT_BITS = BITS + SCALE_BITS + 1;
   localparam int CELL_BITS = pnt_pkg::REFINE_CELL_BITS;
   localparam int ERROR_BITS = pnt_pkg::REFINE_ERROR_BITS;
   localparam int PASSES = pnt_pkg::REFINE_PASSES > 0 ? pnt_pkg::REFINE_PASSES : 1;
@@ -23,20 +23,14 @@ module pnt_refine_error #(
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     for (genvar part = 0; part < 2; part++) begin : g_part
-      // Each multiplier keeps its own copy of the scale, to lie right beside it.
-      logic [SCALE_BITS-1:0] scale_q;
-      (* keep *) always_ff @(posedge clk_i) scale_q <= scale_i;
-
-      logic signed [BITS-1:0] sample_q;
-      logic signed [PRODUCT_BITS-1:0] product_q;
-      always_ff @(posedge clk_i) begin
-        sample_q  <= samples_i[(2*lane+part)*BITS+:BITS];
-        product_q <= sample_q * $signed({1'b0, scale_q});
-      end
+      logic [PRODUCT_BITS-1:0] product;
+      pnt_multiply #(.A_BITS(BITS), .B_BITS(SCALE_BITS + 1)) u_multiply (
+        .clk_i, .a_i(samples_i[(2*lane+part)*BITS+:BITS]), .b_i({1'b0, scale_i}), .product_o(product)
+      );
 
       // Inverting the bits mirrors a cell: -1 becomes 0.
-      wire negative = product_q[PRODUCT_BITS-1];
-      wire [PRODUCT_BITS-1:0] scaled = (product_q ^ {PRODUCT_BITS{negative}}) >> pnt_pkg::REFINE_SCALE_SHIFT;
+      wire negative = product[PRODUCT_BITS-1];
+      wire [PRODUCT_BITS-1:0] scaled = (product ^ {PRODUCT_BITS{negative}}) >> pnt_pkg::REFINE_SCALE_SHIFT;
       wire [CELL_BITS-1:0] cell_index = scaled[PRODUCT_BITS-1:CELL_BITS] != '0 ? '1 : scaled[CELL_BITS-1:0];
     end
 

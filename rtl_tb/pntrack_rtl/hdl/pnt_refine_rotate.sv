@@ -12,22 +12,22 @@ module pnt_refine_rotate (
   localparam int FRAC = pnt_pkg::REFINE_CORRECTION_FRAC;
   localparam int TURNED_BITS = BITS + pnt_pkg::REFINE_CORRECTION_BITS;
 
-  // Each multiplier keeps its own copy of the correction, to lie right beside it.
-  logic signed [pnt_pkg::REFINE_CORRECTION_BITS-1:0] for_re_q, for_im_q;
-  (* keep *) always_ff @(posedge clk_i) {for_re_q, for_im_q} <= {2{correction_i}};
+  logic signed [BITS-1:0] sample_re, sample_im;
+  logic signed [TURNED_BITS-1:0] product_re, product_im, turned_re_q, turned_im_q;
 
-  logic signed [BITS-1:0] re_q, im_q, re_qq, im_qq;
-  logic signed [TURNED_BITS-1:0] product_re_q, product_im_q, turned_re_q, turned_im_q;
+  pnt_delay #(.BITS(2 * BITS), .CYCLES(2)) u_sample (
+    .clk_i, .rst_i(1'b0), .data_i({sample_im_i, sample_re_i}), .data_o({sample_im, sample_re})
+  );
+  pnt_multiply #(.A_BITS(BITS), .B_BITS(pnt_pkg::REFINE_CORRECTION_BITS)) u_multiply_re (
+    .clk_i, .a_i(sample_re_i), .b_i(correction_i), .product_o(product_re)
+  );
+  pnt_multiply #(.A_BITS(BITS), .B_BITS(pnt_pkg::REFINE_CORRECTION_BITS)) u_multiply_im (
+    .clk_i, .a_i(sample_im_i), .b_i(correction_i), .product_o(product_im)
+  );
 
   always_ff @(posedge clk_i) begin
-    {re_q, im_q} <= {sample_re_i, sample_im_i};
-
-    {re_qq, im_qq} <= {re_q, im_q};
-    product_re_q   <= for_re_q * re_q;
-    product_im_q   <= for_im_q * im_q;
-
-    turned_re_q    <= (TURNED_BITS'(re_qq) <<< FRAC) + product_im_q;
-    turned_im_q    <= (TURNED_BITS'(im_qq) <<< FRAC) - product_re_q;
+    turned_re_q <= (TURNED_BITS'(sample_re) <<< FRAC) + product_im;
+    turned_im_q <= (TURNED_BITS'(sample_im) <<< FRAC) - product_re;
   end
 
   pnt_saturate #(.IN_BITS(TURNED_BITS), .DROP(FRAC), .OUT_BITS(BITS)) u_saturate_re (
