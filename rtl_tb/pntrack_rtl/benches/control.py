@@ -34,14 +34,26 @@ class Host:
         self.bus = axi.AxiLiteMaster(axi.AxiLiteBus.from_prefix(case.dut, "s_axil"), case.dut.clk_i)
         write, read = self.bus.write_if, self.bus.read_if
         self.channels = (write.aw_channel, write.w_channel, write.b_channel, read.ar_channel, read.r_channel)
+        names = (("awaddr", "awvalid"), ("wdata", "wvalid"), ("wstrb", "wvalid"), ("araddr", "arvalid"))
+        self.payloads = [[getattr(case.dut, f"s_axil_{name}") for name in pair] for pair in names]
+
+    async def _drive_junk(self) -> None:
+        """The library leaves an address and its data on the bus, which would hide a core that reads them late."""
+        while True:
+            await FallingEdge(self.stream.ports.clock)
+            for payload, valid in self.payloads:
+                if valid.value == 0:
+                    payload.value = self.stream.random.getrandbits(len(payload))
 
     async def _beside_streams(self, access: Coroutine[Any, Any, T]) -> T:
         task, deadline = cocotb.start_soon(access), self.stream.cycle + PATIENCE
+        junk = cocotb.start_soon(self._drive_junk())
         while not task.done():
             assert self.stream.cycle < deadline, "the register port hung"
             for channel in self.channels:
                 channel.pause = self.stream.random.random() < 0.3
             await self.stream.tick(awaited=False)
+        junk.cancel()
         return task.result()
 
     async def write(self, name: str | int, value: int, size: int = 4) -> bool:
@@ -113,6 +125,14 @@ async def registers_and_counters(case: Case) -> None:
     assert await host.read("SEQUENCE") == sequence_word(0, pattern.n_id, pattern.rnti), "a refused write had effect"
     await host.expect_counts(SYMBOLS=2, **saturation_counts(trace.saturations))
     assert await host.write("CLEAR", 0)
+    await host.expect_counts()
+
+    # Samples in the corners saturate in most cycles. A reset must also drop the events on their way to a counter.
+    samples, banks = noise(case, CORE.latency // BEATS + 2)
+    stream.send(np.where(samples < 0, PATH.taps["input"].format.low, PATH.taps["input"].format.high), banks)
+    while not stream.results:
+        await stream.tick()
+    await stream.reset(1)
     await host.expect_counts()
 
 
