@@ -1,0 +1,55 @@
+"""The FuseSoC generator: writes a kit in the working folder, and a core file that lists it."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml  # type: ignore[import-untyped]
+
+from pntrack.errors import InputError, suggest
+from pntrack.fixed.datapath import Datapath
+from pntrack.io.configfile import DEFAULT_PRESET, PRESETS, load_config
+from pntrack.io.sv_package import memory_shapes
+from pntrack.io.vectors import BANKS_FILE, SYMBOLS_FILE
+from pntrack_rtl.engine import BENCH_SOURCES
+from pntrack_rtl.kit import FILE_LIST, write_kit
+
+_DEFAULTS: dict[str, Any] = {"config": DEFAULT_PRESET, "set": [], "bench": False}
+
+
+def generate(request: Mapping[str, Any], folder: Path) -> None:
+    parameters = _DEFAULTS | (request["parameters"] or {})
+    for name, value in parameters.items():
+        if name not in _DEFAULTS:
+            raise InputError(f"the generator has no parameter {name}; {suggest(name, _DEFAULTS)}")
+        if not isinstance(value, kind := type(_DEFAULTS[name])):
+            raise InputError(f"the generator's parameter {name} is {value!r}; give a {kind.__name__}")
+    source = parameters["config"]
+    config = load_config(
+        source if source in PRESETS else Path(request["files_root"], source), map(str, parameters["set"])
+    )
+    write_kit(config, folder / "kit")
+
+    hdl = (folder / "kit" / FILE_LIST).read_text(encoding="utf-8").split()
+    data = list(memory_shapes(Datapath.of(config)))
+    if parameters["bench"]:
+        hdl += [f"tb/{file.name}" for file in BENCH_SOURCES]
+        data += [SYMBOLS_FILE, BANKS_FILE, "input.mem", "output.mem"]
+    # Every tool looks for the memories in the folder that it runs in.
+    files = [{f"kit/{name}": {"file_type": "systemVerilogSource"}} for name in hdl]
+    files += [{f"kit/{name}": {"file_type": "user", "copyto": name}} for name in data]
+    core = {
+        "name": request["vlnv"],
+        "filesets": {"all": {"files": files}},
+        "targets": {"default": {"filesets": ["all"]}},
+    }
+    (folder / "generated.core").write_text("CAPI=2:\n" + yaml.safe_dump(core), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    try:
+        generate(yaml.safe_load(Path(sys.argv[1]).read_text(encoding="utf-8")), Path.cwd())
+    except InputError as error:
+        print(f"pntrack: {error}", file=sys.stderr)
+        sys.exit(2)
