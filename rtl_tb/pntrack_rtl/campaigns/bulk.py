@@ -1,0 +1,71 @@
+"""Stimulus for the file-driven bench, and the verdict on a run of it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pntrack.analysis.engines import build_rom
+from pntrack.analysis.stimulus import generate, respond
+from pntrack.config import Config
+from pntrack.fixed.datapath import Datapath
+from pntrack.fixed.formats import levels
+from pntrack.fixed.refine_plan import RefineRom
+from pntrack.fixed.rom import Rom
+from pntrack.io.vectors import TOP, Chunk
+from pntrack_rtl.engine import Bench, Traffic
+
+_COUNTERS = ("SYMBOLS", "SAT_ESTIMATE", "SAT_OUTPUT", "EARLY_TLAST", "MISSING_TLAST", "BAD_TKEEP", "BAD_BANK")
+
+
+class Failure(Exception):
+    """The core and the model differ, or a tool objects to the HDL."""
+
+
+def stimulus(config: Config, kind: str, symbols: int) -> Iterator[Chunk]:
+    return generate(config.replace({"vectors.stimulus": kind, "vectors.symbols": symbols}))
+
+
+def random_rom(config: Config) -> Rom:
+    """A designed filter is smooth and mostly positive, and a designed pass may do nothing. This one has any words."""
+    path, designed, rng = Datapath.of(config), build_rom(config), np.random.default_rng(config.seed)
+    starts = rng.integers(path.taps["group"].length - path.filter_taps + 1, size=designed.starts.shape, dtype=np.int32)
+    coefs = rng.integers(path.coef.low, path.coef.high + 1, designed.coefs.shape, dtype=np.int32)
+    # Only rows of small coefficients stay out of saturation.
+    coefs >>= rng.integers(
+        min(levels(path.filter_taps) + 2, path.coef.bits - 1), size=(*starts.shape, 1), dtype=np.int32
+    )
+    if designed.refine is None:
+        return Rom(starts, coefs)
+    plan = path.refine
+    tables = rng.integers(plan.error.low, plan.error.high + 1, designed.refine.tables.shape, dtype=np.int32)
+    stages = rng.integers(plan.stages + 1, size=plan.passes, dtype=np.int32)
+    stages[0] = plan.stages
+    return Rom(starts, coefs, RefineRom(tables, stages))
+
+
+def with_rom(bench: Bench, rom: Rom, chunks: Iterable[Chunk]) -> tuple[Bench, Iterator[Chunk]]:
+    """The same core and input with other memories, which takes no new build."""
+    answers = (respond(bench.core.path, rom, TOP, chunk.first_symbol, chunk.taps, chunk.banks) for chunk in chunks)
+    return replace(bench, rom=rom), answers
+
+
+def compare(bench: Bench, chunks: Iterable[Chunk], traffic: Traffic) -> int:
+    """How many samples were compared. The core's counters must equal the model's too. Raises Failure."""
+    expected = Counter[str]()
+
+    def counted() -> Iterator[Chunk]:
+        for chunk in chunks:
+            expected.update({f"SAT_{tap.upper()}": count for tap, count in chunk.saturations.items()})
+            expected["SYMBOLS"] += len(chunk.banks)
+            yield chunk
+
+    # Under Verilator the seed also sets the state in which the flip-flops power up.
+    outcome = replace(bench, command=[*bench.command, f"+verilator+seed+{traffic.seed}"]).check(counted(), traffic)
+    if outcome.failure:
+        raise Failure(f"{outcome.failure}, with {traffic}")
+    for name in _COUNTERS:
+        if outcome.registers.get(name) != expected[name]:
+            raise Failure(f"{name} is {outcome.registers.get(name)}, not {expected[name]}, with {traffic}")
+    return outcome.samples

@@ -1,0 +1,129 @@
+"""Configurations for the campaigns: random ones, and a few small ones that together reach all of the HDL."""
+
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from pntrack.config import Config
+from pntrack.config.section import alternatives
+from pntrack.errors import InputError
+from pntrack.fixed.core import Core
+from pntrack.nr.ptrs import GROUP_PATTERNS, MAX_N_ID
+from pntrack.nr.qam import BITS_PER_SAMPLE
+
+HARDWARE_SECTIONS = ("fixed", "rtl", "refine")
+"""Every key of these is drawn from its declared range, so a new key is drawn too."""
+MOST_PRODUCTS = 96
+"""Larger filters only take longer to compile."""
+
+_SMALL: dict[str, dict[str, Any]] = {
+    "banks": {
+        **{"link.dft_size": 27, "pilots.spacing": 3, "pilots.n_id": 677, "rtl.lanes": 4, "rtl.reloadable": True},
+        **{"tracker.filter": "bank", "tracker.banks": 3, "fixed.taps": 3, "fixed.row_step": 2, "fixed.gain_bits": 18},
+        **{"fixed.input_bits": 7, "fixed.estimate_bits": 8, "fixed.coef_bits": 12, "fixed.rounding": "half-even"},
+    },
+    "groups": {
+        **{"link.dft_size": 45, "pilots.groups": 4, "pilots.per_group": 4, "pilots.rnti": 3, "rtl.lanes": 8},
+        **{"tracker.refine": 2, "refine.window": 16, "refine.cell_bits": 4, "link.modulation": "16qam"},
+        **{"link.carrier_ghz": 300, "fixed.row_step": 16, "fixed.taps": 2, "fixed.output_bits": 9},
+    },
+    "one lane": {
+        **{"link.dft_size": 18, "pilots.groups": 4, "pilots.per_group": 2, "pilots.rnti": 1, "fixed.sum_groups": False},
+        **{"tracker.filter": "bank", "tracker.banks": 3, "fixed.taps": 0, "fixed.row_step": 1},
+        **{"fixed.input_bits": 6, "fixed.coef_bits": 4, "fixed.estimate_bits": 14, "fixed.rounding": "floor"},
+    },
+    "one tap": {
+        **{"link.dft_size": 12, "pilots.spacing": 4, "rtl.lanes": 2, "fixed.taps": 1, "fixed.row_step": 8},
+        **{"fixed.input_bits": 4, "fixed.output_bits": 4, "fixed.angle_bits": 6, "fixed.estimate_bits": 5},
+        **{"fixed.arg_iterations": 3, "fixed.rotate_iterations": 3, "fixed.arg_guard_bits": 0, "fixed.gain_bits": 2},
+        **{"rtl.reloadable": True, "tracker.refine": 1, "refine.window": 4, "refine.cell_bits": 2},
+    },
+}
+
+
+def _numerology(dft_size: int) -> dict[str, Any]:
+    """A symbol lasts as long as the paper's at any size. In a shorter one there would be no phase noise to track."""
+    fft_size = 1 << dft_size.bit_length()
+    return {"link.fft_size": fft_size, "link.cp_length": fft_size // 16, "link.sample_rate_mhz": 0.96 * fft_size}
+
+
+SMALL = {name: Config().replace(keys | _numerology(keys["link.dft_size"])) for name, keys in _SMALL.items()}
+
+
+@dataclass(frozen=True)
+class Draw:
+    config: Config
+    keys: dict[str, Any]
+    refused: int
+    """How many draws ahead of this one were refused, with a reason."""
+
+    def __str__(self) -> str:
+        config = self.config
+        return (
+            f"DFT size {config.link.dft_size}, {config.rtl.lanes} lanes, {config.pattern.count} pilots, "
+            f"{config.filter_taps} taps, {config.fixed.input_bits} to {config.fixed.output_bits} bits, "
+            f"{config.tracker.bank_count} banks, {config.tracker.refine} passes"
+        )
+
+
+def as_options(keys: Mapping[str, Any]) -> str:
+    """For the command line, behind the default preset."""
+    return " ".join(f"--set {key}={str(value).lower()}" for key, value in keys.items())
+
+
+def draw(seed: int, number: int, largest_dft: int) -> Draw:
+    """The first random configuration that the core accepts. It does not depend on the other numbers of a seed."""
+    rng, refused = random.Random(f"{seed} {number}"), 0
+    while True:
+        keys = random_keys(rng, largest_dft)
+        try:
+            config = Config().replace(keys)
+            core = Core.of(config)
+        except InputError:
+            refused += 1
+            continue
+        if core.rows_per_beat * config.filter_taps <= MOST_PRODUCTS:
+            return Draw(config, keys, refused)
+
+
+def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
+    """A value for each key that changes the hardware. The values need not fit each other."""
+    keys = {
+        f"{section}.{key}": _value(rng, field)
+        for section in HARDWARE_SECTIONS
+        for key, field in type(getattr(Config(), section)).model_fields.items()
+    }
+    size = round(4 * (largest_dft / 4) ** rng.random() ** 0.7)
+    if rng.random() < 0.5:
+        keys["pilots.groups"], keys["pilots.per_group"] = rng.choice(GROUP_PATTERNS)
+    else:
+        keys["pilots.spacing"] = max(round(2 * (size / 2) ** rng.random() ** 2), size // 256)
+    if rng.random() < 0.35:
+        keys |= {"tracker.filter": "bank", "tracker.banks": rng.choice((2, 3, 4, 5, 7, 16))}
+    return keys | {
+        "seed": rng.randrange(10**6),
+        "link.dft_size": size,
+        **_numerology(size),
+        "link.modulation": rng.choice(list(BITS_PER_SAMPLE)),
+        "link.carrier_ghz": rng.choice((140, 300)),
+        "pilots.boost": rng.random() < 0.5,
+        "pilots.n_id": rng.randint(0, MAX_N_ID),
+        "pilots.rnti": rng.randrange(1 << 16),
+        "tracker.refine": rng.choice((0, 0, 0, 0, 1, 1, 2, 2, 3, 4)),
+        "fixed.taps": rng.choice((0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 17)),
+        "fixed.backoff_db": rng.choice((-3, 3, 9, 20)),
+    }
+
+
+def _value(rng: random.Random, field: FieldInfo) -> Any:
+    """Any of a choice. A number is its default, one of its limits, or anything between them."""
+    choices = alternatives(field.annotation)
+    if choices == [bool]:
+        return rng.random() < 0.5
+    if choices not in ([int], [float]):
+        return rng.choice(choices)
+    low, high = (next(getattr(rule, end) for rule in field.metadata if hasattr(rule, end)) for end in ("ge", "le"))
+    return rng.choice((field.default, field.default, low, high, *(rng.randint(low, high) for _ in range(3))))

@@ -1,0 +1,1 @@
+"""Proofs of the flow control, with SymbiYosys and z3."""
