@@ -40,6 +40,10 @@ class Penalty:
         """Whether the whole interval is within the budget. A target that only float meets never is."""
         return self.status != "missed" and self.loss_db.high <= budget_db
 
+    def to_dict(self) -> dict[str, Any]:
+        loss = self.loss_db
+        return {"status": self.status, "loss_db": loss.value, "loss_db_interval": [loss.low, loss.high]}
+
 
 @dataclass(frozen=True)
 class Split(Penalty):

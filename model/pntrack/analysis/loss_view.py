@@ -15,7 +15,7 @@ LABELS = {"dense": "float, dense Z", "banded": "float, the ROM's structure", "fi
 _STYLES = {"dense": "C0-", "banded": "C2x", "fixed": "C1o"}
 
 
-def _decibels(figure: Estimate) -> str:
+def decibels(figure: Estimate) -> str:
     return f"{round(figure.value, 3) + 0.0:.3f} dB (95%: {figure.low:.3f} to {figure.high:.3f})"
 
 
@@ -23,14 +23,14 @@ def verdict(split: Split, design_snr_db: float) -> str:
     """The loss and what it is a loss of, in a sentence or two."""
     target = f"{split.rate.upper()} {split.target:g}"
     if split.status == "reached":
-        return f"Loss {_decibels(split.loss_db)} of SNR at {target}."
+        return f"Loss {decibels(split.loss_db)} of SNR at {target}."
     if split.status == "missed":
         never = "the fixed model" if split.required_snr_db["fixed"] is None else "the ROM's structure in float"
         reason = f"Float meets {target}, but {never} does at no SNR, so its penalty has no bound."
     else:
         place = "below" if split.floor.low > split.target else "too near"
         reason = f"The target {target} lies {place} the float filter's error floor of {split.floor.value:.2g}."
-    return f"{reason}\nLoss {_decibels(split.loss_db)} of signal-to-error ratio at an SNR of {design_snr_db:g} dB."
+    return f"{reason}\nLoss {decibels(split.loss_db)} of signal-to-error ratio at an SNR of {design_snr_db:g} dB."
 
 
 def describe(loss: Loss) -> str:
@@ -38,11 +38,11 @@ def describe(loss: Loss) -> str:
     for split in filter(None, (loss.ber, loss.tbler)):
         lines += [
             verdict(split, loss.design_snr_db),
-            f"  structure of the filter  {_decibels(split.structure_db)}",
-            f"  quantisation             {_decibels(split.quantisation_db)}",
+            f"  structure of the filter  {decibels(split.structure_db)}",
+            f"  quantisation             {decibels(split.quantisation_db)}",
         ]
         if snr := split.required_snr_db["dense"]:
-            lines.append(f"  float needs an SNR of    {_decibels(snr)}; its floor is {split.floor.value:.2g}")
+            lines.append(f"  float needs an SNR of    {decibels(snr)}; its floor is {split.floor.value:.2g}")
     evm = ", ".join(f"{loss.evm_percent[name]:.2f}% {name}" for name in TRACKERS)
     counts = ", ".join(f"{count} at {tap}" for tap, count in loss.saturations.items() if count)
     return "\n".join(

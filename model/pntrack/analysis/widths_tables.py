@@ -1,8 +1,9 @@
-"""The range table and the error budget as rows of text, for the terminal and for the report."""
+"""Ranges, budgets and losses as rows of text, for the terminal and for the report."""
 
 import math
 
 from pntrack.analysis.budget import StageError
+from pntrack.analysis.loss import Penalty
 from pntrack.analysis.ranges import TapRange
 
 Table = list[tuple[str, ...]]
@@ -49,6 +50,15 @@ def as_text(table: Table, words: int = 1) -> str:
         "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True)).rstrip()
         for row in table
     )
+
+
+def cell(value: object) -> str:
+    """A key's value as a configuration spells it."""
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def loss_cell(penalty: Penalty) -> str:
+    return "unbounded" if penalty.status == "missed" else f"{round(penalty.loss_db.value, 3) + 0.0:.3f}"
 
 
 def _level(level_db: float) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 from pntrack.config.fixed import Rounding
@@ -10,6 +11,7 @@ from pntrack.fixed.formats import Cut, Format, signed_bits
 _EXACT_BITS = 96
 
 
+@cache
 def _atan_of_inverse(n: int) -> int:
     """atan(1 / n) * 2**96 by its series. Integers make the tables the same on every machine."""
     return sum((-1) ** k * ((1 << _EXACT_BITS) // ((2 * k + 1) * n ** (2 * k + 1))) for k in range(_EXACT_BITS // 2))

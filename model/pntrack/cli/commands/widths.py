@@ -1,0 +1,49 @@
+"""`pntrack widths`: what each word holds, and what each stage and each key costs."""
+
+from contextlib import nullcontext
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, finish, load, progress_bars
+
+_PLOT = "widths.png"
+
+
+def command(
+    source: ConfigArgument,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help=f"Gets {_PLOT}, the loss against each key.")] = None,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show each tap's range, the error budget, and the loss against each width."""
+    config = load(source, overrides)
+
+    from pntrack.analysis.budget import error_budget
+    from pntrack.analysis.probe import Probe
+    from pntrack.analysis.ranges import tap_ranges
+    from pntrack.analysis.sensitivity import sensitivity, sensitivity_figure, sensitivity_text
+    from pntrack.analysis.widths_tables import as_text, budget_table, range_table
+    from pntrack.io.atomic import output_folder
+
+    with output_folder(out, [_PLOT]) if out else nullcontext() as folder, progress_bars() as progress:
+        probe = Probe.of(config)
+        ranges, budget, curves = tap_ranges(probe), error_budget(probe), sensitivity(config, progress)
+        if folder:
+            sensitivity_figure(config, curves).savefig(folder / _PLOT, dpi=100)
+    result = {
+        "ranges": list(map(asdict, ranges)),
+        "budget": list(map(asdict, budget)),
+        "sensitivity": {
+            key: [{"value": value} | penalty.to_dict() for value, penalty in points.items()]
+            for key, points in curves.items()
+        },
+    }
+    parts = [
+        f"Ranges of I or Q in LSBs, and unused top bits\n{as_text(range_table(ranges))}",
+        f"Error power of each stage over the signal's\n{as_text(budget_table(budget), 2)}",
+        f"Loss in dB against each key alone; * marks the given value\n{sensitivity_text(config, curves)}",
+    ]
+    finish(result, "\n\n".join(parts) + (f"\n\nWrote {_PLOT} in {out}." if out else ""), as_json)
