@@ -1,10 +1,10 @@
 """The uncoded link against the transforms and random numbers that it cannot do without."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
 from scipy import fft
+from timing import best_seconds
 
 from pntrack.config import Config
 from pntrack.estimators.track import float_tracker
@@ -13,13 +13,7 @@ from pntrack.nr import qam
 
 
 def _rate(job: Callable[[], object], samples: int) -> float:
-    """MS/s of the quickest of several runs, in processor time."""
-    times = []
-    for _ in range(8):
-        start = time.process_time()
-        job()
-        times.append(time.process_time() - start)
-    return samples / min(times) / 1e6
+    return samples / best_seconds(job, 8) / 1e6
 
 
 def measure() -> list[tuple[str, float, float, str]]:

@@ -1,12 +1,11 @@
 """`track --engine fixed`, file to file, against NumPy merely turning the same samples in memory."""
 
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from timing import best_seconds
 
 from pntrack.analysis.tracking import track_capture
 from pntrack.config import Config
@@ -15,16 +14,6 @@ from pntrack.io.configfile import load_config
 from pntrack.link.simulate import simulate
 
 SYMBOLS, COPIES = 280, 16
-
-
-def _best_seconds(job: Callable[[], object]) -> float:
-    """The first run also pays for start-up: the design of Z and the loading of kernels."""
-    seconds = []
-    for _ in range(4):
-        start = time.process_time()
-        job()
-        seconds.append(time.process_time() - start)
-    return min(seconds)
 
 
 def _file_to_file(config: Config, folder: Path) -> None:
@@ -46,6 +35,6 @@ def measure() -> list[tuple[str, float, float, str]]:
             with tempfile.TemporaryDirectory() as folder:
                 np.save(Path(folder) / "in.npy", samples)
                 jobs = (partial(_file_to_file, config, Path(folder)), partial(_bare, samples))
-                ours, baseline = (samples.size / _best_seconds(job) / 1e6 for job in jobs)
+                ours, baseline = (samples.size / best_seconds(job, 4) / 1e6 for job in jobs)
             rows.append((f"track fixed, {preset}, {dtype}, against r * exp(-1j * angle(r))", ours, baseline, "MS/s"))
     return rows
