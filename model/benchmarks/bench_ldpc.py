@@ -1,11 +1,10 @@
 """The LDPC decoder at rate 0.7 with all 15 iterations, against the same algorithm in vectorised NumPy."""
 
 import runpy
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from timing import best_seconds
 
 from pntrack.nr import ldpc
 from pntrack.nr.ldpc.layout import layout
@@ -13,15 +12,6 @@ from pntrack.nr.ldpc.minsum import SCALE
 
 RATE, ITERATIONS, BLOCKS = 0.7, 15, 64
 REFERENCE = Path(__file__).parents[1] / "tests" / "support" / "ldpc_reference.py"
-
-
-def _seconds(job: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        job()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def _row(qm: int, length: int) -> tuple[str, float, float, str]:
@@ -36,9 +26,14 @@ def _row(qm: int, length: int) -> tuple[str, float, float, str]:
         raise RuntimeError("the decoder stopped early, so its speed would be overstated")
     words = rng.standard_normal((BLOCKS, graph.width * graph.lifting), dtype=np.float32)
     reference = runpy.run_path(str(REFERENCE))["numpy_min_sum"]
-    baseline = _seconds(lambda: reference(graph, words, ITERATIONS, SCALE), 2)
+    baseline = best_seconds(lambda: reference(graph, words, ITERATIONS, SCALE), 2)
     megabits = BLOCKS * payload / 1e6
-    return f"LDPC decoder, {payload} bits, against NumPy", megabits / _seconds(ours, 9), megabits / baseline, "Mbit/s"
+    return (
+        f"LDPC decoder, {payload} bits, against NumPy",
+        megabits / best_seconds(ours, 9),
+        megabits / baseline,
+        "Mbit/s",
+    )
 
 
 def measure() -> list[tuple[str, float, float, str]]:
