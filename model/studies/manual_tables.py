@@ -29,7 +29,7 @@ def _values(field: FieldInfo) -> str:
     bounds: dict[str, Any] = {
         name: getattr(rule, name) for rule in field.metadata for name in ("ge", "gt", "le", "lt") if hasattr(rule, name)
     }
-    words = {"ge": "{:g}", "gt": "over {:g}", "le": "to {:g}", "lt": "to under {:g}"}
+    words = {"ge": "{:,}", "gt": "over {:,}", "le": "to {:,}", "lt": "to under {:,}"}
     return " ".join(words[name].format(bound) for name, bound in bounds.items())
 
 

@@ -57,7 +57,9 @@ def test_help_imports_nothing_heavy():
 
 
 def test_the_manual_lists_exactly_the_public_names():
-    listed = set(re.findall(r"^\| `(pntrack(?:_rtl)?\.\w+)[(`]", (ROOT / "docs/interface.md").read_text(), re.MULTILINE))
+    listed = set(
+        re.findall(r"^\| `(pntrack(?:_rtl)?\.\w+)[(`]", (ROOT / "docs/interface.md").read_text(), re.MULTILINE)
+    )
     offered = {(package, name) for package in (pntrack, pntrack_rtl) for name in package.__all__}
     assert listed == {f"{package.__name__}.{name}" for package, name in offered}
     assert all(callable(getattr(package, name)) for package, name in offered)

@@ -34,7 +34,7 @@ from pntrack_rtl.verdict import SimResult, judge, passed_in
 STREAM_TESTS = ("back_to_back", "idle_and_stall", "long_stall_on_last_beat", "reset_in_mid_symbol")
 CONTROL_TESTS = ("registers_and_counters", "sequence_at_run_time", "framing_errors", "library_peers")
 BENCHES = ("top", "pilot_sequence", *BLOCKS)
-SILENCE_LIMIT_S = 900.0
+SILENCE_LIMIT_S = 240.0
 """A simulator that reports nothing for so long is stuck within one time step, where no bench can see it."""
 
 _WAVES_MARK = "$comment pntrack $end\n"

@@ -36,7 +36,9 @@ def test_the_wheel_does_the_main_job_at_full_size(cli, tmp_path):
 
 
 def test_a_failed_simulation_fails_the_job(tmp_path, monkeypatch):
-    monkeypatch.setattr(main_job, "simulate", lambda *_, **__: judge("icarus", "top", sim.STREAM_TESTS, 1, [], set(), ""))
+    monkeypatch.setattr(
+        main_job, "simulate", lambda *_, **__: judge("icarus", "top", sim.STREAM_TESTS, 1, [], set(), "")
+    )
     config = pntrack.Config().replace({"link.dft_size": 120, "link.fft_size": 256, "loss.symbols": 400})
     result = pntrack_rtl.run(config, tmp_path)
     assert not result.passed and result.summary().startswith("FAIL")

@@ -103,9 +103,8 @@ class Rom:
             fields = (word >> (column + tap) % layout.taps * layout.coef_bits for tap in range(layout.taps))
             coefs.append([(field - path.coef.low) % (1 << layout.coef_bits) + path.coef.low for field in fields])
         shape = (path.banks, layout.rows)
-        return cls(np.array(starts, np.int32).reshape(shape), np.array(coefs, np.int32).reshape(*shape, -1)).checked(
-            path
-        )
+        rom = cls(np.array(starts, np.int32).reshape(shape), np.array(coefs, np.int32).reshape(*shape, -1))
+        return rom.checked(path)
 
     def bus_words(self, layout: RomLayout, bank: int) -> list[int]:
         """What to write to FILTER_DATA to load one bank: row after row, lowest word first."""

@@ -23,6 +23,7 @@ async def pipeline(case: Case, cycles: Sequence[Cycle], latency: int, rest: Mapp
     """Drives the cycles and then `rest`, and returns what each reader gave `latency` cycles after its inputs."""
     dut, results = case.dut, []
     for now in range(len(cycles) + latency):
+        case.heartbeat()
         dut.clk_i.value = 0
         for name, value in (cycles[now][0] if now < len(cycles) else rest or {}).items():
             port = getattr(dut, name)
@@ -90,7 +91,7 @@ async def pilot_sequence(case: Case) -> None:
         cycles: list[Cycle] = []
         for beat, (real, imag) in enumerate(readers):
             inputs = {"valid_i": 1, "beat_i": beat, "slot_i": slot, "n_id_i": n_id, "rnti_i": rnti}
-            cycles += [*gaps(case, valid_i=0, beat_i=0), (inputs, lambda parts=(real, imag): [p() for p in parts])]  # type: ignore[misc]
+            cycles += [*gaps(case, valid_i=0, beat_i=0), (inputs, lambda parts=(real, imag): [p() for p in parts])]
         results = await pipeline(case, cycles, CORE.latencies["pilot_sequence"], {"valid_i": 0})
         signs = 1 + 2 * np.array([flat([result[part] for result in results]) for part in (0, 1)])
         expected = replace(PATH.pattern, n_id=n_id, rnti=rnti).signs(slot * SYMBOLS_PER_SLOT, 1)

@@ -1,6 +1,7 @@
 """What all benches share: the job's vectors, the comparison, and the record of each test."""
 
 import functools
+import time
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
@@ -32,6 +33,13 @@ class Case:
         self.mismatches = 0
         self.first_mismatch = ""
         self.facts: dict[str, int] = {}
+        self._heard = time.monotonic()
+
+    def heartbeat(self) -> None:
+        """Tells the driver, every few seconds, that a slow simulation still moves."""
+        if time.monotonic() - self._heard > 5:
+            self._heard = time.monotonic()
+            JOB.note(alive=True)
 
     def compare(self, tap: str, got: Words, expected: Words, first_symbol: int = 0) -> None:
         assert got.shape == expected.shape, f"{tap}: got {got.shape} words for {expected.shape}"

@@ -4,7 +4,6 @@ import random
 from collections import deque
 from typing import NamedTuple
 
-import cocotb
 import numpy as np
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, ReadOnly
@@ -44,7 +43,7 @@ class Stream:
         self._masks = [pack([sample_mask] * lanes, self.ports.out_stride) for lanes in (LANES, LAST_LANES)]
         for port in self.ports.bus_inputs:
             port.write(0)
-        cocotb.start_soon(Clock(self.ports.clock, 8, "ns").start(start_high=False))
+        Clock(self.ports.clock, 8, "ns").start(start_high=False)
 
     def _forget(self) -> None:
         self.queue: deque[Beat] = deque()
@@ -116,6 +115,7 @@ class Stream:
 
         await ReadOnly()
         self.cycle += 1
+        self.case.heartbeat()
         self._quiet += awaited and ready and (self._offered or not self.queue)
         assert self._quiet < PATIENCE, f"the core hung: no beat moved for {PATIENCE} cycles"
         self.framing_errors += ports.framing_error.read() or 0

@@ -6,7 +6,7 @@ lifting size costs most of the time. These values stay in registers. LLVM lowers
 
 from typing import Any
 
-from llvmlite import ir  # type: ignore[import-untyped]
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
