@@ -161,7 +161,7 @@ async def sequence_at_run_time(case: Case) -> None:
 async def framing_errors(case: Case) -> None:
     """A short packet, one without tlast, a long one, a wrong tkeep and an unknown bank. All others are untouched."""
     stream, host = await started(case)
-    first = SYMBOLS_PER_SLOT - 5
+    first = SYMBOLS_PER_SLOT - 6
     assert await host.write("SEQUENCE", sequence_word(first, PATH.pattern.n_id, PATH.pattern.rnti))
     samples, banks = noise(case, 7)
     bad_bank = PATH.banks < 1 << stream.ports.in_user.bits
@@ -177,7 +177,7 @@ async def framing_errors(case: Case) -> None:
     stream.idle = 0.1
     stream.queue.extend(beat for packet in packets for beat in packet)
 
-    # The short packet keeps its place in the slot, and the long one's tail has none: symbol 5 opens the next slot.
+    # The short packet keeps its place in the slot, and the long one's tail has none: 5 ends the slot, 6 opens the next.
     kept = [0, 2, 3, 4, 5, 6]
     trace = track(PATH, VECTORS.rom, samples[:, kept], PATH.pattern.signs(first, 7)[:, kept], banks[kept])
     case.compare("output", await stream.receive(len(kept)), trace.taps["output"])
@@ -187,6 +187,14 @@ async def framing_errors(case: Case) -> None:
     await host.expect_counts(SYMBOLS=len(kept), **errors, **saturation_counts(trace.saturations))
     await stream.reset(1)
     await host.expect_counts()
+
+    # The first packet after a reset is no tail, however short. And a reset of one cycle forgets SEQUENCE.
+    first = 3 * SYMBOLS_PER_SLOT - 1
+    assert await host.write("SEQUENCE", sequence_word(first, PATH.pattern.n_id, PATH.pattern.rnti))
+    stream.queue.extend(runt)
+    await exchange(stream, samples[:, :1], banks[:1], PATH.pattern.signs(first + 1, 1))
+    await stream.reset(1)
+    await exchange(stream, samples[:, :1], banks[:1], PATH.pattern.signs(0, 1))
 
 
 @bench_test

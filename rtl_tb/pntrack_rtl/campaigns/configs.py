@@ -20,26 +20,31 @@ MOST_PRODUCTS = 96
 """Larger filters only take longer to compile."""
 
 _SMALL: dict[str, dict[str, Any]] = {
+    "one tap": {
+        **{"link.dft_size": 12, "pilots.spacing": 4, "rtl.lanes": 2, "fixed.taps": 1, "fixed.row_step": 8},
+        **{"fixed.input_bits": 4, "fixed.output_bits": 4, "fixed.angle_bits": 6, "fixed.estimate_bits": 5},
+        **{"fixed.arg_iterations": 3, "fixed.rotate_iterations": 3, "fixed.arg_guard_bits": 0, "fixed.gain_bits": 2},
+        **{"rtl.reloadable": True, "tracker.refine": 1, "refine.window": 4, "refine.cell_bits": 2},
+    },
     "banks": {
         **{"link.dft_size": 27, "pilots.spacing": 3, "pilots.n_id": 677, "rtl.lanes": 4, "rtl.reloadable": True},
         **{"tracker.filter": "bank", "tracker.banks": 3, "fixed.taps": 3, "fixed.row_step": 2, "fixed.gain_bits": 18},
         **{"fixed.input_bits": 7, "fixed.estimate_bits": 8, "fixed.coef_bits": 12, "fixed.rounding": "half-even"},
-    },
-    "groups": {
-        **{"link.dft_size": 45, "pilots.groups": 4, "pilots.per_group": 4, "pilots.rnti": 3, "rtl.lanes": 8},
-        **{"tracker.refine": 2, "refine.window": 16, "refine.cell_bits": 4, "link.modulation": "16qam"},
-        **{"link.carrier_ghz": 300, "fixed.row_step": 16, "fixed.taps": 2, "fixed.output_bits": 9},
     },
     "one lane": {
         **{"link.dft_size": 18, "pilots.groups": 4, "pilots.per_group": 2, "pilots.rnti": 1, "fixed.sum_groups": False},
         **{"tracker.filter": "bank", "tracker.banks": 3, "fixed.taps": 0, "fixed.row_step": 1},
         **{"fixed.input_bits": 6, "fixed.coef_bits": 4, "fixed.estimate_bits": 14, "fixed.rounding": "floor"},
     },
-    "one tap": {
-        **{"link.dft_size": 12, "pilots.spacing": 4, "rtl.lanes": 2, "fixed.taps": 1, "fixed.row_step": 8},
-        **{"fixed.input_bits": 4, "fixed.output_bits": 4, "fixed.angle_bits": 6, "fixed.estimate_bits": 5},
-        **{"fixed.arg_iterations": 3, "fixed.rotate_iterations": 3, "fixed.arg_guard_bits": 0, "fixed.gain_bits": 2},
-        **{"rtl.reloadable": True, "tracker.refine": 1, "refine.window": 4, "refine.cell_bits": 2},
+    # Only behind 31 pilots does the feedback of the Gold sequence show.
+    "many pilots": {
+        **{"link.dft_size": 103, "pilots.spacing": 2, "rtl.lanes": 4, "fixed.taps": 2, "fixed.row_step": 32},
+        **{"fixed.input_bits": 5, "fixed.output_bits": 5, "fixed.arg_iterations": 5, "fixed.rotate_iterations": 4},
+    },
+    "groups": {
+        **{"link.dft_size": 45, "pilots.groups": 4, "pilots.per_group": 4, "pilots.rnti": 3, "rtl.lanes": 8},
+        **{"tracker.refine": 2, "refine.window": 16, "refine.cell_bits": 4, "link.modulation": "16qam"},
+        **{"link.carrier_ghz": 300, "fixed.row_step": 16, "fixed.taps": 2, "fixed.output_bits": 9},
     },
 }
 

@@ -48,8 +48,9 @@ _NO_BEHAVIOUR = re.compile(
     r"|^\s*(?:\(\*.*\*\) )?(?:wire|logic)\b(?: signed)?(?: \[.*?:0\])?"
     r"|(?<=memory)\[0:.*"
     r"|.*begin : g_.*"
+    r"|\([^()]*\)'|\.\w*BITS ?\([^()]*\)|\{\([^()]*\) \{"
 )
-"""Comments, declarations and generate conditions. A change there mostly widens a word, or does not compile."""
+"""Comments, declarations, generate conditions and widths. A change there mostly widens a word, or does not compile."""
 
 
 @dataclass(frozen=True)
