@@ -15,6 +15,7 @@ _MODULES = {
     "track": "analysis.tracking",
     "train": "estimators.learn",
     "measure_loss": "analysis.loss",
+    "optimise": "analysis.optimise",
     "sweep": "analysis.sweep.run",
     "open_set": "io.vectors",
     "compare": "analysis.compare",

@@ -1,13 +1,17 @@
 """The command line: arguments and printing only."""
 
 import importlib
-import pkgutil
 import sys
 
 import typer
 
-from pntrack.cli import commands
 from pntrack.errors import InputError
+
+_COMMANDS = (
+    *("run", "vectors", "sim", "compare"),
+    *("loss", "widths", "optimize", "synth"),
+    *("sweep", "track", "train", "psd"),
+)
 
 app = typer.Typer(
     help="Phase-noise tracking for sub-THz DFT-s-OFDM, from one configuration to verified RTL and a loss figure.",
@@ -16,10 +20,10 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"max_content_width": 120},
 )
-app.callback()(lambda: None)
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(importlib.import_module(f"{commands.__name__}.{_module.name}").command)
+for _name in _COMMANDS:
+    app.command(_name)(importlib.import_module(f"pntrack.cli.commands.{_name}").command)
 
 
 def main() -> None:
