@@ -15,6 +15,7 @@ from typing import Any
 from pntrack.analysis.cost import estimate
 from pntrack.analysis.designs import Judge
 from pntrack.analysis.optimise import optimise
+from pntrack.analysis.optimise_view import trade_off_figure
 from pntrack.config import Config
 from pntrack.fixed.core import Core
 from pntrack.io.atomic import output_folder
@@ -47,14 +48,15 @@ def resources(config: Config) -> dict[str, Any]:
     return {"model": estimate(Core.of(config)).to_dict(), "synthesis": counted}
 
 
-def presets() -> Iterator[dict[str, Any]]:
+def presets(folder: Path) -> Iterator[dict[str, Any]]:
     for preset in PRESETS:
         config, start = load_config(preset), time.process_time()
         optimum = optimise(config, BUDGET_DB)
-        winner = optimum.winner.config
+        seconds, winner = time.process_time() - start, optimum.winner.config
+        trade_off_figure(optimum).savefig(folder / f"{preset}.png", dpi=90)
         yield {
             "preset": preset,
-            "processor_seconds": round(time.process_time() - start),
+            "processor_seconds": round(seconds),
             "fresh_noise": optimum.confirmation and optimum.confirmation.to_dict(),
             "fixed": winner.fixed.model_dump(),
             "sim_passed": simulate(winner, "verilator").passed,
@@ -78,14 +80,14 @@ def enumeration() -> Iterator[dict[str, Any]]:
 
 
 def main() -> None:
-    parts = {"presets": presets, "enumeration": enumeration}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
-    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--only", choices=("presets", "enumeration"))
     arguments = parser.parse_args()
     with output_folder(arguments.out) as folder, (folder / "optimiser.jsonl").open("w", encoding="utf-8") as file:
+        parts = {"presets": presets(folder), "enumeration": enumeration()}
         for name in [arguments.only] if arguments.only else parts:
-            for row in parts[name]():
+            for row in parts[name]:
                 print(json.dumps(row), flush=True)
                 print(json.dumps(row), file=file)
 

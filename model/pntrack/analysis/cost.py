@@ -83,11 +83,15 @@ def features(core: Core) -> tuple[Counter[str], int]:
         core.pages,
     )
     wait = core.pass_latencies["refine_error"] + core.pass_latencies["refine_window"] - 1
+    # Synthesis drops the bits of a ROM that are the same in all rows, as the top ones of the window's start are.
+    last_start = path.taps["group"].length - taps
+    start_bits = (last_start // taps).bit_length() + min(last_start, taps - 1).bit_length()
+    row_bits = layout.word_bits if core.reloadable else taps * path.coef.bits + start_bits
     memories = [
         (1, pages * core.beats, 2 * lanes * bits["input"], True),
         (1, core.fifo_depth, 2 * lanes * bits["output"], True),
         (rows * taps, pages << layout.line_bits, 2 * bits["group"], True),
-        (1, (path.banks + core.reloadable) * layout.bank_rows // rows, rows * layout.word_bits, core.reloadable),
+        (1, (path.banks + core.reloadable) * layout.bank_rows // rows, rows * row_bits, core.reloadable),
         (plan.passes, wait, 2 * lanes * bits["output"], True),
     ]
     for copies, depth, width, writable in memories:
