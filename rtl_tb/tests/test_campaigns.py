@@ -15,7 +15,7 @@ from pntrack.io.configfile import load_config
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns import bulk, coverage, mutation, netlist, soak
 from pntrack_rtl.campaigns.configs import SMALL, as_options, draw, random_keys
-from pntrack_rtl.campaigns.mutants import Mutant, mutants_of, shuffled
+from pntrack_rtl.campaigns.mutants import Mutant, mutants_of, shuffled, take_next
 from pntrack_rtl.engine import Traffic, open_bench
 
 
@@ -103,9 +103,11 @@ def test_mutants_touch_behaviour_only(tmp_path):
 
 def test_every_file_gets_a_fault_and_the_seed_picks_it():
     sources = tools.hdl_sources()
-    first, second = (shuffled(sources, seed)[: len(sources)] for seed in (1, 2))
-    assert {mutant.file for mutant in first} == {source.name for source in sources}
-    assert set(first) != set(second)
+    waiting, files = shuffled(sources, 1), set()
+    assert waiting[:20] != shuffled(sources, 2)[:20]
+    for _ in sources:
+        files.add(take_next(waiting, files).file)
+    assert files == {source.name for source in sources}
 
 
 def test_each_explained_survivor_is_a_mutant_of_todays_hdl():

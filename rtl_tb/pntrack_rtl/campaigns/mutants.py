@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -78,11 +78,14 @@ def mutants_of(source: Path) -> Iterator[Mutant]:
 
 
 def shuffled(sources: Sequence[Path], seed: int) -> list[Mutant]:
-    """All mutants: one of each file, then the rest. An edit of one line changes the order of no other's mutants."""
+    """All mutants. An edit of one line changes the order of no other's mutants."""
 
     def rank(mutant: Mutant) -> bytes:
         return hashlib.sha256(f"{seed} {mutant.file} {' '.join(mutant.after.split())}".encode()).digest()
 
-    everything = sorted((mutant for source in sources for mutant in mutants_of(source)), key=rank)
-    firsts = {mutant.file: mutant for mutant in reversed(everything)}
-    return sorted(everything, key=lambda mutant: mutant is not firsts[mutant.file])
+    return sorted((mutant for source in sources for mutant in mutants_of(source)), key=rank)
+
+
+def take_next(waiting: list[Mutant], files_done: Container[str]) -> Mutant:
+    """Removes the first mutant of a file that has had none, or else the first of all."""
+    return waiting.pop(next((k for k, mutant in enumerate(waiting) if mutant.file not in files_done), 0))

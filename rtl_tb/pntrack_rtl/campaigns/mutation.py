@@ -21,7 +21,7 @@ from pntrack_rtl import tools
 from pntrack_rtl.campaigns.bulk import Failure, compare, random_rom, stimulus, with_rom
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
 from pntrack_rtl.campaigns.configs import SMALL
-from pntrack_rtl.campaigns.mutants import Mutant, shuffled
+from pntrack_rtl.campaigns.mutants import Mutant, shuffled, take_next
 from pntrack_rtl.engine import Traffic, open_bench
 from pntrack_rtl.kit import write_kit
 from pntrack_rtl.sim import run_benches
@@ -109,8 +109,10 @@ def command(
         bed = Bed(Path(folder), list(SMALL))
         if failure := bed.first_failure():
             conclude("the core fails with no fault planted", [failure])
-        mutants = shuffled(bed.sources, seed)
-        for mutant in mutants:
+        waiting, files = shuffled(bed.sources, seed), set[str]()
+        possible = len(waiting)
+        while waiting and caught + len(survivors) < faults:
+            mutant = take_next(waiting, files)
             try:
                 with bed.planted(mutant):
                     failure = bed.first_failure()
@@ -122,11 +124,12 @@ def command(
             say(f"{mutant}\n    {f'caught by {failure[:110]}' if failure else 'SURVIVED'}")
             caught += bool(failure)
             survivors += [] if failure else [mutant]
-            if caught + len(survivors) == faults:
-                break
+            files.add(mutant.file)
     planted = caught + len(survivors)
-    summary = f"{caught} of {planted} faults caught ({caught / planted:.1%}), drawn from {len(mutants)}"
-    conclude(f"{summary}; {uncompiled} more did not compile", shortfalls(caught, survivors))
+    summary = (
+        f"{caught} of {planted} faults caught ({caught / planted:.1%}), in {len(files)} of {len(bed.sources)} files"
+    )
+    conclude(f"{summary}; drawn from {possible}, and {uncompiled} more did not compile", shortfalls(caught, survivors))
 
 
 if __name__ == "__main__":
