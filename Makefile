@@ -5,7 +5,7 @@ OUT ?= out
 BIN := .venv/bin
 CAMPAIGN := $(BIN)/python -m pntrack_rtl.campaigns
 
-.PHONY: run help test lint bench paper hardware soak proofs coverage mutation netlist tables golden
+.PHONY: run help test lint bench paper hardware studies benches soak proofs coverage mutation netlist tables golden
 
 run: .venv/base ## the main job on CONFIG: vectors, simulation, loss and report
 	$(BIN)/pntrack run "$(CONFIG)" --out "$(OUT)/run"
@@ -38,6 +38,13 @@ paper: .venv/base ## the paper's figures and the tables of docs/paper.md
 
 hardware: .venv/all ## the tables of resources and routed clock rates in docs/core.md
 	$(CAMPAIGN).hardware
+
+studies: .venv/all ## the other measurements of the manual, into OUT
+	for study in filters refine optimiser track_scaling; do \
+	  $(BIN)/python model/studies/$$study.py --out "$(OUT)/$$study" || exit; done
+
+benches: .venv/base ## the cocotb benches on random configurations
+	$(CAMPAIGN).benches
 
 soak: .venv/base ## 10^8 samples over random configurations
 	$(CAMPAIGN).soak

@@ -19,7 +19,6 @@ from pntrack.config import Config
 from pntrack.errors import InputError, ToolError, suggest
 from pntrack.fixed.blocks import BLOCKS, blocks_of
 from pntrack.fixed.core import Core
-from pntrack.fixed.datapath import Datapath
 from pntrack.io.atomic import output_file
 from pntrack.io.sv_package import sv_package, write_memories
 from pntrack.io.vectors import VectorSet, open_set
@@ -140,23 +139,24 @@ def _new_set(config: Config, folder: Path, block: str, progress: Progress) -> Ve
 
 
 def _matching_set(config: Config, folder: Path, block: str) -> VectorSet:
-    """The RTL is built from `config`, so its pilots and formats must be the set's. The ROM is the set's own."""
+    """A pass speaks of `config`, while the memories are the set's own. So both must describe the same design."""
     stored = open_set(folder)
     if stored.block not in ("top", block):
         raise InputError(f"{folder} holds the vectors of {stored.block} alone; add --block {stored.block}")
-    ours, theirs = Datapath.of(config), Datapath.of(stored.config)
-    if ours != theirs:
-        given, made = _flat(config.to_dict()), _flat(stored.config.to_dict())
-        keys = [key for key in given | made if given.get(key) != made.get(key) and not key.startswith(("rtl", "vec"))]
+    given, made = _design_keys(config), _design_keys(stored.config)
+    if keys := [key for key in given | made if given.get(key) != made.get(key)]:
         changes = ", ".join(f"{key} = {made.get(key)} (not {given.get(key)})"[:80] for key in keys[:4])
-        raise InputError(f"{folder} was made with {changes}; make the vectors again, or give their configuration")
+        raise InputError(f"{folder} was made with {changes}; make the vectors again, or leave CONFIG out")
     return stored
 
 
-def _flat(data: dict[str, Any]) -> dict[str, Any]:
-    return {
-        f"{name}.{key}": value for name, keys in data.items() if isinstance(keys, dict) for key, value in keys.items()
-    }
+def _design_keys(config: Config) -> dict[str, Any]:
+    """The keys that shape the datapath or the contents of its memories."""
+    data = config.to_dict()
+    sections = data.keys() - {"seed", "rtl", "vectors", "loss", "code"}
+    keys = {f"{name}.{key}": value for name in sorted(sections) for key, value in data[name].items()}
+    designed_on_noise = config.tracker.refine or config.tracker.filter in ("trained", "online")
+    return keys | ({"seed": config.seed} if designed_on_noise else {})
 
 
 def _cocotb_environment(folder: Path, simulator: str, top: str, block: str, planned: Sequence[str]) -> dict[str, str]:

@@ -98,9 +98,11 @@ def test_a_rom_that_the_simulator_cannot_read_whole_fails(simulator, keep, icaru
     assert "$readmem" in result.problems[0]
 
 
-def test_a_set_of_another_configuration_is_refused(stored):
-    with pytest.raises(InputError, match=r"fixed\.rounding = half-up \(not floor\)"):
-        sim.simulate(SMALL.replace({"fixed.rounding": "floor"}), vectors=stored)
+@pytest.mark.parametrize(("key", "value"), [("fixed.rounding", "floor"), ("link.carrier_ghz", 300)])
+def test_a_set_of_another_design_is_refused(stored, key, value):
+    """Another carrier changes only the ROM, so the set would replay without a mismatch."""
+    with pytest.raises(InputError, match=rf"{key} = .* \(not {value}"):
+        sim.simulate(SMALL.replace({key: value}), vectors=stored)
 
 
 FIFO = "pnt_output_fifo.sv"
