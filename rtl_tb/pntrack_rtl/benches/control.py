@@ -196,6 +196,11 @@ async def framing_errors(case: Case) -> None:
     await stream.reset(1)
     await exchange(stream, samples[:, :1], banks[:1], PATH.pattern.signs(0, 1))
 
+    # A short packet alone, behind a good one. Above, a miscounted tail could make up for a miscounted short packet.
+    assert await host.write("SEQUENCE", sequence_word(first, PATH.pattern.n_id, PATH.pattern.rnti))
+    stream.queue.extend(runt)
+    await exchange(stream, samples[:, :1], banks[:1], PATH.pattern.signs(first + 1, 1))
+
 
 @bench_test
 async def library_peers(case: Case) -> None:
