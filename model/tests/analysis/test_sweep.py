@@ -116,11 +116,12 @@ def test_memory_does_not_grow_with_the_length():
     def note(*_):
         if (step := next(steps)) == 5:
             tracemalloc.start()
-        if step in (10, 60):
+        # Python's own bounded pools fill during the first hundred chunks.
+        if step in (160, 210):
             gc.collect()
             held.append(tracemalloc.get_traced_memory()[0])
 
-    quick(estimators=["li"], errors=10**9, max_symbols=224 * 60, progress=note)
+    quick(estimators=["li"], errors=10**9, max_symbols=224 * 210, progress=note)
     tracemalloc.stop()
     assert held[1] - held[0] < 15_000  # The counts of 50 chunks alone would take three times that.
 
