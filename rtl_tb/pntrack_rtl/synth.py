@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-import sysconfig
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -145,9 +144,7 @@ def yosys(folder: Path, target: str, module: str, then: str, options: str = "") 
 
 
 def _run(program: str, arguments: list[str], folder: Path) -> None:
-    if not (path := shutil.which(program, path=sysconfig.get_path("scripts")) or shutil.which(program)):
-        raise ToolError(f"{program} was not found; install pntrack with its extra: pip install '.[synth]'")
-    result = tools.run([path, *arguments], folder)
+    result = tools.run([tools.find_synth_tool(program), *arguments], folder)
     if result.returncode:
         lines = result.stdout.splitlines()
         raise InputError(f"{program} failed: " + "\n".join([line for line in lines if "ERROR" in line] or lines[-5:]))

@@ -38,6 +38,13 @@ def find(program: str) -> str:
     raise ToolError(f"{program} was not found; {_HOW_TO_GET[program]}")
 
 
+def find_synth_tool(program: str) -> str:
+    """The path of a program of the extra `synth`, or ToolError with the way to get it."""
+    if path := shutil.which(program, path=environment()["PATH"]):
+        return path
+    raise ToolError(f"{program} was not found; install pntrack with its extra: pip install '.[synth]'")
+
+
 def require(simulator: str) -> None:
     """Raises InputError or ToolError unless the simulator can build and run."""
     if simulator not in SIMULATORS:

@@ -50,8 +50,7 @@ class Finding:
 def check(harness: str, core: Core, task: Task, depth: int = 1, sources: Sequence[Path] | None = None) -> Finding:
     """`harness` is stream_proof or registers_proof."""
     for program in ("yowasp-sby", "z3"):
-        if not shutil.which(program, path=tools.environment()["PATH"]):
-            raise ToolError(f"{program} was not found; install pntrack with its extra: pip install '.[synth]'")
+        tools.find_synth_tool(program)
     files = [*(sources or tools.hdl_sources()), FOLDER / f"{harness}.sv", *FOLDER.glob("*.svh")]
     names = [PACKAGE_FILE, *(file.name for file in files)]
     # z3 is by far the fastest on plain bit vectors, and for one hard question without its incremental mode.
