@@ -47,6 +47,15 @@ def output_file(path: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
         (scratch / path.name).replace(path)
 
 
+def check_folder(path: Path, planned: Iterable[str]) -> None:
+    """Raises InputError unless the `planned` files could be written in `path`. It leaves nothing behind."""
+    if os.path.lexists(path) and not path.is_dir():
+        raise InputError(f"{path} is not a folder; choose another name")
+    _check_the_way(planned, path)
+    with _scratch_beside(path, inside=True):
+        pass
+
+
 @contextmanager
 def output_folder(path: Path, planned: Iterable[str] = ()) -> Iterator[Path]:
     """Yields an empty folder to fill, and publishes its files in `path` on success.
@@ -54,9 +63,7 @@ def output_folder(path: Path, planned: Iterable[str] = ()) -> Iterator[Path]:
     They take the place of all that pntrack wrote there before. Other files stay, and one in the way is an error.
     For the `planned` names that error comes before the work.
     """
-    if os.path.lexists(path) and not path.is_dir():
-        raise InputError(f"{path} is not a folder; choose another name")
-    _check_the_way(planned, path)
+    check_folder(path, planned)
     with _scratch_beside(path, inside=True) as scratch:
         staged = scratch / "new"
         staged.mkdir()

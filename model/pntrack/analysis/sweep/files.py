@@ -3,7 +3,6 @@
 import csv
 import json
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +11,6 @@ from pntrack.analysis.sweep.results import Row, Sweep
 from pntrack.io.atomic import output_folder
 
 NAMES = ("points.csv", "targets.csv", "sweep.json", "ber.png", "tbler.png", "evm.png")
-
-
-class _DryRun(Exception):
-    pass
-
-
-def refuse_foreign_files(folder: Path) -> None:
-    """Raises now what `write` would raise after all the work. No scratch folder stays open for a kill to leave."""
-    with suppress(_DryRun), output_folder(folder, NAMES):
-        raise _DryRun
 
 
 def write(result: Sweep, folder: Path) -> None:

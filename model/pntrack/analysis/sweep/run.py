@@ -15,6 +15,7 @@ from pntrack.analysis.sweep.results import Measured, Sweep
 from pntrack.analysis.sweep.workers import Workers, open_workers
 from pntrack.config import Config
 from pntrack.errors import InputError
+from pntrack.io.atomic import check_folder
 from pntrack.progress import Progress, silent
 
 
@@ -46,7 +47,7 @@ def sweep(
     grid = grid or plan.snr_grid(config, plan.default_snr_db(curve.config for curve in curves))
     folder = None if out is None else Path(out)
     if folder:
-        files.refuse_foreign_files(folder)
+        check_folder(folder, files.NAMES)
 
     measured = [Measured(curve, _points(curve, grid, coded)) for curve in curves]
     stop = Stop(errors, max_symbols)
