@@ -62,7 +62,7 @@ netlist: .venv/all ## a synthesised netlist against the vectors
 	$(CAMPAIGN).netlist
 
 golden: .venv/base ## writes the sets in vectors/ again, after an intended change of the bits
-	for set in vectors/*/; do $(BIN)/pntrack vectors "$$set/config.toml" --out "$$set" --bare || exit; done
+	for set in vectors/*/; do $(BIN)/pntrack vectors "$$set/config.toml" --out "$$set" --bare --force || exit; done
 
 tables: .venv/base ## writes the manual's tables of keys and registers again
 	$(BIN)/python model/studies/manual_tables.py

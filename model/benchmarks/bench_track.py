@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from timing import best_seconds
 
-from pntrack.analysis.tracking import track_capture
+from pntrack.captures.capture import open_capture
+from pntrack.captures.track import track_capture
 from pntrack.config import Config
-from pntrack.io.captures import open_capture
 from pntrack.io.configfile import load_config
 from pntrack.link.simulate import simulate
 

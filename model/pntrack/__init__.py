@@ -10,15 +10,17 @@ __version__ = "0.1.0"
 _MODULES = {
     "Config": "config",
     "InputError": "errors",
+    "InputWarning": "errors",
     "load_config": "io.configfile",
     "simulate": "link.simulate",
-    "track": "analysis.tracking",
-    "train": "estimators.learn",
-    "measure_loss": "analysis.loss",
-    "optimise": "analysis.optimise",
-    "sweep": "analysis.sweep.run",
-    "open_set": "io.vectors",
-    "compare": "analysis.compare",
+    "track": "captures.track",
+    "trace": "engines",
+    "train": "estimators.filter.learn",
+    "measure_loss": "measure.loss",
+    "optimise": "widths.optimise",
+    "sweep": "measure.sweep.run",
+    "open_set": "vectors.stored",
+    "compare": "vectors.compare.check",
 }
 __all__ = list(_MODULES)
 __getattr__ = exports(__name__, _MODULES)

@@ -2,7 +2,7 @@
 
 python model/studies/cost_fit.py --out DIR [--reuse]
 
-Writes cost_xc7.json, which replaces the file of that name in pntrack/analysis. Synthesis takes about 12 minutes.
+Writes cost_xc7.json, which replaces the file of that name in pntrack/widths. Synthesis takes about 12 minutes.
 """
 
 import argparse
@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import nnls
 
-from pntrack.analysis.cost import FIT_FILE, Resources, estimate, features
 from pntrack.errors import InputError
-from pntrack.fixed.core import Core
+from pntrack.hardware.core import Core
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import load_config
-from pntrack_rtl.synth import synthesise
+from pntrack.widths.cost import FIT_FILE, Resources, estimate, features
+from pntrack_rtl.synthesis.synth import synthesise
 
 DESIGNS, HELD_OUT_EVERY = 24, 4
 PRESETS = ("paper-140ghz", "paper-300ghz-l8", "paper-300ghz-l64", "nr-80prb", "paper-300ghz-l8")
@@ -71,7 +71,7 @@ def draw(index: int) -> Design:
             core = core_of(design)
         except InputError:
             continue
-        if core.rows_per_beat * core.path.filter_taps <= 24:
+        if core.rows_per_beat * core.plan.row_coefs <= 24:
             return design
 
 
@@ -99,7 +99,7 @@ def compare(designs: list[Design], weights: dict[str, float]) -> None:
             model = estimate(core, weights)
             errors.append((model.luts / real.luts - 1, model.cost / real.cost - 1))
             print(
-                f"{index:6}{core.lanes:7}{core.path.refine.passes:8}{model.luts:13}{real.luts:7}{errors[-1][0]:+7.1%}"
+                f"{index:6}{core.lanes:7}{core.plan.refine.passes:8}{model.luts:13}{real.luts:7}{errors[-1][0]:+7.1%}"
                 f"{model.dsps:5}{real.dsps:4}{model.block_rams:7}{real.block_rams:4}{errors[-1][1]:+13.1%}"
             )
         worst, mean = np.abs(errors).max(axis=0), np.abs(errors).mean(axis=0)
@@ -114,7 +114,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--reuse", action="store_true", help="fit the shipped synthesis results again")
     arguments = parser.parse_args()
-    with output_folder(arguments.out, [FIT_FILE.name]) as folder:
+    with output_folder(arguments.out, "cost_fit study", [FIT_FILE.name]) as folder:
         if arguments.reuse:
             record = json.loads(FIT_FILE.read_text(encoding="utf-8"))
         else:

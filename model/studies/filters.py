@@ -106,7 +106,7 @@ def mismatch() -> Iterator[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
-    with output_folder(parser.parse_args().out) as folder:
+    with output_folder(parser.parse_args().out, "filters study") as folder:
         figure, parts = Figure(figsize=(8, 3.2), layout="constrained"), []
         for source in (mismatch(), convergence(figure)):
             for part in source:

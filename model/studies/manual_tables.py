@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 
 from pntrack.config import Config
 from pntrack.config.section import Section
-from pntrack.fixed.registers import REGISTERS
+from pntrack.hardware.registers import REGISTERS
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -12,16 +12,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from pntrack.analysis.cost import estimate
-from pntrack.analysis.designs import Judge
-from pntrack.analysis.optimise import optimise
-from pntrack.analysis.optimise_view import trade_off_figure
 from pntrack.config import Config
-from pntrack.fixed.core import Core
+from pntrack.hardware.core import Core
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import load_config
-from pntrack_rtl.sim import simulate
-from pntrack_rtl.synth import synthesise
+from pntrack.widths.cost import estimate
+from pntrack.widths.designs import Judge
+from pntrack.widths.optimise import optimise
+from pntrack.widths.optimise_view import trade_off_figure
+from pntrack_rtl.simulation.sim import simulate
+from pntrack_rtl.synthesis.synth import synthesise
 
 BUDGET_DB = 0.1
 PRESETS = ("paper-140ghz", "paper-300ghz-l8", "paper-300ghz-l64")
@@ -84,7 +84,10 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--only", choices=("presets", "enumeration"))
     arguments = parser.parse_args()
-    with output_folder(arguments.out) as folder, (folder / "optimiser.jsonl").open("w", encoding="utf-8") as file:
+    with (
+        output_folder(arguments.out, "optimiser study") as folder,
+        (folder / "optimiser.jsonl").open("w", encoding="utf-8") as file,
+    ):
         parts = {"presets": presets(folder), "enumeration": enumeration()}
         for name in [arguments.only] if arguments.only else parts:
             for row in parts[name]:

@@ -16,14 +16,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from paper_figures import coded_figure, pattern_figure
 
-from pntrack.analysis.sweep.crossing import penalty_db
-from pntrack.analysis.sweep.results import Measured, Sweep, interval_text
-from pntrack.analysis.sweep.run import sweep
 from pntrack.cli.common import progress_bars
 from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import load_config
+from pntrack.measure.sweep.crossing import penalty_db
+from pntrack.measure.sweep.results import Measured, Sweep, interval_text
+from pntrack.measure.sweep.run import sweep
 from pntrack.nr.ptrs import GROUP_PATTERNS
 
 Run = Callable[..., Sweep]
@@ -192,7 +192,7 @@ def main() -> None:
             )
 
         figures, tables = study(run)
-    with output_folder(args.out / "figures") as staged:
+    with output_folder(args.out / "figures", "paper study") as staged:
         for name, figure in figures.items():
             figure.savefig(staged / name)
         (staged / "tables.md").write_text(tables, encoding="utf-8")

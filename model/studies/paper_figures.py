@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pntrack.analysis.sweep.plot import COLOURS, draw
-from pntrack.analysis.sweep.results import Measured
+from pntrack.measure.sweep.plot import COLOURS, draw
+from pntrack.measure.sweep.results import Measured
 
 STYLES = COLOURS | {"dct-1": "C8", "dct-2": "C4", "dct-10": "C6", "dct-30": "C9"}
 NAMES = {"genie": "true rotation", "ideal": "no phase noise"}

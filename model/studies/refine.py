@@ -19,13 +19,13 @@ from matplotlib.figure import Figure
 from refine_measure import DEMAPPERS, TARGETS, Bench, Receive, Receiver, gain_db
 from refine_variants import VARIANTS, dense
 
-from pntrack.analysis.engines import fixed_tracker
-from pntrack.analysis.sweep.crossing import Crossing, penalty_db
-from pntrack.analysis.sweep.results import interval_text
 from pntrack.config import Config
+from pntrack.engines import fixed_tracker
 from pntrack.estimators.track import float_tracker
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import load_config
+from pntrack.measure.sweep.crossing import Crossing, penalty_db
+from pntrack.measure.sweep.results import interval_text
 
 SPARSE = load_config("paper-300ghz-l64")
 CHUNKS = {"headline": 10, "ber": 40, "grid": 2, "rom": 3, "gain": 3, "variants": 5}
@@ -53,8 +53,8 @@ def fixed(config: Config, passes: int, rom_db: float | None = None, gain_db: flo
     design_db = snr_db if rom_db is None else rom_db
     track = fixed_tracker(config.replace({"tracker.refine": passes, "link.snr_db": design_db}))
     if known:
-        plan = replace(track.path.refine, scale=round(track.path.refine.scale / gain))
-        track = replace(track, path=replace(track.path, refine=plan))
+        scaled = replace(track.plan.refine, scale=round(track.plan.refine.scale / gain))
+        track = replace(track, plan=replace(track.plan, refine=scaled))
     return lambda batch: track(gain * batch.received(snr_db), batch.first_symbol) / gain
 
 
@@ -190,7 +190,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), metavar="PART", help=", ".join(PARTS))
     options = parser.parse_args()
-    with output_folder(options.out, ["refinement.md", "refinement.png"]) as folder:
+    with output_folder(options.out, "refine study", ["refinement.md", "refinement.png"]) as folder:
         texts = []
         for name in options.only:
             for text in (f"## {name}\n", *PARTS[name](folder)):

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from pntrack.analysis.sweep.crossing import Crossing, crossing, penalty_db
-from pntrack.analysis.sweep.results import interval_text
-from pntrack.analysis.sweep.tally import CLUSTERS, Tally
 from pntrack.config import Config
 from pntrack.link.coded import calibrate, simulate_coded
 from pntrack.link.simulate import Batch
 from pntrack.link.waveform import Samples
+from pntrack.measure.sweep.crossing import Crossing, crossing, penalty_db
+from pntrack.measure.sweep.results import interval_text
+from pntrack.measure.sweep.tally import CLUSTERS, Tally
 from pntrack.nr import qam
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 

@@ -10,10 +10,10 @@ from scipy.ndimage import convolve1d, gaussian_filter1d
 
 from pntrack.config import Config
 from pntrack.config.refine import table_span
-from pntrack.estimators.covariance import closed_form, structure_function
+from pntrack.estimators.filter.covariance import closed_form, structure_function
 from pntrack.estimators.pilots import demodulate, derotate, filtered_phase
-from pntrack.estimators.refine_design import DESIGN_STREAM, detector
-from pntrack.estimators.refine_pass import look_up, widen
+from pntrack.estimators.refine.design import DESIGN_STREAM, detector
+from pntrack.estimators.refine.one_pass import look_up, widen
 from pntrack.estimators.track import float_tracker
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.simulate import Batch, simulate

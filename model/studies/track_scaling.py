@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
+from pntrack.captures.npy import npy_writer
 from pntrack.io.atomic import output_folder
-from pntrack.io.npy import npy_writer
 
 DFT_SIZES = {"npy": 1024, "ci16": 1024, "csv": 60}
 BLOCK_SYMBOLS = 100
@@ -53,7 +53,7 @@ def measure(kind: str, symbols: int) -> dict[str, object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True)
-    with output_folder(parser.parse_args().out, ["track_scaling.json"]) as folder:
+    with output_folder(parser.parse_args().out, "track_scaling study", ["track_scaling.json"]) as folder:
         measure("npy", BLOCK_SYMBOLS)  # Compiles the kernels, if they are not cached.
         rows = [measure(kind, symbols) for kind in DFT_SIZES for symbols in (BLOCK_SYMBOLS, 10**4, 10**5)]
         (folder / "track_scaling.json").write_text(json.dumps(rows, indent=1) + "\n", encoding="utf-8")

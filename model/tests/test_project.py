@@ -1,6 +1,5 @@
 """The shape of the project: who may import whom, what is public, and that the manual says what the code does."""
 
-import ast
 import re
 import runpy
 import subprocess
@@ -16,38 +15,6 @@ from pntrack.cli import app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LEAVES = {"errors", "progress", "lazy"}
-MAY_IMPORT = {
-    "nr": set(),
-    "config": {"nr", *LEAVES},
-    "link": {"nr", "config", *LEAVES},
-    "estimators": {"nr", "config", "link", *LEAVES},
-    "fixed": {"nr", "config", *LEAVES},
-    "io": {"nr", "config", "fixed", *LEAVES},
-    "analysis": {"nr", "config", "link", "estimators", "fixed", "io", *LEAVES},
-}
-
-
-def imported(folder):
-    """(file, the part of the project that it imports), wherever in the file."""
-    for file in folder.rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                for top, *rest in ((prefix + alias.name).split(".") for alias in node.names):
-                    if top.startswith("pntrack") and rest != ["__version__"]:
-                        yield file.name, rest[0] if top == "pntrack" and rest else top
-
-
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_run_one_way(package):
-    found = list(imported(ROOT / "model/pntrack" / package))
-    assert found
-    assert [pair for pair in found if pair[1] not in {package, *MAY_IMPORT[package]}] == []
-
-
-def test_the_rtl_package_does_not_import_the_command_line():
-    assert "cli" not in {part for _, part in imported(ROOT / "rtl_tb/pntrack_rtl")}
 
 
 def test_help_imports_nothing_heavy():

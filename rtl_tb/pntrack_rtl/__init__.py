@@ -4,11 +4,11 @@ from pntrack.lazy import exports
 
 _MODULES = {
     "run": "main_job",
-    "write_kit": "kit",
-    "simulate": "sim",
-    "UserCore": "roles",
-    "rtl_tracker": "engine",
-    "synthesise": "synth",
+    "write_kit": "kit.write",
+    "simulate": "simulation.sim",
+    "UserCore": "user_core",
+    "rtl_tracker": "simulation.engine",
+    "synthesise": "synthesis.synth",
 }
 __all__ = list(_MODULES)
 __getattr__ = exports(__name__, _MODULES)

@@ -6,21 +6,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pntrack.analysis import oscillators
-from pntrack.analysis.loss import Loss, measure_loss
-from pntrack.analysis.loss_view import describe, loss_figure
-from pntrack.analysis.report import write_report
 from pntrack.config import Config
-from pntrack.fixed.core import Core
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import config_toml
+from pntrack.link import oscillator_view
+from pntrack.measure.loss import Loss, measure_loss
+from pntrack.measure.loss_view import describe, loss_figure
 from pntrack.progress import Progress, silent
+from pntrack.report.page import write_report
 from pntrack_rtl import tools
-from pntrack_rtl.kit import fill_kit
-from pntrack_rtl.sim import simulate
-from pntrack_rtl.verdict import SimResult
+from pntrack_rtl.kit.write import fill_kit, kit_names
+from pntrack_rtl.simulation.sim import simulate
+from pntrack_rtl.simulation.verdict import SimResult
 
-_FILES = ("report.html", "result.json", "loss.png", "config.toml", "vectors/manifest.json")
+_FILES = ("report.html", "result.json", "loss.png", "config.toml")
 
 
 @dataclass(frozen=True)
@@ -43,16 +42,18 @@ class RunResult:
         return "\n".join([self.sim.summary(), describe(self.loss), *sources])
 
 
-def run(config: Config, out: Path | str, simulator: str = "verilator", progress: Progress = silent) -> RunResult:
+def run(
+    config: Config, out: Path | str, simulator: str = "verilator", progress: Progress = silent, *, force: bool = False
+) -> RunResult:
     """Writes report.html, result.json, loss.png, config.toml and the kit in vectors/ to the folder `out`."""
-    Core.of(config)
+    planned = [*_FILES, *(f"vectors/{name}" for name in kit_names(config))]
     tools.require(simulator)
-    with output_folder(Path(out), _FILES) as folder, ThreadPoolExecutor(1) as beside:
+    with output_folder(Path(out), "run", planned, force) as folder, ThreadPoolExecutor(1) as beside:
         fill_kit(config, folder / "vectors", progress=progress)
         simulation = beside.submit(simulate, config, simulator, vectors=folder / "vectors", progress=progress)
         loss = measure_loss(config, progress)
         loss_figure(loss).savefig(folder / "loss.png", dpi=120)
-        result = RunResult(simulation.result(), loss, oscillators.describe(config))
+        result = RunResult(simulation.result(), loss, oscillator_view.describe(config))
         write_report(folder, config, result.sim.to_dict(), loss, progress)
         (folder / "result.json").write_text(json.dumps(result.to_dict(), indent=2) + "\n", encoding="utf-8")
         (folder / "config.toml").write_text(config_toml(config), encoding="utf-8")

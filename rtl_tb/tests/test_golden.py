@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pntrack.analysis.stimulus import respond
-from pntrack.fixed.core import Core
-from pntrack.fixed.datapath import Datapath
-from pntrack.io.vectors import open_set
-from pntrack_rtl.engine import open_bench
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.hardware.core import Core
+from pntrack.vectors.stimulus.generate import respond
+from pntrack.vectors.stored import open_set
+from pntrack_rtl.simulation.engine import open_bench
 
 FOLDERS = sorted(file.parent for file in (Path(__file__).parents[2] / "vectors").glob("*/manifest.json"))
 
@@ -27,9 +27,9 @@ def test_the_sets_cover_each_class_and_each_rounding():
 
 
 def test_the_model_gives_every_tap_again(stored):
-    path, saturations = Datapath.of(stored.config), Counter()
+    plan, saturations = Plan.of(stored.config), Counter()
     for chunk in stored.chunks():
-        again = respond(path, stored.rom, stored.block, chunk.first_symbol, chunk.taps, chunk.banks)
+        again = respond(plan, stored.rom, stored.block, chunk.first_symbol, chunk.taps, chunk.banks)
         saturations.update(again.saturations)
         assert [name for name, words in chunk.taps.items() if not np.array_equal(again.taps[name], words)] == []
     assert saturations == stored.saturations - Counter(input=stored.saturations["input"])

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from pntrack.config import Config
-from pntrack.fixed.blocks import BLOCKS
+from pntrack.fixed.catalogue import BLOCKS
 from pntrack_rtl import tools
-from pntrack_rtl.kit import write_kit
+from pntrack_rtl.kit.write import write_kit
 
 SMALL = {"link.dft_size": 30, "pilots.spacing": 5, "vectors.symbols": 3, "vectors.stimulus": "corners"}
 CONFIG = Config().replace(SMALL | {"rtl.lanes": 4, "tracker.filter": "bank"})

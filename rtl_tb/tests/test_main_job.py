@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pntrack
 import pntrack_rtl
-from pntrack_rtl import main_job, sim
-from pntrack_rtl.verdict import judge
+from pntrack_rtl import main_job
+from pntrack_rtl.simulation import sim
+from pntrack_rtl.simulation.verdict import judge
 
 ROOT = Path(__file__).parents[2]
 

@@ -1,11 +1,15 @@
 """The command line: arguments and printing only."""
 
 import importlib
+import signal
 import sys
+import warnings
+from typing import Annotated, Any
 
 import typer
 
-from pntrack.errors import InputError
+from pntrack import __version__
+from pntrack.errors import InputError, InputWarning
 
 _COMMANDS = (
     *("run", "vectors", "sim", "compare"),
@@ -26,7 +30,31 @@ for _name in _COMMANDS:
     app.command(_name)(importlib.import_module(f"pntrack.cli.commands.{_name}").command)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pntrack {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _show_warning(message: Warning | str, category: type[Warning], filename: str, lineno: int, *_: Any) -> None:
+    ours = issubclass(category, InputWarning)
+    text = f"pntrack: warning: {message}\n" if ours else warnings.formatwarning(message, category, filename, lineno)
+    sys.stderr.write(text)
+
+
 def main() -> None:
+    warnings.showwarning = _show_warning  # type: ignore[assignment]
+    # An exception unwinds the stack, which removes what was staged, as for Ctrl-C.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="pntrack")
     except InputError as error:

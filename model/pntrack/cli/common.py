@@ -18,6 +18,9 @@ SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override one key. May repeat.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
+ForceOption = Annotated[
+    bool, typer.Option("--force", help="Replace files in the way, also if they are edited or not this command's.")
+]
 SimulatorOption = Annotated[str, typer.Option(metavar="verilator|icarus", help="The simulator.")]
 
 

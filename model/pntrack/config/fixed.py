@@ -14,8 +14,10 @@ MAX_WORD_BITS = 30
 class Fixed(Section):
     input_bits: int = Field(12, ge=3, le=24, description="Width of I and of Q at the input.")
     backoff_db: float = Field(9, ge=-20, le=60, description="Full scale of one rail over the rms magnitude of data.")
-    sum_groups: bool = Field(True, description="Add the pilots of each group first, so that one tap serves a group.")
-    taps: int = Field(8, ge=0, le=4096, description="Taps per row of Z. With 0, or more than there are inputs: dense.")
+    sum_groups: bool = Field(True, description="Add the pilots of each group first, so that one weight serves a group.")
+    taps: int = Field(
+        8, ge=0, le=4096, description="Coefficients in a row of Z. With 0, or more than it has inputs: dense."
+    )
     row_step: Literal[1, 2, 4, 8, 16, 32] = Field(
         4, description="Samples per row of Z; the phase is interpolated between rows."
     )

@@ -66,7 +66,7 @@ class Config(Section):
         return self.pattern.count // self.summed_pilots
 
     @property
-    def filter_taps(self) -> int:
+    def row_coefs(self) -> int:
         return min(self.fixed.taps or self.filter_inputs, self.filter_inputs)
 
     @property

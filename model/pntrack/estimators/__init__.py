@@ -1,1 +1,1 @@
-"""Phase estimators in floating point, and the design of the interpolation filter Z."""
+"""Phase estimators in floating point."""

@@ -7,9 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from pntrack.estimators.covariance import Real
 from pntrack.estimators.pilots import group_sums, interpolate
-from pntrack.link.waveform import Samples
+from pntrack.link.waveform import Real, Samples
 from pntrack.nr.ptrs import PilotPattern
 
 

@@ -38,13 +38,3 @@ def interpolate(phase: NDArray[np.float64], knots: NDArray[np.floating], size: i
 
 def derotate(received: Samples, phase: NDArray[np.float64]) -> Samples:
     return np.multiply(received, rotor(-phase), dtype=np.complex128)
-
-
-def with_refinement(config: Config, tracker: Tracker) -> Tracker:
-    """`tracker` followed by the configuration's decision-directed passes."""
-    if not config.tracker.refine:
-        return tracker
-    from pntrack.estimators.refine import refiner
-
-    refine = refiner(config)
-    return lambda received, first_symbol: refine(tracker(received, first_symbol), first_symbol)

@@ -1,1 +1,1 @@
-"""The bit-true model: integers only, one file per RTL module."""
+"""The bit-true model: integers only. `blocks` is the reference, `fast` its twin, and `plan` has their formats."""

@@ -1,1 +1,1 @@
-"""Readers and writers of files."""
+"""What several jobs share: safe output, text decoding, tables of signals and configuration files."""

@@ -18,8 +18,8 @@ def _is_our_plot(path: Path) -> bool:
         return _MARK.encode() in file.read(2048)
 
 
-def write_plot(figure: "Figure", path: Path) -> None:
+def write_plot(figure: "Figure", path: Path, command: str, force: bool = False) -> None:
     if (key := _METADATA_KEYS.get(path.suffix.lower())) is None:
         raise InputError(f"{path}: end the name of a plot with {' or '.join(_METADATA_KEYS)}")
-    with output_file(path, _is_our_plot) as staged:
+    with output_file(path, command, _is_our_plot, force) as staged:
         figure.savefig(staged, dpi=110, metadata={key: _MARK})

@@ -12,9 +12,9 @@ so an outer point tolerates more error along its circle than an inner one. The L
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from pntrack.compiled import compiled
 from pntrack.nr import qam
 
 MIN_NOISE = 1e-4
@@ -74,7 +74,7 @@ def fit_white(data: NDArray[np.complexfloating], sent: NDArray[np.complexfloatin
     return Demapper(qm, 1.0, float(np.mean(np.abs(data - sent) ** 2)), np.zeros(data.shape[1]))
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _max_log(
     data: NDArray[np.complex64], points: NDArray[np.complex64], energies: NDArray[np.float32],
     kappa: NDArray[np.float32], llr: NDArray[np.float32],
@@ -86,19 +86,19 @@ def _max_log(
     for bit in range(qm):
         levels[bit % 2] = 2 * levels[bit % 2] + (np.arange(len(points)) >> (qm - 1 - bit) & 1)
     best, by_value = np.empty((2, side, samples), dtype=np.float32), np.empty((2, samples), dtype=np.float32)
-    real, imag = np.empty(samples, dtype=np.float32), np.empty(samples, dtype=np.float32)
+    re, im = np.empty(samples, dtype=np.float32), np.empty(samples, dtype=np.float32)
     for symbol in range(symbols):
         for k in range(samples):
-            real[k], imag[k] = data[symbol, k].real, data[symbol, k].imag
+            re[k], im[k] = data[symbol, k].real, data[symbol, k].imag
         best[:] = 1e30
         for label in range(len(points)):
             c, s, energy = points[label].real, points[label].imag, energies[label]
-            of_i, of_q = best[0, levels[0, label]], best[1, levels[1, label]]
+            of_re, of_im = best[0, levels[0, label]], best[1, levels[1, label]]
             for k in range(samples):
-                along, across = kappa[k] + real[k] * c + imag[k] * s, imag[k] * c - real[k] * s
+                along, across = kappa[k] + re[k] * c + im[k] * s, im[k] * c - re[k] * s
                 metric = energy - np.sqrt(along * along + across * across)
-                of_i[k] = metric if metric < of_i[k] else of_i[k]
-                of_q[k] = metric if metric < of_q[k] else of_q[k]
+                of_re[k] = metric if metric < of_re[k] else of_re[k]
+                of_im[k] = metric if metric < of_im[k] else of_im[k]
         for bit in range(qm):
             by_value[:] = 1e30
             for level in range(side):

@@ -18,9 +18,9 @@ Spectrum = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 """Linear L(f) at offsets in Hz. It must be hashable."""
 
 RATE_STEP = 16
-TAPS = 4096
+FIR_LENGTH = 4096
 RESOLUTION_HZ = 1.0
-_SEGMENT = 8 * TAPS
+_SEGMENT = 8 * FIR_LENGTH
 _NODES = np.arange(-2, 4)
 _LAGRANGE = np.linalg.solve(
     np.vander(_NODES, increasing=True).T, np.vander(np.arange(RATE_STEP) / RATE_STEP, len(_NODES), increasing=True).T
@@ -38,11 +38,11 @@ def _share_below(offset_hz: NDArray[np.float64], rate_hz: float) -> NDArray[np.f
 def _responses(spectrum: Spectrum, rate_hz: float) -> tuple[NDArray[np.complex128], ...]:
     """The frequency response of each band's filter, fastest first."""
     # Averaging over each bin keeps the power of a spur that is narrower than the bin.
-    cycles = np.abs(np.arange(TAPS // 2 + 1)[:, None] + (np.arange(8) - 3.5) / 8) / TAPS
+    cycles = np.abs(np.arange(FIR_LENGTH // 2 + 1)[:, None] + (np.arange(8) - 3.5) / 8) / FIR_LENGTH
     responses: list[NDArray[np.complex128]] = []
     while True:
         offset_hz = np.minimum(cycles, 1 - cycles) * rate_hz
-        slowest = rate_hz / TAPS <= RESOLUTION_HZ
+        slowest = rate_hz / FIR_LENGTH <= RESOLUTION_HZ
         share = _share_below(offset_hz, rate_hz * RATE_STEP) if responses else 1.0
         share = share - (0.0 if slowest else _share_below(offset_hz, rate_hz))
         density = (spectrum(offset_hz.ravel()).reshape(cycles.shape) * share).mean(axis=1)
@@ -56,12 +56,14 @@ def _filtered_noise(
     response: NDArray[np.complex128], key: tuple[int, ...], start: int, stop: int
 ) -> NDArray[np.float64]:
     """Overlap-save."""
-    hop = _SEGMENT - TAPS
-    white = np.zeros(-(-(stop - start) // hop) * hop + TAPS)
-    white[: stop - start + TAPS] = stretch(key, start - TAPS, stop, 2 * TAPS, lambda rng: rng.standard_normal(2 * TAPS))
+    hop = _SEGMENT - FIR_LENGTH
+    white = np.zeros(-(-(stop - start) // hop) * hop + FIR_LENGTH)
+    white[: stop - start + FIR_LENGTH] = stretch(
+        key, start - FIR_LENGTH, stop, 2 * FIR_LENGTH, lambda rng: rng.standard_normal(2 * FIR_LENGTH)
+    )
     segments = fft.rfft(sliding_window_view(white, _SEGMENT)[::hop])
     segments *= response
-    return fft.irfft(segments, overwrite_x=True)[:, TAPS:].ravel()[: stop - start]
+    return fft.irfft(segments, overwrite_x=True)[:, FIR_LENGTH:].ravel()[: stop - start]
 
 
 def phase_noise(

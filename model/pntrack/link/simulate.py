@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
+from pntrack.errors import InputError, whole_number
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.phase import phase_noise
 from pntrack.link.streams import Kind, stretch
@@ -59,6 +60,7 @@ def simulate(
 
     A symbol is the same, to rounding, however the run is cut into batches. Another stream is an independent run.
     """
+    symbols, first_symbol = whole_number("symbols", symbols), whole_number("first_symbol", first_symbol)
     pattern, waveform, oscillators = config.pattern, Waveform.of(config), Oscillators.of(config)
     key, stop, slot = (config.seed, stream), first_symbol + symbols, SYMBOLS_PER_SLOT
     size, data, points = pattern.dft_size, len(pattern.data_positions), qam.constellation(config.link.qm)
@@ -72,7 +74,7 @@ def simulate(
     if labels is None:
         labels = stretch((*key, Kind.DATA), first_symbol, stop, slot, draw_labels)
     elif labels.shape != (symbols, data):
-        raise ValueError(f"labels have shape {labels.shape}, not {(symbols, data)}")
+        raise InputError(f"labels have shape {labels.shape}, not {(symbols, data)}")
     grid = np.zeros((symbols, size), dtype=np.uint8)
     grid[:, pattern.data_positions] = labels
     sent = points[grid]

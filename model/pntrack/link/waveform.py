@@ -9,6 +9,7 @@ from scipy import fft
 
 from pntrack.config import Config
 
+Real = NDArray[np.float64]
 Samples = NDArray[np.complex128]
 """Shape (symbols, dft_size), at unit nominal data power."""
 

@@ -1,1 +1,5 @@
 """3GPP NR building blocks: QAM, the Gold sequence, PT-RS and LDPC."""
+
+from pntrack.lazy import exports
+
+__getattr__ = exports(__name__, {})

@@ -62,9 +62,9 @@ class PilotPattern:
         """The signs of the real and imaginary part of each pilot, for each c_init; shape (2, seeds, pilots)."""
         # The orthogonal covers are the rows of a Walsh matrix.
         cover = np.bitwise_count(np.arange(self.count) & (self.rnti % self.per_group)) & 1
-        imag = 1 - 2 * (gold.sequence(seeds, self.count) ^ cover).astype(np.int8)
-        real = np.where(self.positions % 2, -imag, imag)
-        return np.stack([real, imag])
+        im = 1 - 2 * (gold.sequence(seeds, self.count) ^ cover).astype(np.int8)
+        re = np.where(self.positions % 2, -im, im)
+        return np.stack([re, im])
 
     def signs(self, first_symbol: int, symbols: int) -> NDArray[np.int8]:
         """`slot_signs` for a run of symbols; shape (2, symbols, pilots)."""
@@ -73,8 +73,8 @@ class PilotPattern:
 
     def values(self, first_symbol: int, symbols: int) -> NDArray[np.complex128]:
         """The pilots at unit magnitude; shape (symbols, pilots)."""
-        real, imag = self.signs(first_symbol, symbols)
-        return (real + 1j * imag) / np.sqrt(2)
+        re, im = self.signs(first_symbol, symbols)
+        return (re + 1j * im) / np.sqrt(2)
 
 
 @lru_cache(maxsize=16)

@@ -3,8 +3,8 @@ import json
 import pytest
 from matplotlib.image import imread
 
-from pntrack.analysis.loss import measure_loss
 from pntrack.io.configfile import load_config
+from pntrack.measure.loss import measure_loss
 
 LINK = """
 [link]

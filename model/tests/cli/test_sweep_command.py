@@ -13,11 +13,11 @@ from contextlib import closing
 
 import pytest
 
-from pntrack.analysis.sweep import workers
-from pntrack.analysis.sweep.run import sweep
 from pntrack.cli.commands.sweep import _axis, _snr_range
 from pntrack.errors import InputError, ToolError
 from pntrack.io.configfile import load_config
+from pntrack.measure.sweep import workers
+from pntrack.measure.sweep.run import sweep
 
 SMALL = ["link.dft_size=64", "link.fft_size=128", "link.cp_length=9", "pilots.spacing=8"]
 BASE = ["sweep", "paper-140ghz", *(f"--set={item}" for item in SMALL)]
@@ -123,7 +123,7 @@ def test_a_missing_dask_is_reported(monkeypatch):
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from pntrack.analysis.sweep.run import sweep\nfrom pntrack.config import Config\nprint('once')\n"
+        "from pntrack.measure.sweep.run import sweep\nfrom pntrack.config import Config\nprint('once')\n"
         "print(sweep(Config(), snr_db=[0], coded=False, max_symbols=1, workers=2).curves[0].points[0].symbols)\n"
     )
     assert subprocess.run([sys.executable, script], capture_output=True, text=True).stdout == "once\n224\n"

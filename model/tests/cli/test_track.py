@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from pntrack.analysis.tracking import track
+from pntrack.captures.track import track
 from pntrack.io.configfile import load_config
 from pntrack.link.simulate import simulate
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pntrack.analysis.engines import fixed_tracker
+from pntrack.engines import fixed_tracker
 from pntrack.io.configfile import load_config
 from pntrack.link.simulate import simulate
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from pntrack.config import Config
-from pntrack.estimators.banded import banded_tracker, design_banks
-from pntrack.estimators.covariance import closed_form
-from pntrack.estimators.track import float_tracker
+from pntrack.estimators.filter.banded import design_banks
+from pntrack.estimators.filter.covariance import closed_form
+from pntrack.estimators.track import banded_tracker, float_tracker
 from pntrack.link.simulate import simulate
 
 SMALL = {"link.dft_size": 61, "link.fft_size": 128, "link.cp_length": 9, "link.carrier_ghz": 600}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pntrack.config import Config
-from pntrack.estimators.covariance import closed_form, coherence, moments, structure_function
+from pntrack.estimators.filter.covariance import closed_form, coherence, moments, structure_function
 from pntrack.estimators.track import float_tracker
 from pntrack.link.simulate import simulate
 from pntrack.link.waveform import Waveform

@@ -3,10 +3,10 @@ import pytest
 
 from pntrack.config import Config
 from pntrack.errors import InputError
-from pntrack.estimators.banded import banded_tracker, design_banks
-from pntrack.estimators.learn import learn, train
-from pntrack.estimators.selection import bank_selector
-from pntrack.estimators.track import float_tracker
+from pntrack.estimators.filter.banded import design_banks
+from pntrack.estimators.filter.learn import learn, train
+from pntrack.estimators.filter.selection import bank_selector
+from pntrack.estimators.track import banded_tracker, float_tracker
 from pntrack.link.simulate import simulate
 
 LINK = {"dft_size": 240, "fft_size": 512, "cp_length": 36, "carrier_ghz": 300, "sample_rate_mhz": 491.52}

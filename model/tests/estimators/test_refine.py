@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pntrack.config import Config
-from pntrack.estimators.learn import train
-from pntrack.estimators.refine_design import design_passes, detector, fit_window
-from pntrack.estimators.refine_pass import look_up, own_weights, widen
+from pntrack.estimators.filter.learn import train
+from pntrack.estimators.refine.design import design_passes, detector, fit_window
+from pntrack.estimators.refine.one_pass import look_up, own_weights, widen
 from pntrack.estimators.track import float_tracker
 from pntrack.io.configfile import load_config
 from pntrack.link.coded import calibrate, simulate_coded

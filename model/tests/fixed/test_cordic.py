@@ -4,12 +4,13 @@ import itertools
 
 import numpy as np
 import pytest
-from pntrack_oracle import oracle_arg, oracle_rotate
 
-from pntrack.fixed.cordic_arg import cordic_arg
-from pntrack.fixed.cordic_plan import ArgPlan, RotatePlan, atan_turns
-from pntrack.fixed.cordic_rotate import cordic_rotate
-from pntrack.fixed.formats import Format
+from pntrack.fixed.blocks.cordic_arg import cordic_arg, fold, normalise, turn_to_axis
+from pntrack.fixed.blocks.cordic_rotate import cordic_rotate, turn_back, turn_by_quadrant
+from pntrack.fixed.fast import cordic_arg as fast_arg
+from pntrack.fixed.fast import cordic_rotate as fast_rotate
+from pntrack.fixed.plan.cordic import ArgPlan, RotatePlan, atan_turns
+from pntrack.fixed.plan.formats import Format
 
 WORD, ANGLE = Format(16, 15), Format(16, 16)
 PRECISE = ArgPlan.of(WORD, ANGLE, iterations=18, guard_bits=5, rounding="half-up")
@@ -50,11 +51,16 @@ def test_arg_words_hold_every_input(bits):
     source = Format(bits, bits - 1)
     words = every(source, source)
     for iterations, guard, rounding in (1, 0, "floor"), (4, 1, "half-even"), (14, 0, "half-up"), (14, 3, "half-even"):
-        plan, widths = ArgPlan.of(source, Format(7, 7), iterations, guard, rounding), []
-        assert np.array_equal(cordic_arg(plan, words), oracle_arg(plan, words, rounding, widths))
-        for (x_high, y_low, y_high), y_bits in zip(widths, plan.y_bits, strict=True):
-            assert x_high < 2**plan.x_bits
-            assert -(2 ** (y_bits - 1)) <= y_low and y_high < 2 ** (y_bits - 1)
+        plan = ArgPlan.of(source, Format(7, 7), iterations, guard, rounding)
+        assert np.array_equal(cordic_arg(plan, words), fast_arg.cordic_arg(plan, words))
+        x, y = words.astype(np.int64)
+        for step in reversed(range(plan.normalise_steps)):
+            x, y = normalise(plan, 1 << step, x, y)
+        x, y, z = fold(plan, x, y)
+        for i, y_bits in enumerate(plan.y_bits):
+            assert x.min() >= 0 and x.max() < 2**plan.x_bits
+            assert -(2 ** (y_bits - 1)) <= y.min() and y.max() < 2 ** (y_bits - 1)
+            x, y, z = turn_to_axis(plan, i, x, y, z)
 
 
 @pytest.mark.parametrize(("bits", "angle_bits"), [(3, 4), (4, 7), (5, 5)])
@@ -62,12 +68,14 @@ def test_rotation_words_hold_every_input(bits, angle_bits):
     source, angle = Format(bits, bits - 1), Format(angle_bits, angle_bits)
     words = every(source, source, angle)
     for iterations, guard in (1, 0), (3, 2), (12, 0), (12, 2):
-        plan, widths = RotatePlan.of(source, angle, source.frac, iterations, guard), []
+        plan = RotatePlan.of(source, angle, source.frac, iterations, guard)
         rotated = cordic_rotate(plan, words[:2], words[2])
-        assert np.array_equal(rotated, oracle_rotate(plan, words[:2], words[2], widths))
+        assert np.array_equal(rotated, fast_rotate.cordic_rotate(plan, words[:2], words[2]))
         assert plan.rotated.low <= rotated.min() and rotated.max() <= plan.rotated.high
-        for (low, high), z_bits in zip(widths, plan.z_bits, strict=True):
-            assert -(2 ** (z_bits - 1)) <= low and high < 2 ** (z_bits - 1)
+        x, y, z = turn_by_quadrant(plan, words[:2], words[2])
+        for i, z_bits in enumerate(plan.z_bits):
+            assert -(2 ** (z_bits - 1)) <= z.min() and z.max() < 2 ** (z_bits - 1)
+            x, y, z = turn_back(plan, i, x, y, z)
 
 
 def test_rotation_turns_back_within_its_error_budget():

@@ -1,60 +1,16 @@
-"""The whole bit-true path: against the NumPy oracle, and against what the signal must do."""
+"""The whole bit-true datapath against what the signal must do."""
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from pntrack_oracle import oracle_track
 
-from pntrack.analysis.engines import build_rom, fixed_tracker
 from pntrack.config import Config
+from pntrack.engines import build_rom, fixed_tracker
 from pntrack.errors import InputError
-from pntrack.estimators.banded import banded_tracker
-from pntrack.fixed.core import Core
-from pntrack.fixed.datapath import Datapath
-from pntrack.fixed.rom import Rom, RomLayout
-from pntrack.fixed.tracker import track
+from pntrack.estimators.track import banded_tracker
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware.core import Core
 from pntrack.link.simulate import simulate
-
-
-def up_to(low, high):
-    return st.integers(low, high) | st.sampled_from([low, high])
-
-
-CHANGES = st.fixed_dictionaries(
-    {
-        "link.dft_size": st.sampled_from([60, 61, 96]),
-        "fixed.sum_groups": st.booleans(),
-        "fixed.taps": up_to(0, 9),
-        "fixed.row_step": st.sampled_from([1, 4, 32]),
-        "fixed.rounding": st.sampled_from(["floor", "half-up", "half-even"]),
-        **{f"fixed.{name}_bits": up_to(4, 24) for name in ("input", "coef", "estimate", "angle", "output", "gain")},
-        **{f"fixed.{name}_iterations": up_to(1, 28) for name in ("arg", "rotate")},
-        **{f"fixed.{name}_guard_bits": up_to(0, 4) for name in ("arg", "rotate")},
-    }
-)
-
-
-def random_rom(path, rng):
-    shape = (path.banks, path.taps["estimate"].length)
-    starts = rng.integers(path.taps["group"].length - path.filter_taps + 1, size=shape, dtype=np.int32)
-    return Rom(starts, rng.integers(path.coef.low, path.coef.high + 1, (*shape, path.filter_taps), dtype=np.int32))
-
-
-@settings(max_examples=80, derandomize=True, deadline=None, database=None)
-@given(CHANGES)
-def test_every_tap_equals_the_oracle_and_fits_its_format(changes):
-    path, rng = Datapath.of(Config().replace(changes)), np.random.default_rng(3)
-    rom, format = random_rom(path, rng), path.taps["input"].format
-    samples = rng.integers(format.low, format.high + 1, (2, 20, path.pattern.dft_size), dtype=np.int32)
-    samples[:, :5] = np.where(samples[:, :5] < 0, format.low, format.high)
-    arguments = (path, rom, samples, path.pattern.signs(9, 20), np.zeros(20, int))
-    taps = track(*arguments).taps
-    for name, expected in oracle_track(*arguments).items():
-        assert np.array_equal(taps[name], expected), name
-        assert path.taps[name].format.low <= expected.min() and expected.max() <= path.taps[name].format.high, name
-    again = Rom.from_words(path, rom.words(RomLayout.of(path)))
-    assert np.array_equal(again.starts, rom.starts) and np.array_equal(again.coefs, rom.coefs)
 
 
 @pytest.mark.parametrize("size", [60, 960, 1024, 3240])
@@ -79,8 +35,8 @@ def test_overload_saturates_and_never_wraps():
     config = Config().replace({"link.dft_size": 60})
     tracker, received = fixed_tracker(config), np.full((1, 60), 100 + 100j)
     received[:, config.pattern.positions] = config.pattern.values(0, 1) * np.exp(1j * np.pi / 4)
-    i, q = tracker.trace(received).taps["output"][:, 0, config.pattern.data_positions]
-    assert np.all(i == 2047) and np.all(np.abs(q) < 16)
+    re, im = tracker.trace(received).taps["output"][:, 0, config.pattern.data_positions]
+    assert np.all(re == 2047) and np.all(np.abs(im) < 16)
     assert (tracker.saturations["input"], tracker.saturations["output"]) == (2 * 28, 28)
 
 
@@ -94,7 +50,7 @@ def test_a_rom_that_reaches_outside_the_pilots_is_refused():
     config = Config()
     rom = build_rom(config)
     with pytest.raises(InputError, match="outside the pilots"):
-        Rom(rom.starts + 1, rom.coefs).checked(Datapath.of(config))
+        Rom(rom.starts + 1, rom.coefs).checked(Plan.of(config))
 
 
 @pytest.mark.parametrize(

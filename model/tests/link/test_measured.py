@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pntrack.analysis.oscillators import describe, extended_share, variance_rad2
 from pntrack.config import Config
 from pntrack.config.phase_noise import Table
+from pntrack.link.oscillator_view import describe, extended_share, variance_rad2
 from pntrack.link.oscillators import spectrum
 
 POINTS = {"carrier_ghz": 10, "offset_hz": (1e3, 1e4, 1e6), "dbc_hz": (-70, -100, -140)}

@@ -1,7 +1,7 @@
 import importlib
 from pathlib import Path
 
-from pntrack.analysis.sweep.run import sweep
+from pntrack.measure.sweep.run import sweep
 
 
 def test_the_study_runs_on_a_small_link(monkeypatch):

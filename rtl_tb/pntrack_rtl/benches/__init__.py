@@ -1,1 +1,1 @@
-"""cocotb benches. They run inside the simulator, started by pntrack_rtl.sim."""
+"""cocotb benches. They run inside the simulator, started by pntrack_rtl.simulation.sim."""

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from cocotb.triggers import Timer
 
-from pntrack.fixed.blocks import blocks_of
-from pntrack.fixed.formats import Words
+from pntrack.fixed.catalogue import blocks_of
+from pntrack.fixed.plan.formats import Words
 from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
-from pntrack_rtl.benches.case import CORE, PATH, VECTORS, Case, bench_test, known, pack, unpack
+from pntrack_rtl.benches.case import CORE, PLAN, VECTORS, Case, bench_test, known, pack, unpack
 
 LANES, BEATS, ROWS, HOLD = CORE.lanes, CORE.beats, CORE.rows_per_beat, CORE.beats_per_row
-BITS = {name: tap.format.bits for name, tap in PATH.taps.items()}
+BITS = {name: tap.format.bits for name, tap in PLAN.taps.items()}
 
 Cycle = tuple[Mapping[str, int], Callable[[], Any] | None]
 """The inputs of one clock cycle, and how to read the result that belongs to them."""
@@ -84,7 +84,7 @@ async def word_by_word(case: Case, block: str, inputs: Mapping[str, Words], outp
 async def pilot_sequence(case: Case) -> None:
     """A random slot, n_id and rnti for every symbol, with pauses."""
     await reset(case, valid_i=0)
-    pilots = lanes_of(PATH.pattern.positions)
+    pilots = lanes_of(PLAN.pattern.positions)
     readers = [(fields(case.dut.sign_re_o, 1, lanes), fields(case.dut.sign_im_o, 1, lanes)) for lanes in pilots]
     for symbol in range(VECTORS.symbols):
         slot, n_id, rnti = (int(case.rng.integers(end)) for end in (SLOTS_PER_FRAME, MAX_N_ID + 1, 4))
@@ -94,15 +94,15 @@ async def pilot_sequence(case: Case) -> None:
             cycles += [*gaps(case, valid_i=0, beat_i=0), (inputs, lambda parts=(real, imag): [p() for p in parts])]
         results = await pipeline(case, cycles, CORE.latencies["pilot_sequence"], {"valid_i": 0})
         signs = 1 + 2 * np.array([flat([result[part] for result in results]) for part in (0, 1)])
-        expected = replace(PATH.pattern, n_id=n_id, rnti=rnti).signs(slot * SYMBOLS_PER_SLOT, 1)
+        expected = replace(PLAN.pattern, n_id=n_id, rnti=rnti).signs(slot * SYMBOLS_PER_SLOT, 1)
         case.compare("signs", signs[:, None], expected, symbol)
 
 
 @bench_test
 async def pilot_demod(case: Case) -> None:
     for chunk in VECTORS.chunks():
-        real, imag = chunk.taps["input"][..., PATH.pattern.positions]
-        sign_re, sign_im = (PATH.pattern.signs(chunk.first_symbol, len(real)) < 0).astype(int)
+        real, imag = chunk.taps["input"][..., PLAN.pattern.positions]
+        sign_re, sign_im = (PLAN.pattern.signs(chunk.first_symbol, len(real)) < 0).astype(int)
         inputs = {"sample_re_i": real, "sample_im_i": imag, "sign_re_i": sign_re, "sign_im_i": sign_im}
         got = await word_by_word(case, "pilot_demod", inputs, ["pilot_re_o", "pilot_im_o"])
         case.compare("pilot", got, chunk.taps["pilot"], chunk.first_symbol)
@@ -113,7 +113,7 @@ async def group_sum(case: Case) -> None:
     readers = [fields(case.dut.group_o, BITS["group"], lanes) for lanes in lanes_of(CORE.group_ends)]
     for chunk in VECTORS.chunks():
         cycles: list[Cycle] = []
-        beats = among_junk(case, chunk.taps["pilot"], PATH.pattern.positions, BITS["pilot"]).reshape(-1, LANES)
+        beats = among_junk(case, chunk.taps["pilot"], PLAN.pattern.positions, BITS["pilot"]).reshape(-1, LANES)
         for index, lanes in enumerate(beats.tolist()):
             inputs = {"valid_i": 1, "pilot_i": pack(lanes, BITS["pilot"])}
             cycles += [*gaps(case, valid_i=0, pilot_i=-1), (inputs, readers[index % BEATS])]
@@ -124,7 +124,7 @@ async def group_sum(case: Case) -> None:
 def _rows_of(beat: int) -> range:
     """The rows that the filter gives for a beat."""
     first = beat // HOLD * ROWS
-    return range(first, min(first + ROWS, PATH.taps["estimate"].length))
+    return range(first, min(first + ROWS, PLAN.taps["estimate"].length))
 
 
 @bench_test
@@ -161,7 +161,7 @@ async def cordic_arg(case: Case) -> None:
 @bench_test
 async def phase_interp(case: Case) -> None:
     await reset(case, valid_i=0)
-    samples = lanes_of(np.arange(PATH.pattern.dft_size))
+    samples = lanes_of(np.arange(PLAN.pattern.dft_size))
     readers = [fields(case.dut.phase_o, BITS["phase"], lanes) for lanes in samples]
     for chunk in VECTORS.chunks():
         cycles: list[Cycle] = []
@@ -185,7 +185,7 @@ async def cordic_rotate(case: Case) -> None:
 
 @bench_test
 async def gain(case: Case) -> None:
-    (tap,) = blocks_of(PATH)["gain"].outputs
+    (tap,) = blocks_of(PLAN)["gain"].outputs
     for chunk in VECTORS.chunks():
         (got,) = await word_by_word(case, "gain", {"rotated_i": chunk.taps["rotated"]}, ["output_o"])
         case.compare(tap, got, chunk.taps[tap], chunk.first_symbol)
@@ -194,7 +194,7 @@ async def gain(case: Case) -> None:
 @bench_test
 async def refine(case: Case) -> None:
     """Symbols back to back and with gaps of junk. In mid-symbol the scale is junk too."""
-    dut, size, scale = case.dut, PATH.pattern.dft_size, PATH.refine.scale
+    dut, size, scale = case.dut, PLAN.pattern.dft_size, PLAN.refine.scale
     await reset(case, valid_i=0, saturated_i=0, scale_i=scale)
     samples = fields(dut.output_o, BITS["output"], range(2 * LANES))
 

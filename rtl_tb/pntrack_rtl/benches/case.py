@@ -10,16 +10,16 @@ import numpy as np
 
 from pntrack.config import Config
 from pntrack.errors import InputError
-from pntrack.fixed.core import Core
-from pntrack.fixed.formats import Words
-from pntrack.io.vectors import open_set
+from pntrack.fixed.plan.formats import Words
+from pntrack.hardware.core import Core
+from pntrack.vectors.stored import open_set
 from pntrack_rtl.benches.job import Job
 
 JOB = Job.load()
 VECTORS = open_set(JOB.vectors)
 CONFIG = Config.from_dict(JOB.config)
 CORE = Core.of(CONFIG)
-PATH = CORE.path
+PLAN = CORE.plan
 
 
 class Case:

@@ -11,14 +11,15 @@ import numpy as np
 from cocotb.triggers import FallingEdge
 from cocotbext import axi
 
-from pntrack.fixed.constants import layout_id
-from pntrack.fixed.formats import Words
-from pntrack.fixed.refine_plan import SCALE_BITS
-from pntrack.fixed.registers import REGISTERS, sequence_word
-from pntrack.fixed.rom import RomLayout
-from pntrack.fixed.tracker import Trace, track
+from pntrack.fixed.fast.datapath import datapath
+from pntrack.fixed.plan.datapath import Trace
+from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.refine import SCALE_BITS
+from pntrack.fixed.plan.rom import RomLayout
+from pntrack.hardware.constants import layout_id
+from pntrack.hardware.registers import REGISTERS, sequence_word
 from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
-from pntrack_rtl.benches.case import CORE, PATH, VECTORS, Case, bench_test, pack, unpack
+from pntrack_rtl.benches.case import CORE, PLAN, VECTORS, Case, bench_test, pack, unpack
 from pntrack_rtl.benches.stream import BEATS, LANES, PATIENCE, SIZE, Stream
 
 T = TypeVar("T")
@@ -82,9 +83,9 @@ async def started(case: Case) -> tuple[Stream, Host]:
 
 def noise(case: Case, symbols: int) -> tuple[Words, np.ndarray]:
     """Full-range samples, which also saturate, and a bank for each symbol."""
-    format = PATH.taps["input"].format
+    format = PLAN.taps["input"].format
     samples = case.rng.integers(format.low, format.high + 1, (2, symbols, SIZE), dtype=np.int32)
-    return samples, case.rng.integers(PATH.banks, size=symbols)
+    return samples, case.rng.integers(PLAN.banks, size=symbols)
 
 
 def saturation_counts(saturations: Counter[str]) -> dict[str, int]:
@@ -92,7 +93,7 @@ def saturation_counts(saturations: Counter[str]) -> dict[str, int]:
 
 
 async def exchange(stream: Stream, samples: Words, banks: np.ndarray, signs: Words) -> Trace:
-    trace = track(PATH, VECTORS.rom, samples, signs, banks)
+    trace = datapath(PLAN, VECTORS.rom, samples, signs, banks)
     stream.send(samples, banks)
     stream.case.compare("output", await stream.receive(len(banks)), trace.taps["output"])
     return trace
@@ -101,14 +102,14 @@ async def exchange(stream: Stream, samples: Words, banks: np.ndarray, signs: Wor
 @bench_test
 async def registers_and_counters(case: Case) -> None:
     stream, host = await started(case)
-    pattern = PATH.pattern
-    assert await host.read("LAYOUT") == layout_id(PATH), "LAYOUT is wrong"
+    pattern = PLAN.pattern
+    assert await host.read("LAYOUT") == layout_id(PLAN), "LAYOUT is wrong"
     assert await host.read("SEQUENCE") == sequence_word(0, pattern.n_id, pattern.rnti), "SEQUENCE is wrong after reset"
 
     samples, banks = noise(case, 2)
     signs = pattern.signs(0, 2)
     # With all pilots of a symbol in the lowest corner, the estimate is as large as it gets.
-    samples[:, 1, pattern.positions] = np.where(signs[:, 1] < 0, PATH.taps["input"].format.low, 0)
+    samples[:, 1, pattern.positions] = np.where(signs[:, 1] < 0, PLAN.taps["input"].format.low, 0)
     trace = await exchange(stream, samples, banks, signs)
 
     legal = {"slot": 0, "symbol": 0, "n_id": 0, "rnti": 0}
@@ -119,9 +120,9 @@ async def registers_and_counters(case: Case) -> None:
     for name, register in REGISTERS.items():
         assert "r" in register.access or await host.read(name) is None, f"{name} could be read"
         writable = "w" in register.access and (CORE.reloadable or not name.startswith("FILTER"))
-        writable &= name != "DECISION_SCALE" or PATH.refine.passes > 0
+        writable &= name != "DECISION_SCALE" or PLAN.refine.passes > 0
         assert writable or not await host.write(name, 0), f"{name} could be written"
-    assert await host.read("DECISION_SCALE") == (PATH.refine.scale or None), "DECISION_SCALE is wrong after reset"
+    assert await host.read("DECISION_SCALE") == (PLAN.refine.scale or None), "DECISION_SCALE is wrong after reset"
     assert await host.read("SEQUENCE") == sequence_word(0, pattern.n_id, pattern.rnti), "a refused write had effect"
     await host.expect_counts(SYMBOLS=2, **saturation_counts(trace.saturations))
     assert await host.write("CLEAR", 0)
@@ -129,7 +130,7 @@ async def registers_and_counters(case: Case) -> None:
 
     # Samples in the corners saturate in most cycles. A reset must also drop the events on their way to a counter.
     samples, banks = noise(case, CORE.latency // BEATS + 2)
-    stream.send(np.where(samples < 0, PATH.taps["input"].format.low, PATH.taps["input"].format.high), banks)
+    stream.send(np.where(samples < 0, PLAN.taps["input"].format.low, PLAN.taps["input"].format.high), banks)
     while not stream.results:
         await stream.tick()
     await stream.reset(1)
@@ -144,7 +145,7 @@ async def sequence_at_run_time(case: Case) -> None:
     plans = [(frame - 1, MAX_N_ID, 3), (int(case.rng.integers(SLOTS_PER_FRAME)) * SYMBOLS_PER_SLOT + 13, 682, 2)]
     plans.append((int(case.rng.integers(frame)), int(case.rng.integers(MAX_N_ID)), 1))
     samples, banks = noise(case, 2 * len(plans))
-    signs = [dataclasses.replace(PATH.pattern, n_id=n, rnti=rnti).signs(first, 2) for first, n, rnti in plans]
+    signs = [dataclasses.replace(PLAN.pattern, n_id=n, rnti=rnti).signs(first, 2) for first, n, rnti in plans]
     beats = [beat for symbol, bank in enumerate(banks) for beat in stream.beats(samples[:, symbol], int(bank))]
     # Each write but the first comes when only the first beat of the symbol ahead of it has been sent.
     cuts = [0, *((2 * k + 1) * BEATS + 1 for k in range(len(plans) - 1)), len(beats)]
@@ -153,7 +154,7 @@ async def sequence_at_run_time(case: Case) -> None:
         assert await host.read("SEQUENCE") == sequence_word(*plan), "SEQUENCE reads back wrong"
         stream.queue.extend(beats[first:end])
         await stream.receive(0)
-    expected = track(PATH, VECTORS.rom, samples, np.concatenate(signs, axis=1), banks).taps["output"]
+    expected = datapath(PLAN, VECTORS.rom, samples, np.concatenate(signs, axis=1), banks).taps["output"]
     case.compare("output", await stream.receive(len(banks)), expected)
 
 
@@ -162,10 +163,10 @@ async def framing_errors(case: Case) -> None:
     """A short packet, one without tlast, a long one, a wrong tkeep and an unknown bank. All others are untouched."""
     stream, host = await started(case)
     first = SYMBOLS_PER_SLOT - 6
-    assert await host.write("SEQUENCE", sequence_word(first, PATH.pattern.n_id, PATH.pattern.rnti))
+    assert await host.write("SEQUENCE", sequence_word(first, PLAN.pattern.n_id, PLAN.pattern.rnti))
     samples, banks = noise(case, 7)
-    bad_bank = PATH.banks < 1 << stream.ports.in_user.bits
-    packets = [stream.beats(samples[:, k], PATH.banks if k == 6 and bad_bank else int(banks[k])) for k in range(7)]
+    bad_bank = PLAN.banks < 1 << stream.ports.in_user.bits
+    packets = [stream.beats(samples[:, k], PLAN.banks if k == 6 and bad_bank else int(banks[k])) for k in range(7)]
     banks[6] *= not bad_bank
 
     cut = int(case.rng.integers(1, BEATS))
@@ -179,7 +180,7 @@ async def framing_errors(case: Case) -> None:
 
     # The short packet keeps its place in the slot, and the long one's tail has none: 5 ends the slot, 6 opens the next.
     kept = [0, 2, 3, 4, 5, 6]
-    trace = track(PATH, VECTORS.rom, samples[:, kept], PATH.pattern.signs(first, 7)[:, kept], banks[kept])
+    trace = datapath(PLAN, VECTORS.rom, samples[:, kept], PLAN.pattern.signs(first, 7)[:, kept], banks[kept])
     case.compare("output", await stream.receive(len(kept)), trace.taps["output"])
     await stream.expect_silence()
     assert stream.framing_errors == 4, f"framing_error_o was high for {stream.framing_errors} cycles, not 4"
@@ -190,16 +191,16 @@ async def framing_errors(case: Case) -> None:
 
     # The first packet after a reset is no tail, however short. And a reset of one cycle forgets SEQUENCE.
     first = 3 * SYMBOLS_PER_SLOT - 1
-    assert await host.write("SEQUENCE", sequence_word(first, PATH.pattern.n_id, PATH.pattern.rnti))
+    assert await host.write("SEQUENCE", sequence_word(first, PLAN.pattern.n_id, PLAN.pattern.rnti))
     stream.queue.extend(runt)
-    await exchange(stream, samples[:, :1], banks[:1], PATH.pattern.signs(first + 1, 1))
+    await exchange(stream, samples[:, :1], banks[:1], PLAN.pattern.signs(first + 1, 1))
     await stream.reset(1)
-    await exchange(stream, samples[:, :1], banks[:1], PATH.pattern.signs(0, 1))
+    await exchange(stream, samples[:, :1], banks[:1], PLAN.pattern.signs(0, 1))
 
     # A short packet alone, behind a good one. Above, a miscounted tail could make up for a miscounted short packet.
-    assert await host.write("SEQUENCE", sequence_word(first, PATH.pattern.n_id, PATH.pattern.rnti))
+    assert await host.write("SEQUENCE", sequence_word(first, PLAN.pattern.n_id, PLAN.pattern.rnti))
     stream.queue.extend(runt)
-    await exchange(stream, samples[:, :1], banks[:1], PATH.pattern.signs(first + 1, 1))
+    await exchange(stream, samples[:, :1], banks[:1], PLAN.pattern.signs(first + 1, 1))
 
 
 @bench_test
@@ -216,7 +217,7 @@ async def library_peers(case: Case) -> None:
         peer.set_pause_generator(iter(lambda: stream.random.random() < 0.2, None))
 
     samples, banks = noise(case, 2)
-    in_bits, out_bits = PATH.taps["input"].format.bits, PATH.taps["output"].format.bits
+    in_bits, out_bits = PLAN.taps["input"].format.bits, PLAN.taps["output"].format.bits
     in_bytes, out_bytes = CORE.lane_bits("input") // 8, CORE.lane_bits("output") // 8
     for symbol, bank in zip(samples.transpose(1, 2, 0).tolist(), banks.tolist(), strict=True):
         data = b"".join(pack(pair, in_bits).to_bytes(in_bytes, "little") for pair in symbol)
@@ -226,7 +227,7 @@ async def library_peers(case: Case) -> None:
         data = (await cocotb.triggers.with_timeout(sink.recv(), 8 * PATIENCE, "ns")).tdata
         words = (int.from_bytes(data[k : k + out_bytes], "little") for k in range(0, len(data), out_bytes))
         got.append([unpack(word, out_bits, 2) for word in words])
-    expected = track(PATH, VECTORS.rom, samples, PATH.pattern.signs(0, len(banks)), banks).taps["output"]
+    expected = datapath(PLAN, VECTORS.rom, samples, PLAN.pattern.signs(0, len(banks)), banks).taps["output"]
     case.compare("output", np.array(got).transpose(2, 0, 1), expected)
 
 
@@ -234,11 +235,11 @@ async def library_peers(case: Case) -> None:
 async def reload_under_traffic(case: Case) -> None:
     """Loads a random filter, then the set's own again, while symbols pass. Each symbol must see one whole filter."""
     stream, host = await started(case)
-    layout, own = RomLayout.of(PATH), VECTORS.rom
-    bank = int(case.rng.integers(PATH.banks))
+    layout, own = RomLayout.of(PLAN), VECTORS.rom
+    bank = int(case.rng.integers(PLAN.banks))
     other = dataclasses.replace(own, starts=own.starts.copy(), coefs=own.coefs.copy())
-    other.starts[bank] = case.rng.integers(PATH.taps["group"].length - layout.taps + 1, size=layout.rows)
-    other.coefs[bank] = case.rng.integers(PATH.coef.low, PATH.coef.high + 1, size=own.coefs.shape[1:])
+    other.starts[bank] = case.rng.integers(PLAN.taps["group"].length - layout.columns + 1, size=layout.rows)
+    other.coefs[bank] = case.rng.integers(PLAN.coef.low, PLAN.coef.high + 1, size=own.coefs.shape[1:])
 
     for old, new in ((own, other), (other, own)):
         sent: list[tuple[Words, np.ndarray]] = []
@@ -257,7 +258,7 @@ async def reload_under_traffic(case: Case) -> None:
                 assert not await host.write("FILTER_COMMIT", bank), "an incomplete load was committed"
             assert await host.write("FILTER_DATA", word), "FILTER_DATA was refused"
         assert not await host.write("FILTER_DATA", 0), "a word too many was taken"
-        assert not await host.write("FILTER_COMMIT", PATH.banks), "a commit to no bank was taken"
+        assert not await host.write("FILTER_COMMIT", PLAN.banks), "a commit to no bank was taken"
         top_up(symbols=3)
         before = len(stream.results) // BEATS
         assert await host.write("FILTER_COMMIT", bank), "FILTER_COMMIT was refused"
@@ -269,9 +270,9 @@ async def reload_under_traffic(case: Case) -> None:
         assert switch is not None and before <= switch <= after, f"FILTER_SYMBOL is {switch}, not {before} to {after}"
 
         samples, banks = np.concatenate([s for s, _ in sent], axis=1), np.concatenate([b for _, b in sent])
-        signs = PATH.pattern.signs(0, len(banks))
+        signs = PLAN.pattern.signs(0, len(banks))
         parts = ((old, slice(switch)), (new, slice(switch, None)))
-        traces = [track(PATH, rom, samples[:, part], signs[:, part], banks[part]) for rom, part in parts]
+        traces = [datapath(PLAN, rom, samples[:, part], signs[:, part], banks[part]) for rom, part in parts]
         expected = np.concatenate([trace.taps["output"] for trace in traces], axis=1)
         case.compare("output", await stream.receive(len(banks)), expected)
         await host.expect_counts(SYMBOLS=len(banks), **saturation_counts(traces[0].saturations + traces[1].saturations))
@@ -282,7 +283,7 @@ async def reload_under_traffic(case: Case) -> None:
 async def scale_under_traffic(case: Case) -> None:
     """Writes DECISION_SCALE while symbols pass. Each symbol must see one value in all its passes."""
     stream, host = await started(case)
-    old, ahead = PATH.refine.scale, CORE.latency // BEATS + 1
+    old, ahead = PLAN.refine.scale, CORE.latency // BEATS + 1
     assert not await host.write("DECISION_SCALE", 1 << SCALE_BITS), "a scale out of range was taken"
     first = 0
     for new in ((1 << SCALE_BITS) - 1, 0, int(case.rng.integers(old // 2, 2 * old))):
@@ -294,10 +295,10 @@ async def scale_under_traffic(case: Case) -> None:
         assert await host.write("DECISION_SCALE", new), "DECISION_SCALE was refused"
         assert await host.read("DECISION_SCALE") == new, "DECISION_SCALE reads back wrong"
         stream.send(samples[:, -1:], banks[-1:])
-        got, signs = await stream.receive(len(banks)), PATH.pattern.signs(first, len(banks))
+        got, signs = await stream.receive(len(banks)), PLAN.pattern.signs(first, len(banks))
 
-        paths = [dataclasses.replace(PATH, refine=dataclasses.replace(PATH.refine, scale=s)) for s in (old, new)]
-        before, after = (track(path, VECTORS.rom, samples, signs, banks).taps["output"] for path in paths)
+        plans = [dataclasses.replace(PLAN, refine=dataclasses.replace(PLAN.refine, scale=s)) for s in (old, new)]
+        before, after = (datapath(plan, VECTORS.rom, samples, signs, banks).taps["output"] for plan in plans)
         # The first symbol was out ahead of the write, and the last went in behind it.
         switch = max(1, int((got[:, :-1] == before[:, :-1]).all(axis=(0, 2)).cumprod().sum()))
         case.compare("output", got, np.concatenate([before[:, :switch], after[:, switch:]], axis=1), first)

@@ -3,8 +3,8 @@
 from typing import Any
 
 from pntrack.errors import InputError
-from pntrack_rtl.benches.case import CORE, JOB, PATH, known
-from pntrack_rtl.roles import ABSENT, INVERTED_RESET
+from pntrack_rtl.benches.case import CORE, JOB, PLAN, known
+from pntrack_rtl.user_core import ABSENT, INVERTED_RESET
 
 
 class Port:
@@ -42,13 +42,13 @@ def _signal(dut: Any, role: str, name: str) -> Any:
 
 class StreamPorts:
     def __init__(self, dut: Any) -> None:
-        whole_beats = PATH.pattern.dft_size % CORE.lanes == 0
+        whole_beats = PLAN.pattern.dft_size % CORE.lanes == 0
         self.clock = Port(dut, "clk_i").signals[0]
         self.reset_level = int(INVERTED_RESET not in JOB.ports)
         self.reset = Port(dut, "rst_i" if self.reset_level else INVERTED_RESET)
         self.in_data = Port(dut, "s_axis_tdata")
         self.in_keep = Port(dut, "s_axis_tkeep", optional=True)
-        self.in_user = Port(dut, "s_axis_tuser", optional=PATH.banks == 1)
+        self.in_user = Port(dut, "s_axis_tuser", optional=PLAN.banks == 1)
         self.in_last = Port(dut, "s_axis_tlast")
         self.in_valid = Port(dut, "s_axis_tvalid")
         self.in_ready = Port(dut, "s_axis_tready", default=1)
@@ -66,7 +66,7 @@ class StreamPorts:
 
 
 def _stride(port: Port, role: str, tap: str) -> int:
-    bits = 2 * PATH.taps[tap].format.bits
+    bits = 2 * PLAN.taps[tap].format.bits
     if port.bits % CORE.lanes or port.bits < bits * CORE.lanes:
         raise InputError(
             f"{role} has {port.bits} bits, but {CORE.lanes} lanes of {{Q, I}} need {bits} each; "

@@ -9,11 +9,11 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, ReadOnly
 from numpy.typing import NDArray
 
-from pntrack.fixed.formats import Words
-from pntrack_rtl.benches.case import CORE, JOB, PATH, Case, pack, unpack
+from pntrack.fixed.plan.formats import Words
+from pntrack_rtl.benches.case import CORE, JOB, PLAN, Case, pack, unpack
 from pntrack_rtl.benches.ports import StreamPorts
 
-SIZE, LANES, BEATS = PATH.pattern.dft_size, CORE.lanes, CORE.beats
+SIZE, LANES, BEATS = PLAN.pattern.dft_size, CORE.lanes, CORE.beats
 LAST_LANES = SIZE - (BEATS - 1) * LANES
 PATIENCE = 20 * CORE.latency + 2000
 """A core that is offered data and room for so many cycles, and moves neither, has hung."""
@@ -39,7 +39,7 @@ class Stream:
         self.pause_before_last = self.stall_on_last = 0
         self.cycle = self.framing_errors = 0
         self._forget()
-        sample_mask = (1 << 2 * PATH.taps["output"].format.bits) - 1
+        sample_mask = (1 << 2 * PLAN.taps["output"].format.bits) - 1
         self._masks = [pack([sample_mask] * lanes, self.ports.out_stride) for lanes in (LANES, LAST_LANES)]
         for port in self.ports.bus_inputs:
             port.write(0)
@@ -65,7 +65,7 @@ class Stream:
 
     def beats(self, samples: Words, bank: int = 0) -> list[Beat]:
         """One symbol, shape (2, dft_size). Null lanes, padding and tuser behind the first beat are junk."""
-        bits, stride, junk = PATH.taps["input"].format.bits, self.ports.in_stride, self.random.getrandbits
+        bits, stride, junk = PLAN.taps["input"].format.bits, self.ports.in_stride, self.random.getrandbits
         padding = 0 if JOB.foreign else stride - 2 * bits
         words = [pack(pair, bits) | junk(padding) << 2 * bits for pair in samples.T.tolist()]
         words += [junk(stride) for _ in range(LANES - LAST_LANES)]
@@ -84,7 +84,7 @@ class Stream:
         while self.queue or len(self.results) < symbols * BEATS:
             await self.tick()
         beats, self.results = self.results[: symbols * BEATS], self.results[symbols * BEATS :]
-        bits, stride = PATH.taps["output"].format.bits, self.ports.out_stride
+        bits, stride = PLAN.taps["output"].format.bits, self.ports.out_stride
         words = [unpack(beat >> lane * stride, bits, 2) for beat in beats for lane in range(LANES)]
         return np.array(words).reshape(symbols, BEATS * LANES, 2).transpose(2, 0, 1)[..., :SIZE]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pntrack.fixed.formats import Words
+from pntrack.fixed.plan.formats import Words
 from pntrack_rtl.benches.case import CORE, JOB, VECTORS, Case, bench_test
 from pntrack_rtl.benches.stream import BEATS, Stream
 

@@ -8,7 +8,7 @@ from pntrack.errors import InputError, ToolError
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
 from pntrack_rtl.campaigns.configs import as_options, draw
-from pntrack_rtl.sim import simulate
+from pntrack_rtl.simulation.sim import simulate
 
 LARGEST_DFT = 64
 

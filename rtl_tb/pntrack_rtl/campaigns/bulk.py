@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from pntrack.analysis.engines import build_rom
-from pntrack.analysis.stimulus import generate, respond
 from pntrack.config import Config
-from pntrack.fixed.datapath import Datapath
-from pntrack.fixed.formats import levels
-from pntrack.fixed.refine_plan import RefineRom
-from pntrack.fixed.rom import Rom
-from pntrack.io.vectors import TOP, Chunk
-from pntrack_rtl.engine import Bench, Traffic
+from pntrack.engines import build_rom
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.formats import levels
+from pntrack.fixed.plan.refine import RefineRom
+from pntrack.fixed.plan.rom import Rom
+from pntrack.vectors.stimulus.generate import generate, respond
+from pntrack.vectors.stored import TOP, Chunk
+from pntrack_rtl.simulation.engine import Bench, Traffic
 
 _COUNTERS = ("SYMBOLS", "SAT_ESTIMATE", "SAT_OUTPUT", "EARLY_TLAST", "MISSING_TLAST", "BAD_TKEEP", "BAD_BANK")
 
@@ -29,25 +29,23 @@ def stimulus(config: Config, kind: str, symbols: int) -> Iterator[Chunk]:
 
 def random_rom(config: Config) -> Rom:
     """A designed filter is smooth and mostly positive, and a designed pass may do nothing. This one has any words."""
-    path, designed, rng = Datapath.of(config), build_rom(config), np.random.default_rng(config.seed)
-    starts = rng.integers(path.taps["group"].length - path.filter_taps + 1, size=designed.starts.shape, dtype=np.int32)
-    coefs = rng.integers(path.coef.low, path.coef.high + 1, designed.coefs.shape, dtype=np.int32)
+    plan, designed, rng = Plan.of(config), build_rom(config), np.random.default_rng(config.seed)
+    starts = rng.integers(plan.taps["group"].length - plan.row_coefs + 1, size=designed.starts.shape, dtype=np.int32)
+    coefs = rng.integers(plan.coef.low, plan.coef.high + 1, designed.coefs.shape, dtype=np.int32)
     # Only rows of small coefficients stay out of saturation.
-    coefs >>= rng.integers(
-        min(levels(path.filter_taps) + 2, path.coef.bits - 1), size=(*starts.shape, 1), dtype=np.int32
-    )
+    coefs >>= rng.integers(min(levels(plan.row_coefs) + 2, plan.coef.bits - 1), size=(*starts.shape, 1), dtype=np.int32)
     if designed.refine is None:
         return Rom(starts, coefs)
-    plan = path.refine
-    tables = rng.integers(plan.error.low, plan.error.high + 1, designed.refine.tables.shape, dtype=np.int32)
-    stages = rng.integers(plan.stages + 1, size=plan.passes, dtype=np.int32)
-    stages[0] = plan.stages
+    refinement = plan.refine
+    tables = rng.integers(refinement.error.low, refinement.error.high + 1, designed.refine.tables.shape, dtype=np.int32)
+    stages = rng.integers(refinement.stages + 1, size=refinement.passes, dtype=np.int32)
+    stages[0] = refinement.stages
     return Rom(starts, coefs, RefineRom(tables, stages))
 
 
 def with_rom(bench: Bench, rom: Rom, chunks: Iterable[Chunk]) -> tuple[Bench, Iterator[Chunk]]:
     """The same core and input with other memories, which takes no new build."""
-    answers = (respond(bench.core.path, rom, TOP, chunk.first_symbol, chunk.taps, chunk.banks) for chunk in chunks)
+    answers = (respond(bench.core.plan, rom, TOP, chunk.first_symbol, chunk.taps, chunk.banks) for chunk in chunks)
     return replace(bench, rom=rom), answers
 
 

@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 from pntrack.config import Config
 from pntrack.config.section import alternatives
 from pntrack.errors import InputError
-from pntrack.fixed.core import Core
+from pntrack.hardware.core import Core
 from pntrack.nr.ptrs import GROUP_PATTERNS, MAX_N_ID
 from pntrack.nr.qam import BITS_PER_SAMPLE
 
@@ -69,7 +69,7 @@ class Draw:
         config = self.config
         return (
             f"DFT size {config.link.dft_size}, {config.rtl.lanes} lanes, {config.pattern.count} pilots, "
-            f"{config.filter_taps} taps, {config.fixed.input_bits} to {config.fixed.output_bits} bits, "
+            f"{config.row_coefs} taps, {config.fixed.input_bits} to {config.fixed.output_bits} bits, "
             f"{config.tracker.bank_count} banks, {config.tracker.refine} passes"
         )
 
@@ -90,7 +90,7 @@ def draw(seed: int, number: int, largest_dft: int) -> Draw:
         except InputError:
             refused += 1
             continue
-        if core.rows_per_beat * config.filter_taps <= MOST_PRODUCTS:
+        if core.rows_per_beat * config.row_coefs <= MOST_PRODUCTS:
             return Draw(config, keys, refused)
 
 

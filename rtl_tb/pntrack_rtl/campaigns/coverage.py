@@ -8,13 +8,13 @@ from typing import Annotated, NamedTuple
 import typer
 
 from pntrack.config import Config
-from pntrack.fixed.core import Core
-from pntrack.io.sv_package import sv_package
+from pntrack.hardware.core import Core
+from pntrack.hardware.sv_package import sv_package
 from pntrack_rtl import tools
-from pntrack_rtl.build import Design, built
 from pntrack_rtl.campaigns.command import conclude, main, say
 from pntrack_rtl.campaigns.configs import SMALL
-from pntrack_rtl.sim import run_benches
+from pntrack_rtl.simulation.build import Design, built
+from pntrack_rtl.simulation.sim import run_benches
 
 FLAGS = ("--coverage-line", "--coverage-toggle", "--coverage-max-width", "4096", "--x-initial", "0")
 """Flip-flops start at 0: a random start would count as toggles and branches that no test caused."""

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from pntrack.io.configfile import load_config
-from pntrack_rtl.synth import synthesise, table
+from pntrack_rtl.synthesis.synth import synthesise, table
 
 LANES_AND_PASSES = ((1, 0), (2, 0), (4, 0), (8, 0), (8, 1), (8, 2))
 SIXTEEN = ("input_bits", "output_bits", "estimate_bits", "angle_bits", "arg_iterations", "rotate_iterations")

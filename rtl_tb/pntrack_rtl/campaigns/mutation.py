@@ -12,19 +12,19 @@ from typing import Annotated
 
 import typer
 
-from pntrack.analysis.engines import build_rom
+from pntrack.engines import build_rom
 from pntrack.errors import InputError, ToolError
-from pntrack.fixed.core import Core
-from pntrack.fixed.rom import Rom
-from pntrack.io.vectors import Chunk
+from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware.core import Core
+from pntrack.vectors.stored import Chunk
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns.bulk import Failure, compare, random_rom, stimulus, with_rom
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
 from pntrack_rtl.campaigns.configs import SMALL
 from pntrack_rtl.campaigns.mutants import Mutant, shuffled, take_next
-from pntrack_rtl.engine import Traffic, open_bench
-from pntrack_rtl.kit import write_kit
-from pntrack_rtl.sim import run_benches
+from pntrack_rtl.kit.write import write_kit
+from pntrack_rtl.simulation.engine import Traffic, open_bench
+from pntrack_rtl.simulation.sim import run_benches
 
 SURVIVORS = Path(__file__).with_name("survivors.toml")
 GOAL_PERCENT = 95

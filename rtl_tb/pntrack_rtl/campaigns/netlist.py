@@ -9,15 +9,16 @@ from typing import Annotated
 
 import typer
 
-from pntrack.analysis.engines import build_rom
 from pntrack.config import Config
+from pntrack.engines import build_rom
 from pntrack.errors import InputError, suggest
-from pntrack.fixed.core import Core
-from pntrack_rtl import synth, tools
+from pntrack.hardware.core import Core
+from pntrack_rtl import tools
 from pntrack_rtl.campaigns.bulk import Failure, compare, stimulus
 from pntrack_rtl.campaigns.command import conclude, main, say
 from pntrack_rtl.campaigns.configs import SMALL
-from pntrack_rtl.engine import Traffic, open_bench
+from pntrack_rtl.simulation.engine import Traffic, open_bench
+from pntrack_rtl.synthesis import synth
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pntrack.fixed.core import Core
+from pntrack.hardware.core import Core
 from pntrack_rtl.campaigns.command import conclude, main, say
 from pntrack_rtl.formal.sby import check, cover_names, short_core
 
@@ -40,7 +40,7 @@ def command(
     for core in cores:
         found = prove("stream_proof", core, core.pages * core.beats + core.fifo_depth + core.latency + 4)
         sizes = f"{core.beats} beats, {core.pages} pages, a FIFO of {core.fifo_depth}"
-        say(f"DFT size {core.path.pattern.dft_size}, {core.lanes} lanes ({sizes}): {'FAIL' if found else 'proved'}")
+        say(f"DFT size {core.plan.pattern.dft_size}, {core.lanes} lanes ({sizes}): {'FAIL' if found else 'proved'}")
         problems += found
     conclude(f"the register port, and the stream at {shapes} of {len(SHAPES)} sizes", problems)
 

@@ -7,16 +7,16 @@ from typing import Annotated
 
 import typer
 
-from pntrack.analysis.engines import build_rom
 from pntrack.config import Config
+from pntrack.engines import build_rom
 from pntrack.errors import InputError, ToolError
-from pntrack.fixed.core import Core
-from pntrack.io.sv_package import PACKAGE_FILE, sv_package
+from pntrack.hardware.core import Core
+from pntrack.hardware.sv_package import PACKAGE_FILE, sv_package
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns.bulk import Failure, compare, random_rom, stimulus, with_rom
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
 from pntrack_rtl.campaigns.configs import as_options, draw
-from pntrack_rtl.engine import Bench, Traffic, open_bench
+from pntrack_rtl.simulation.engine import Bench, Traffic, open_bench
 
 LARGEST_DFT = 3300
 POWER_UPS = 8

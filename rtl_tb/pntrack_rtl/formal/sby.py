@@ -10,9 +10,9 @@ from typing import Literal
 
 from pntrack.config import Config
 from pntrack.errors import ToolError
-from pntrack.fixed.core import Core
-from pntrack.fixed.formats import Format
-from pntrack.io.sv_package import PACKAGE_FILE, sv_package
+from pntrack.fixed.plan.formats import Format
+from pntrack.hardware.core import Core
+from pntrack.hardware.sv_package import PACKAGE_FILE, sv_package
 from pntrack_rtl import tools
 
 FOLDER = Path(__file__).parent
@@ -34,9 +34,9 @@ class ShortCore(Core):
 def short_core(size: int, lanes: int, banks: int, latencies: tuple[int, int, int]) -> ShortCore:
     """Reloadable, with one bit for I and one for Q: the flow control never looks at the data."""
     keys = {"link.dft_size": size, "pilots.spacing": size}
-    path = Core.of(Config().replace(keys)).path
-    taps = path.taps | {name: replace(path.taps[name], format=Format(1, 0)) for name in ("input", "output")}
-    return ShortCore(replace(path, taps=taps, banks=banks), lanes, True, *latencies)
+    plan = Core.of(Config().replace(keys)).plan
+    taps = plan.taps | {name: replace(plan.taps[name], format=Format(1, 0)) for name in ("input", "output")}
+    return ShortCore(replace(plan, taps=taps, banks=banks), lanes, True, *latencies)
 
 
 @dataclass(frozen=True)

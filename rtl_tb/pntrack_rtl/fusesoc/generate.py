@@ -8,12 +8,13 @@ from typing import Any
 import yaml  # type: ignore[import-untyped]
 
 from pntrack.errors import InputError, suggest
-from pntrack.fixed.datapath import Datapath
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.hardware.sv_package import memory_shapes
 from pntrack.io.configfile import DEFAULT_PRESET, PRESETS, load_config
-from pntrack.io.sv_package import memory_shapes
-from pntrack.io.vectors import BANKS_FILE, SYMBOLS_FILE
-from pntrack_rtl.engine import BENCH_SOURCES
-from pntrack_rtl.kit import FILE_LIST, write_kit
+from pntrack.vectors.stored import BANKS_FILE, SYMBOLS_FILE
+from pntrack_rtl.kit.bench_files import FILE_LIST
+from pntrack_rtl.kit.write import write_kit
+from pntrack_rtl.simulation.engine import BENCH_SOURCES
 
 _DEFAULTS: dict[str, Any] = {"config": DEFAULT_PRESET, "set": [], "bench": False}
 
@@ -32,7 +33,7 @@ def generate(request: Mapping[str, Any], folder: Path) -> None:
     write_kit(config, folder / "kit")
 
     hdl = (folder / "kit" / FILE_LIST).read_text(encoding="utf-8").split()
-    data = list(memory_shapes(Datapath.of(config)))
+    data = list(memory_shapes(Plan.of(config)))
     if parameters["bench"]:
         hdl += [f"tb/{file.name}" for file in BENCH_SOURCES]
         data += [SYMBOLS_FILE, BANKS_FILE, "input.mem", "output.mem"]

@@ -1,4 +1,4 @@
-// The angle of a complex word, in turns. The angle of (0, 0) is 0. Model: fixed/cordic_arg.py.
+// The angle of a complex word, in turns. The angle of (0, 0) is 0. Model: fixed/blocks/cordic_arg.py.
 module pnt_cordic_arg (
   input  logic                                     clk_i,
   input  logic signed [pnt_pkg::ESTIMATE_BITS-1:0] estimate_re_i,

@@ -1,4 +1,4 @@
-// A sample times exp(-j 2 pi phase), times the CORDIC's gain of about 1.1644. Model: fixed/cordic_rotate.py.
+// A sample times exp(-j 2 pi phase), times the CORDIC's gain of about 1.1644. Model: fixed/blocks/cordic_rotate.py.
 module pnt_cordic_rotate (
   input  logic                                    clk_i,
   input  logic signed [  pnt_pkg::INPUT_BITS-1:0] sample_re_i,

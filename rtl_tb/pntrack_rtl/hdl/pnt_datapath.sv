@@ -1,4 +1,4 @@
-// The tracked path, with no back-pressure and no feedback. Complex words are {Q, I}. Model: fixed/tracker.py.
+// The tracked path, with no back-pressure and no feedback. Complex words are {Q, I}. Model: fixed/blocks/datapath.py.
 //
 // The write side takes beats as they come, and stores their pilots. The read side runs a stored symbol in BEATS
 // cycles in a row; each beat's samples must follow its request by PHASE_LATENCY, and its result by RESULT_LATENCY.

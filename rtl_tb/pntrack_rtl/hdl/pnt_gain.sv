@@ -1,4 +1,4 @@
-// Undoes the CORDIC's gain for I or Q, then rounds and saturates to the output format. Model: fixed/gain.py.
+// Undoes the CORDIC's gain for I or Q, then rounds and saturates to the output format. Model: fixed/blocks/gain.py.
 module pnt_gain (
   input  logic                                    clk_i,
   input  logic signed [pnt_pkg::ROTATED_BITS-1:0] rotated_i,

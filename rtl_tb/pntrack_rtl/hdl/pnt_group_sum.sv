@@ -1,5 +1,5 @@
 // In each lane, the sum of the last SUMMED_PILOTS words up to that lane, for I or Q. At the last pilot of a group
-// that is the group's sum, wherever the beats cut the group. Model: fixed/group_sum.py.
+// that is the group's sum, wherever the beats cut the group. Model: fixed/blocks/group_sum.py.
 module pnt_group_sum (
   input  logic                                          clk_i,
   input  logic                                          valid_i,

@@ -1,5 +1,5 @@
 // A straight line from each row's angle to the next, the short way round; the last row holds.
-// A symbol is BEATS valid cycles in a row. Model: fixed/phase_interp.py.
+// A symbol is BEATS valid cycles in a row. Model: fixed/blocks/phase_interp.py.
 module pnt_phase_interp (
   input  logic                                                  clk_i,
   input  logic                                                  rst_i,

@@ -1,5 +1,5 @@
 // a = r conj(s) for one lane. With s = +-1 +-j, that takes additions only; a sign of 1 is negative.
-// Model: fixed/pilot_demod.py.
+// Model: fixed/blocks/pilot_demod.py.
 module pnt_pilot_demod (
   input  logic                                  clk_i,
   input  logic signed [pnt_pkg::INPUT_BITS-1:0] sample_re_i,

@@ -1,5 +1,6 @@
-// The signs of the pilot in each lane of a beat (TS 38.211 6.4.1.2.1.2); 1 is negative. Model: nr/ptrs.py.
+// The signs of the pilot in each lane of a beat (TS 38.211 6.4.1.2.1.2); 1 is negative.
 // Every beat brings its own slot, n_id and rnti, so they can change between any two symbols.
+// Model: fixed/blocks/pilot_sequence.py.
 module pnt_pilot_sequence (
   input  logic                                   clk_i,
   input  logic                                   rst_i,

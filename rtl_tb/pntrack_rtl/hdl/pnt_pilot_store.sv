@@ -1,7 +1,7 @@
-// Holds the filter's inputs of PAGES symbols. Input u lies in column u % TAPS, line u / TAPS, so a window of TAPS
-// inputs has one word in each column, wherever it starts. A write and a read take 2 cycles each.
+// Holds the filter's inputs of PAGES symbols. Input u lies in column u % COLUMNS, line u / COLUMNS, so a window
+// has one word in each column, wherever it starts. A write and a read take 2 cycles each.
 module pnt_pilot_store #(
-  localparam int TAPS       = pnt_pkg::FILTER_TAPS,
+  localparam int COLUMNS       = pnt_pkg::FILTER_TAPS,
   localparam int ROWS       = pnt_pkg::ROWS_PER_BEAT,
   localparam int WORD_BITS  = 2 * pnt_pkg::GROUP_BITS,
   localparam int START_BITS = pnt_pkg::LINE_BITS + pnt_pkg::COLUMN_BITS
@@ -15,7 +15,7 @@ module pnt_pilot_store #(
   input  logic [pnt_pkg::LANES*WORD_BITS-1:0] group_i,
   input  logic [      pnt_pkg::PAGE_BITS-1:0] read_page_i,
   input  logic [         ROWS*START_BITS-1:0] start_i,
-  output logic [     ROWS*TAPS*WORD_BITS-1:0] window_o
+  output logic [     ROWS*COLUMNS*WORD_BITS-1:0] window_o
 );
   localparam int LANES = pnt_pkg::LANES;
   localparam int LINE_BITS = pnt_pkg::LINE_BITS;
@@ -37,7 +37,7 @@ module pnt_pilot_store #(
       wire [LINE_BITS-1:0] line = g_place[lane-1].place[COLUMN_BITS+:LINE_BITS];
       wire [COLUMN_BITS-1:0] column = g_place[lane-1].place[0+:COLUMN_BITS];
       assign place = !is_end[lane-1] ? {line, column} :
-          column == COLUMN_BITS'(TAPS - 1) ? {line + 1'b1, COLUMN_BITS'(0)} : {line, column + 1'b1};
+          column == COLUMN_BITS'(COLUMNS - 1) ? {line + 1'b1, COLUMN_BITS'(0)} : {line, column + 1'b1};
     end
   end
 
@@ -60,8 +60,8 @@ module pnt_pilot_store #(
     always_ff @(posedge clk_i) {line_q, column_q} <= g_place[lane].place;
   end
 
-  for (genvar column = 0; column < TAPS; column++) begin : g_column
-    // A beat brings at most TAPS inputs, so at most one lane writes this column.
+  for (genvar column = 0; column < COLUMNS; column++) begin : g_column
+    // A beat brings at most COLUMNS inputs, so at most one lane writes this column.
     for (genvar lane = 0; lane < LANES; lane++) begin : g_pick
       wire hit = write_q[lane] && g_lane[lane].column_q == COLUMN_BITS'(column);
       wire [LINE_BITS+WORD_BITS-1:0] offered = {g_lane[lane].line_q, group_q[lane*WORD_BITS+:WORD_BITS]};
@@ -91,7 +91,7 @@ module pnt_pilot_store #(
         address_q <= {read_page_i, start_line + LINE_BITS'(wrapped)};
         word_q    <= memory[address_q];
       end
-      assign window_o[(row*TAPS+column)*WORD_BITS+:WORD_BITS] = word_q;
+      assign window_o[(row*COLUMNS+column)*WORD_BITS+:WORD_BITS] = word_q;
     end
   end
 endmodule

@@ -1,4 +1,4 @@
-// The decision-directed passes behind the paper's path; with none, only wires. Model: fixed/refine.py.
+// The decision-directed passes behind the paper's path; with none, only wires. Model: fixed/blocks/refine.py.
 //
 // A symbol is BEATS valid cycles in a row. It takes the value of scale_i from the cycle ahead of its first beat
 // through all passes. The saturation flags of the input go to the lowest LANES*2 of saturated_o, then each pass's.

@@ -1,4 +1,4 @@
-// The phase error that each sample stands for, from a table of one quadrant. Model: fixed/refine_error.py.
+// The phase error that each sample stands for, from a table of one quadrant. Model: fixed/blocks/refine_error.py.
 module pnt_refine_error #(
   parameter      TABLE_FILE = "refine_table.mem",
   parameter  int PASS       = 0,

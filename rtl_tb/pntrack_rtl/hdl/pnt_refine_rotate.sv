@@ -1,4 +1,4 @@
-// A sample times 1 - j correction, which for a small angle turns it back. Model: fixed/refine_rotate.py.
+// A sample times 1 - j correction, which for a small angle turns it back. Model: fixed/blocks/refine_rotate.py.
 module pnt_refine_rotate (
   input  logic                                              clk_i,
   input  logic signed [           pnt_pkg::OUTPUT_BITS-1:0] sample_re_i,

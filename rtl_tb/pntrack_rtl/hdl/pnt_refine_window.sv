@@ -1,5 +1,5 @@
 // A triangular mean of the errors within a symbol, from additions alone. A symbol is BEATS valid cycles in a row.
-// Model: fixed/refine_window.py.
+// Model: fixed/blocks/refine_window.py.
 module pnt_refine_window #(
   parameter      WINDOW_FILE = "refine_window.mem",
   parameter  int PASS        = 0,

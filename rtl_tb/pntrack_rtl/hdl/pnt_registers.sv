@@ -1,4 +1,4 @@
-// The AXI4-Lite port, one access at a time in each direction. The map is in fixed/registers.py.
+// The AXI4-Lite port, one access at a time in each direction. The map is in hardware/registers.py.
 module pnt_registers (
   input logic clk_i,
   input logic rst_i,

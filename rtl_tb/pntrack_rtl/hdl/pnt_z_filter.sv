@@ -1,5 +1,5 @@
 // Z a: stores each symbol's inputs, then gives the estimates that a requested beat needs. Where a row spans several
-// beats, each of them gives it again. Complex words are {Q, I}. Model: fixed/z_filter.py.
+// beats, each of them gives it again. Complex words are {Q, I}. Model: fixed/blocks/z_filter.py.
 module pnt_z_filter #(
   parameter      ROM_FILE = "rom.mem",
   localparam int ROWS     = pnt_pkg::ROWS_PER_BEAT
@@ -30,9 +30,9 @@ module pnt_z_filter #(
   output logic        load_busy_o,
   output logic [31:0] load_symbol_o
 );
-  localparam int TAPS = pnt_pkg::FILTER_TAPS;
+  localparam int COLUMNS = pnt_pkg::FILTER_TAPS;
   localparam int GROUP_BITS = pnt_pkg::GROUP_BITS;
-  localparam int COEFS_BITS = TAPS * pnt_pkg::COEF_BITS;
+  localparam int COEFS_BITS = COLUMNS * pnt_pkg::COEF_BITS;
   localparam int START_BITS = pnt_pkg::ROW_BITS - COEFS_BITS;
   localparam int ROM_LATENCY = 4, WINDOW_LATENCY = 2;
 
@@ -49,7 +49,7 @@ module pnt_z_filter #(
   );
 
   wire [ROWS*START_BITS-1:0] starts;
-  logic [ROWS*TAPS*2*GROUP_BITS-1:0] windows;
+  logic [ROWS*COLUMNS*2*GROUP_BITS-1:0] windows;
   pnt_pilot_store u_store (
     .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i, .group_i,
     .read_page_i(page), .start_i(starts), .window_o(windows)
@@ -68,9 +68,9 @@ module pnt_z_filter #(
     );
 
     for (genvar part = 0; part < 2; part++) begin : g_part
-      wire [TAPS*GROUP_BITS-1:0] window;
-      for (genvar tap = 0; tap < TAPS; tap++) begin : g_tap
-        assign window[tap*GROUP_BITS+:GROUP_BITS] = windows[((row*TAPS+tap)*2+part)*GROUP_BITS+:GROUP_BITS];
+      wire [COLUMNS*GROUP_BITS-1:0] window;
+      for (genvar column = 0; column < COLUMNS; column++) begin : g_column
+        assign window[column*GROUP_BITS+:GROUP_BITS] = windows[((row*COLUMNS+column)*2+part)*GROUP_BITS+:GROUP_BITS];
       end
 
       logic saturated;

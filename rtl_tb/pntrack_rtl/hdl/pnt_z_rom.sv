@@ -1,4 +1,4 @@
-// The rows of Z that a beat needs, from the symbol's bank. Latency 4. Model: fixed/rom.py.
+// The rows of Z that a beat needs, from the symbol's bank. Latency 4. Model: fixed/plan/rom.py.
 //
 // With RELOADABLE, the memory has one bank more than is in use. A load fills that spare one, and a commit swaps it
 // with a bank in use between two symbols, so no symbol sees a mixture. Reset keeps what was loaded.

@@ -6,21 +6,21 @@ module pnt_z_row (
   output logic signed [                  pnt_pkg::ESTIMATE_BITS-1:0] estimate_o,
   output logic                                                       saturated_o
 );
-  localparam int TAPS = pnt_pkg::FILTER_TAPS;
+  localparam int COLUMNS = pnt_pkg::FILTER_TAPS;
   localparam int PRODUCT_BITS = pnt_pkg::GROUP_BITS + pnt_pkg::COEF_BITS;
 
-  wire [TAPS*PRODUCT_BITS-1:0] products;
-  for (genvar tap = 0; tap < TAPS; tap++) begin : g_tap
+  wire [COLUMNS*PRODUCT_BITS-1:0] products;
+  for (genvar column = 0; column < COLUMNS; column++) begin : g_column
     pnt_multiply #(.A_BITS(pnt_pkg::GROUP_BITS), .B_BITS(pnt_pkg::COEF_BITS)) u_multiply (
       .clk_i,
-      .a_i      (window_i[tap*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS]),
-      .b_i      (coefs_i[tap*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS]),
-      .product_o(products[tap*PRODUCT_BITS+:PRODUCT_BITS])
+      .a_i      (window_i[column*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS]),
+      .b_i      (coefs_i[column*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS]),
+      .product_o(products[column*PRODUCT_BITS+:PRODUCT_BITS])
     );
   end
 
   logic signed [pnt_pkg::ACCUMULATOR_BITS-1:0] accumulator;
-  pnt_adder_tree #(.TERMS(TAPS), .IN_BITS(PRODUCT_BITS), .OUT_BITS(pnt_pkg::ACCUMULATOR_BITS)) u_sum (
+  pnt_adder_tree #(.TERMS(COLUMNS), .IN_BITS(PRODUCT_BITS), .OUT_BITS(pnt_pkg::ACCUMULATOR_BITS)) u_sum (
     .clk_i, .terms_i(products), .sum_o(accumulator)
   );
 

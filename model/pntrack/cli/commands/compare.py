@@ -21,7 +21,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Check your simulator's dump against a vector set, and name the likely cause of a mismatch."""
-    from pntrack.analysis.compare import compare
+    from pntrack.vectors.compare.check import compare
 
     with progress_bars() as progress:
         result = compare(

@@ -7,26 +7,29 @@ from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
+
+_RECORD, _PLOT = _FILES = ("loss.json", "loss.png")
 
 
 def command(
     source: ConfigArgument,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Gets loss.json and loss.png.")] = None,
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Measure what fixed point costs in dB, against the dense float filter on the same noise."""
     config = load(source, overrides)
 
-    from pntrack.analysis.loss import measure_loss
-    from pntrack.analysis.loss_view import describe, loss_figure
     from pntrack.io.atomic import output_folder
+    from pntrack.measure.loss import measure_loss
+    from pntrack.measure.loss_view import describe, loss_figure
 
-    with output_folder(out) if out else nullcontext() as folder, progress_bars() as progress:
+    with output_folder(out, "loss", _FILES, force) if out else nullcontext() as folder, progress_bars() as progress:
         loss = measure_loss(config, progress)
         if folder:
             record = loss.to_dict() | {"config": config.to_dict()}
-            (folder / "loss.json").write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
-            loss_figure(loss).savefig(folder / "loss.png", dpi=120)
+            (folder / _RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+            loss_figure(loss).savefig(folder / _PLOT, dpi=120)
     finish(loss.to_dict(), describe(loss) + (f"\nWrote loss.json and loss.png in {out}." if out else ""), as_json)

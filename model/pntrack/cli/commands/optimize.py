@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
 
 _CONFIG, _PLOT, _RECORD = _FILES = ("config.toml", "trade_off.png", "optimize.json")
 
@@ -15,20 +15,21 @@ def command(
     source: ConfigArgument,
     max_loss_db: Annotated[float, typer.Option(metavar="X", help="The budget for the loss, as `loss` measures it.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help=f"Gets {', '.join(_FILES)}.")] = Path("out/optimize"),
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the cheapest formats whose loss is within a budget. A key given with --set keeps its value."""
     config = load(source, overrides)
 
-    from pntrack.analysis import optimise_view as view
-    from pntrack.analysis.designs import design_space
-    from pntrack.analysis.optimise import optimise
     from pntrack.io.atomic import output_folder
     from pntrack.io.configfile import config_toml, parse_overrides
+    from pntrack.widths import optimise_view as view
+    from pntrack.widths.designs import design_space
+    from pntrack.widths.optimise import optimise
 
     kept = {key: [value] for key, value in parse_overrides(overrides or ()).items() if key in design_space(config)}
-    with output_folder(out, _FILES) as folder, progress_bars() as progress:
+    with output_folder(out, "optimize", _FILES, force) as folder, progress_bars() as progress:
         optimum = optimise(config, max_loss_db, kept, progress)
         result = view.to_dict(optimum) | {"config_file": str(out / _CONFIG) if optimum.met else None}
         if optimum.met:

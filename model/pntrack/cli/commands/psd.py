@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pntrack.cli.common import JsonOption, SetOption, finish
+from pntrack.cli.common import ForceOption, JsonOption, SetOption, finish
 from pntrack.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -21,8 +21,8 @@ _RULE = "hold (the default), slope, or dB per decade"
 
 
 def _frequency(text: str, option: str, low_hz: float, high_hz: float) -> float:
-    from pntrack.analysis.oscillators import hertz
     from pntrack.io.text import parse_frequency, plain
+    from pntrack.link.oscillator_view import hertz
 
     try:
         value = parse_frequency(plain(text))
@@ -67,7 +67,7 @@ def _table(name: str, trace: str | None, carrier_hz: float | None, rules: dict[s
 def _report(
     source: "str | Table", carrier_hz: float | None, link: "Link", at_hz: list[float]
 ) -> tuple[dict, list[str]]:
-    from pntrack.analysis import oscillators as words
+    from pntrack.link import oscillator_view as words
     from pntrack.link.oscillators import spectrum
 
     def levels(carrier: float) -> list[float]:
@@ -124,13 +124,14 @@ def command(
     above: Annotated[str | None, typer.Option(metavar="RULE", help="Above its last offset, likewise.")] = None,
     floor: Annotated[str | None, typer.Option(metavar="DBC_HZ", help="Where a falling --above ends.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the spectrum, as .png or .svg.")] = None,
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show a noise spectrum as it was understood."""
-    from pntrack.analysis.oscillators import link_band_hz, spectrum_figure
     from pntrack.config.phase_noise import CARRIER_RANGE_GHZ, OFFSET_RANGE_HZ, model_named
     from pntrack.io.plotfile import write_plot
+    from pntrack.link.oscillator_view import link_band_hz, spectrum_figure
 
     link = _link(overrides or [])
     at_hz = [_frequency(text, "--at", *OFFSET_RANGE_HZ) for text in re.split("[,;]", at.strip(",; "))]
@@ -154,6 +155,6 @@ def command(
     result, lines = _report(source, carrier_hz, link, at_hz)
     lines += [f"Note: {note}" for note in notes]
     if plot:
-        write_plot(spectrum_figure(source, carrier_hz or 1e9, link_band_hz(link)[1], at_hz), plot)
+        write_plot(spectrum_figure(source, carrier_hz or 1e9, link_band_hz(link)[1], at_hz), plot, "psd", force)
         lines.append(f"Wrote {plot}")
     finish(result | {"notes": notes}, "\n".join(lines), as_json)

@@ -5,13 +5,23 @@ from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, SimulatorOption, finish, load, progress_bars
+from pntrack.cli.common import (
+    ConfigArgument,
+    ForceOption,
+    JsonOption,
+    SetOption,
+    SimulatorOption,
+    finish,
+    load,
+    progress_bars,
+)
 
 
 def command(
     source: ConfigArgument = "paper-140ghz",
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets the report and the vectors.")] = Path("out/run"),
     simulator: SimulatorOption = "verilator",
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -21,6 +31,6 @@ def command(
     from pntrack_rtl.main_job import run
 
     with progress_bars() as progress:
-        result = run(config, out, simulator, progress)
+        result = run(config, out, simulator, progress, force=force)
     text = f"{result.summary()}\nReport: {out / 'report.html'}\nVectors: {out / 'vectors'}"
     finish(result.to_dict() | {"out": out}, text, as_json, result.passed)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import JsonOption, SetOption, SimulatorOption, finish, load, progress_bars
+from pntrack.cli.common import ForceOption, JsonOption, SetOption, SimulatorOption, finish, load, progress_bars
 from pntrack.errors import InputError
 
 
@@ -24,14 +24,15 @@ def command(
     ports: Annotated[
         list[str] | None, typer.Option("--port", metavar="OURS=YOURS", help="A port of yours with another name.")
     ] = None,
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Check the RTL against the bit-true model, under cocotb."""
     from pntrack.io.configfile import override, parse_overrides
-    from pntrack.io.vectors import open_set
-    from pntrack_rtl.roles import UserCore
-    from pntrack_rtl.sim import simulate
+    from pntrack.vectors.stored import open_set
+    from pntrack_rtl.simulation.sim import simulate
+    from pntrack_rtl.user_core import UserCore
 
     if source is not None:
         config = load(source, overrides)
@@ -45,5 +46,7 @@ def command(
             raise InputError("to check your own HDL, give both --source FILE and --top MODULE")
         core = UserCore(files, top, dict(port.partition("=")[::2] for port in ports or ()))
     with progress_bars() as progress:
-        result = simulate(config, simulator, vectors=vectors, block=block, core=core, waves=waves, progress=progress)
+        result = simulate(
+            config, simulator, vectors=vectors, block=block, core=core, waves=waves, progress=progress, force=force
+        )
     finish(result.to_dict(), result.summary(), as_json, result.passed)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
 from pntrack.errors import InputError
 
 if TYPE_CHECKING:
-    from pntrack.analysis.sweep.results import Sweep
+    from pntrack.measure.sweep.results import Sweep
 
 _ESTIMATORS = (
     "From if, fixed, cpe, ci, li, dct-N, ideal (no phase noise) and genie (true rotation known). "
@@ -41,11 +41,12 @@ def command(
     ),
     workers: Annotated[int | None, typer.Option(help="Local processes. [default: one per core]")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """BER, TBLER and EVM curves of several estimators on the same noise. Run it again to resume."""
-    from pntrack.analysis.sweep.run import sweep
+    from pntrack.measure.sweep.run import sweep
 
     axes = [_axis(text) for text in vary or ()]
     if len(dict(axes)) < len(axes):
@@ -65,6 +66,7 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            force=force,
         )
     finish(result.to_dict() | {"out": out}, f"{_summary(result)}\nTables and plots are in {out}", as_json)
 
@@ -91,7 +93,7 @@ def _numbers(text: str, separator: str, option: str) -> list[float]:
 
 
 def _snr_range(text: str) -> list[float]:
-    from pntrack.analysis.sweep.plan import MAX_POINTS
+    from pntrack.measure.sweep.plan import MAX_POINTS
 
     match _numbers(text, ":", "--snr"):
         case [value]:
@@ -121,7 +123,7 @@ def _axis(text: str) -> tuple[Any, list[Any]]:
 
 
 def _summary(result: "Sweep") -> str:
-    from pntrack.analysis.sweep.results import interval_text
+    from pntrack.measure.sweep.results import interval_text
 
     lines, rows = [], iter(result.target_rows())
     for metric, target in result.targets:

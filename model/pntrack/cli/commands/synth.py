@@ -16,7 +16,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Count the core's resources with Yosys, and time it with nextpnr."""
-    from pntrack_rtl.synth import synthesise, table
+    from pntrack_rtl.synthesis.synth import synthesise, table
 
     config = load(source, overrides)
     with progress_bars() as progress:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from pntrack.cli.capture_options import FormatOption, VariableOption
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
 from pntrack.errors import InputError
 
 _HEADING = "# Written by pntrack train.\n"
@@ -32,20 +32,21 @@ def command(
     sent_variable: Annotated[
         str | None, typer.Option(metavar="NAME", help="The sent array, if its MATLAB file has several.")
     ] = None,
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Learn Z from your own samples, and write a configuration whose ROM holds it."""
-    from pntrack.estimators.learn import Chunk, train
+    from pntrack.captures.capture import open_capture
+    from pntrack.estimators.filter.learn import Chunk, train
     from pntrack.io.atomic import output_file
-    from pntrack.io.captures import open_capture
     from pntrack.io.configfile import config_toml
 
     config = load(source, overrides)
     if sent_variable and not sent:
         raise InputError("--sent-variable names an array in the file of --sent; give that too")
     with ExitStack() as stack:
-        staged = stack.enter_context(output_file(out, _is_ours))
+        staged = stack.enter_context(output_file(out, "train", _is_ours, force))
         received = stack.enter_context(open_capture(path, config, format=format, variable=variable, scale=1))
         known = sent and stack.enter_context(open_capture(sent, config, format=format, variable=sent_variable, scale=1))
         if known and known.symbols != received.symbols:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
 
 
 def command(
@@ -13,6 +13,7 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets the kit.")],
     block: Annotated[str, typer.Option(metavar="NAME", help="`top`, or one block alone, such as cordic_arg.")] = "top",
     bare: Annotated[bool, typer.Option("--bare", help="Only what `sim` and `compare` need: no kit around it.")] = False,
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -20,11 +21,11 @@ def command(
 
     The keys vectors.stimulus (link, corners or random) and vectors.symbols choose the stimulus.
     """
-    from pntrack_rtl.kit import write_kit
+    from pntrack_rtl.kit.write import write_kit
 
     config = load(source, overrides)
     with progress_bars() as progress:
-        manifest = write_kit(config, out, block.strip().lower(), progress, bare)
+        manifest = write_kit(config, out, block.strip().lower(), progress, bare, force=force)
     counts = ", ".join(f"{count} at {tap}" for tap, count in manifest.saturations.items() if count)
     lines = [
         f"Wrote {manifest.symbols} symbols of {manifest.stimulus} stimulus for {manifest.block} to {out}.",

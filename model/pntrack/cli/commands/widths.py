@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
 
 _PLOT = "widths.png"
 
@@ -15,20 +15,21 @@ _PLOT = "widths.png"
 def command(
     source: ConfigArgument,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help=f"Gets {_PLOT}, the loss against each key.")] = None,
+    force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show each tap's range, the error budget, and the loss against each width."""
     config = load(source, overrides)
 
-    from pntrack.analysis.budget import error_budget
-    from pntrack.analysis.probe import Probe
-    from pntrack.analysis.ranges import tap_ranges
-    from pntrack.analysis.sensitivity import sensitivity, sensitivity_figure, sensitivity_text
-    from pntrack.analysis.widths_tables import as_text, budget_table, range_table
     from pntrack.io.atomic import output_folder
+    from pntrack.widths.budget import error_budget
+    from pntrack.widths.probe import Probe
+    from pntrack.widths.ranges import tap_ranges
+    from pntrack.widths.sensitivity import sensitivity, sensitivity_figure, sensitivity_text
+    from pntrack.widths.tables import as_text, budget_table, range_table
 
-    with output_folder(out, [_PLOT]) if out else nullcontext() as folder, progress_bars() as progress:
+    with output_folder(out, "widths", [_PLOT], force) if out else nullcontext() as folder, progress_bars() as progress:
         probe = Probe.of(config)
         ranges, budget, curves = tap_ranges(probe), error_budget(probe), sensitivity(config, progress)
         if folder:

@@ -3,8 +3,9 @@
 from functools import cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from pntrack.compiled import compiled
 
 CRC24A = 0x1864CFB
 CRC24B = 0x1800063
@@ -25,7 +26,7 @@ def _byte_table(polynomial: int) -> NDArray[np.int64]:
     return table
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _divide(messages: NDArray[np.uint8], table: NDArray[np.int64], width: int) -> NDArray[np.int64]:
     state = np.zeros(len(messages), dtype=np.int64)
     for byte in range(messages.shape[1]):

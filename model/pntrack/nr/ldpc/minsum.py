@@ -1,16 +1,28 @@
 """The layered, normalised min-sum decoder. A log-likelihood ratio (LLR) is positive for a zero.
 
-The checks of a row are independent, so they run side by side in vector lanes. To that end a column's beliefs are kept
+The checks of a row are independent, so they run side by side in vectors. To that end a column's beliefs are kept
 in the order in which the last row wrote them, twice in a row, which makes any cyclic shift a plain offset; and a row is
 padded to whole vectors with checks that nothing reads. A row reads one copy of a column and writes the other.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from pntrack.compiled import compiled
 from pntrack.nr.ldpc.graph import Graph
-from pntrack.nr.ldpc.simd import LANES, add, flip, if_equal, load, maximum, minimum, multiply, splat, store, subtract
+from pntrack.nr.ldpc.simd import (
+    VECTOR_SIZE,
+    add,
+    flip,
+    if_equal,
+    load,
+    maximum,
+    minimum,
+    multiply,
+    splat,
+    store,
+    subtract,
+)
 
 SCALE = 0.75
 """Min-sum overstates a check's confidence; this factor takes most of that back."""
@@ -33,17 +45,17 @@ def decode_blocks(
     return bits.reshape(len(llr), graph.info_columns * graph.lifting), taken
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _decode(
     llr: Floats, row_starts: Indices, columns: Indices, shifts: Indices, iterations: int, early_stop: bool,
     bits: NDArray[np.uint8],
 ) -> Indices:  # fmt: skip
     blocks, width, z = llr.shape
     rows, degree = len(row_starts) - 1, np.diff(row_starts).max()
-    padded = -(-z // LANES) * LANES
+    padded = -(-z // VECTOR_SIZE) * VECTOR_SIZE
     belief = _aligned(width * 4 * padded)
     message = _aligned(len(columns) * padded)
-    extrinsic = _aligned(degree * LANES)
+    extrinsic = _aligned(degree * VECTOR_SIZE)
     parity = _aligned(padded)
     # belief[home[c] + t] is bit (t + turned[c]) mod z of column c, and spare[c] is where its other copy starts.
     home = np.arange(width) * 4 * padded
@@ -60,27 +72,27 @@ def _decode(
             source[i], target[i] = start(column, shift), spare[column]
             home[column], spare[column], turned[column] = spare[column], home[column], shift
         # Downwards, so that the repeat of the first checks overwrites the padding behind the last.
-        for t in range(padded - LANES, -1, -LANES):
+        for t in range(padded - VECTOR_SIZE, -1, -VECTOR_SIZE):
             messages = first * padded + t * count
             least, second, scale = splat(MAX_MESSAGE), splat(MAX_MESSAGE), splat(SCALE)
             for i in range(count):
-                value = subtract(load(belief, source[i] + t), load(message, messages + i * LANES))
-                store(extrinsic, i * LANES, value)
+                value = subtract(load(belief, source[i] + t), load(message, messages + i * VECTOR_SIZE))
+                store(extrinsic, i * VECTOR_SIZE, value)
                 size = flip(value, value)
                 least, second = minimum(least, size), minimum(second, maximum(least, size))
                 scale = flip(scale, value)
             usual, to_least = multiply(scale, least), multiply(scale, second)
             for i in range(count):
-                value, at = load(extrinsic, i * LANES), target[i] + t
+                value, at = load(extrinsic, i * VECTOR_SIZE), target[i] + t
                 reply = flip(if_equal(flip(value, value), least, to_least, usual), value)
-                store(message, messages + i * LANES, reply)
+                store(message, messages + i * VECTOR_SIZE, reply)
                 store(belief, at, add(value, reply))
                 store(belief, at + z, add(value, reply))
 
     def satisfied(first: int, count: int) -> bool:
         for i in range(count):
             source[i] = start(columns[first + i], shifts[first + i])
-        for t in range(0, padded, LANES):
+        for t in range(0, padded, VECTOR_SIZE):
             product = splat(1)
             for i in range(count):
                 product = flip(product, load(belief, source[i] + t))
@@ -113,9 +125,9 @@ def _decode(
     return taken
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _aligned(size: int) -> Floats:
     """Zeros that start on a cache line."""
-    room = np.zeros(size + LANES, dtype=np.float32)
-    skip = -(np.int64(room.ctypes.data) // 4) % LANES
+    room = np.zeros(size + VECTOR_SIZE, dtype=np.float32)
+    skip = -(np.int64(room.ctypes.data) // 4) % VECTOR_SIZE
     return room[skip : skip + size]

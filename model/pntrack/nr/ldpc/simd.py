@@ -1,4 +1,4 @@
-"""Sixteen float32 lanes as one value in Numba code.
+"""Sixteen float32 numbers as one value in Numba code.
 
 Numba vectorises a loop only through memory, with tests for overlap and a scalar tail, which on rows as short as a
 lifting size costs most of the time. These values stay in registers. LLVM lowers them to whatever the processor has.
@@ -10,10 +10,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-LANES = 16
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_WORDS = ir.VectorType(ir.IntType(32), LANES)
-_SIGN = ir.Constant(_WORDS, [-(2**31)] * LANES)
+VECTOR_SIZE = 16
+_FLOATS = ir.VectorType(ir.FloatType(), VECTOR_SIZE)
+_WORDS = ir.VectorType(ir.IntType(32), VECTOR_SIZE)
+_SIGN = ir.Constant(_WORDS, [-(2**31)] * VECTOR_SIZE)
 
 
 class _Vector(types.Type):
@@ -31,7 +31,7 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, at: Any) -> Any:
-    """array.flat[at : at + LANES] of a contiguous float32 array. The bounds are not checked."""
+    """array.flat[at : at + VECTOR_SIZE] of a contiguous float32 array. The bounds are not checked."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=4, typ=_FLOATS)
@@ -51,7 +51,7 @@ def store(_: Any, array: Any, at: Any, value: Any) -> Any:
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    """One number in every lane."""
+    """One number in every element."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         first = builder.insert_element(ir.Constant(_FLOATS, None), args[0], ir.IntType(32)(0))
@@ -60,7 +60,7 @@ def splat(_: Any, value: Any) -> Any:
     return _vector(types.float32), build
 
 
-def _lanewise(operation: Any) -> Any:
+def _elementwise(operation: Any) -> Any:
     """A function of two vectors, from `operation(builder, a, b)`."""
     return intrinsic(
         lambda _, a, b: (_vector(_vector, _vector), lambda _, builder, __, args: operation(builder, *args))
@@ -72,12 +72,12 @@ def _flip(builder: Any, a: Any, b: Any) -> Any:
     return builder.bitcast(builder.xor(builder.bitcast(a, _WORDS), sign), _FLOATS)
 
 
-add = _lanewise(lambda builder, a, b: builder.fadd(a, b))
-subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b))
-multiply = _lanewise(lambda builder, a, b: builder.fmul(a, b))
-minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-maximum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-flip = _lanewise(_flip)
+add = _elementwise(lambda builder, a, b: builder.fadd(a, b))
+subtract = _elementwise(lambda builder, a, b: builder.fsub(a, b))
+multiply = _elementwise(lambda builder, a, b: builder.fmul(a, b))
+minimum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+maximum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+flip = _elementwise(_flip)
 """a, negated where b is negative. So flip(a, a) is the magnitude of a."""
 
 

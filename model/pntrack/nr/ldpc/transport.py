@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
+from pntrack.compiled import compiled
 from pntrack.nr.ldpc import crc, minsum
 from pntrack.nr.ldpc.graph import add_parity
 from pntrack.nr.ldpc.layout import layout
@@ -62,7 +62,7 @@ def decode(llr: ArrayLike, *, rate: float, qm: int, payload: int, iterations: in
     return Decoded(checked[:, :payload].reshape(*shape, payload), good.reshape(shape), most.reshape(shape))
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _combine(llr: NDArray[np.float32], sources: NDArray[np.uint32], words: NDArray[np.float32]) -> None:
     """Undoes interleaving and rate matching: the LLRs of a bit that was sent more than once add up."""
     for block in range(len(llr)):

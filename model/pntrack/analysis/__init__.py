@@ -1,1 +1,0 @@
-"""Measurements made with the link and the trackers."""

@@ -1,0 +1,1 @@
+"""A user's sample files, and the trackers over them."""

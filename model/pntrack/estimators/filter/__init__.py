@@ -1,0 +1,1 @@
+"""The design of the interpolation filter Z."""

@@ -1,0 +1,1 @@
+"""Decision-directed refinement: the data's own phase errors, smoothed, turn the samples once more."""

@@ -1,0 +1,61 @@
+"""Each block alone, as a function from named taps to named taps: what its vectors and its bench are made from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.fixed.blocks.group_sum import group_sum
+from pntrack.fixed.fast.cordic_arg import cordic_arg
+from pntrack.fixed.fast.cordic_rotate import cordic_rotate
+from pntrack.fixed.fast.gain import gain
+from pntrack.fixed.fast.phase_interp import phase_interp
+from pntrack.fixed.fast.pilot_demod import pilot_demod
+from pntrack.fixed.fast.refine import refine
+from pntrack.fixed.fast.z_filter import z_filter
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.rom import Rom
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a block may need beside its input taps."""
+
+    plan: Plan
+    rom: Rom
+    signs: Words
+    banks: NDArray[np.integer]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Its RTL is the module pnt_<name>, and its model the function <name> in blocks/<name>.py."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    model: Callable[..., tuple[Words, ...]]
+
+    def run(self, context: Context, taps: Mapping[str, Words]) -> dict[str, Words]:
+        return dict(zip(self.outputs, self.model(context, *(taps[name] for name in self.inputs)), strict=True))
+
+
+BLOCKS = {
+    "pilot_demod": Block(("input",), ("pilot",), lambda c, r: (pilot_demod(c.plan, r, c.signs),)),
+    "group_sum": Block(("pilot",), ("group",), lambda c, pilot: (group_sum(c.plan, pilot),)),
+    "z_filter": Block(("group",), ("accumulator", "estimate"), lambda c, a: z_filter(c.plan, c.rom, a, c.banks)[:2]),
+    "cordic_arg": Block(("estimate",), ("angle",), lambda c, estimate: (cordic_arg(c.plan.arg, estimate),)),
+    "phase_interp": Block(("angle",), ("phase",), lambda c, angle: (phase_interp(c.plan, angle),)),
+    "cordic_rotate": Block(("input", "phase"), ("rotated",), lambda c, r, p: (cordic_rotate(c.plan.rotate, r, p),)),
+    "gain": Block(("rotated",), ("output",), lambda c, rotated: gain(c.plan.gain, rotated)[:1]),
+    "refine": Block(("derotated",), ("output",), lambda c, r: (refine(c.plan.refine, c.rom, r)[0][-1],)),
+}
+"""Every block that a core can have. `blocks_of` says which ones a given core has, and between which taps."""
+
+
+def blocks_of(plan: Plan) -> dict[str, Block]:
+    """With refinement, `gain` gives `derotated`. Without, it gives `output`, and there is no block `refine`."""
+    if plan.refine.passes:
+        return BLOCKS | {"gain": replace(BLOCKS["gain"], outputs=("derotated",))}
+    return {name: block for name, block in BLOCKS.items() if name != "refine"}

@@ -1,0 +1,1 @@
+"""Formats and tables, decided once from the configuration."""

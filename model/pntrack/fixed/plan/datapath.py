@@ -1,0 +1,141 @@
+"""Every format and table of pnt_datapath, decided once from the configuration."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+from pntrack.config import Config
+from pntrack.config.fixed import Rounding
+from pntrack.errors import InputError
+from pntrack.fixed.plan.cordic import ArgPlan, GainPlan, RotatePlan
+from pntrack.fixed.plan.formats import Cut, Format, Words, levels
+from pntrack.fixed.plan.refine import RefinePlan
+from pntrack.nr.ptrs import PilotPattern
+
+MAX_ACCUMULATOR_BITS = 62
+
+
+@dataclass(frozen=True)
+class Tap:
+    """A named signal of the datapath, with `length` words a symbol."""
+
+    format: Format
+    length: int
+    is_complex: bool
+    meaning: str
+    wraps: bool = False
+    """An angle in turns: an overflow is a whole turn, and a difference is taken the short way round."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Values are in units of the input's full scale, and angles in turns. Nothing here depends on the lane count."""
+
+    pattern: PilotPattern
+    rounding: Rounding
+    unit: float
+    """The value that stands for magnitude 1 of the float link."""
+    summed_pilots: int
+    row_coefs: int
+    row_step: int
+    banks: int
+    coef: Format
+    taps: dict[str, Tap]
+    estimate_cut: Cut
+    arg: ArgPlan
+    phase_cut: Cut
+    rotate: RotatePlan
+    gain: GainPlan
+    refine: RefinePlan
+
+    @staticmethod
+    @lru_cache(maxsize=32)
+    def of(config: Config) -> "Plan":
+        _refuse_float_only(config)
+        fixed, size, rows = config.fixed, config.link.dft_size, config.filter_rows
+        sample = Format(fixed.input_bits, fixed.input_bits - 1)
+        output = Format(fixed.output_bits, fixed.output_bits - 1)
+        coef = Format(fixed.coef_bits, fixed.coef_bits - 1)
+        angle = Format(fixed.angle_bits, fixed.angle_bits)
+        # -I - Q of the lowest corner is +2, one code more than a single extra bit holds.
+        pilot = Format(sample.bits + 2, sample.frac)
+        group = Format(pilot.bits + levels(config.summed_pilots), pilot.frac)
+        accumulator = Format(group.bits + coef.bits + levels(config.row_coefs), group.frac + coef.frac)
+        # The magnitudes in a row of Z add up to 1, so Z a needs no more range than a group.
+        estimate = Format(fixed.estimate_bits, fixed.estimate_bits - 2 - levels(config.summed_pilots))
+        bits = accumulator.bits + max(0, estimate.frac - accumulator.frac)
+        if bits > MAX_ACCUMULATOR_BITS:
+            raise InputError(
+                f"fixed.input_bits, fixed.coef_bits and fixed.taps make a {bits}-bit accumulator, too wide to compute "
+                f"exactly; lower the widths by {bits - MAX_ACCUMULATOR_BITS} in all"
+            )
+        between_rows = Format(angle.bits + levels(fixed.row_step), angle.frac + levels(fixed.row_step))
+        kept = max(sample.frac, output.frac)
+        rotate = RotatePlan.of(sample, angle, kept, fixed.rotate_iterations, fixed.rotate_guard_bits)
+        # Rounded, so that a last-bit difference between two machines' pow() changes no sample.
+        unit = float(f"{math.pow(10, -fixed.backoff_db / 20):.9g}")
+        refine = RefinePlan.of(config, output, unit)
+        taps = {
+            "input": Tap(sample, size, True, "the received samples r"),
+            "pilot": Tap(pilot, config.pattern.count, True, "r times the conjugate of the pilot's signs"),
+            "group": Tap(group, config.filter_inputs, True, "the pilots of a group added: the filter's input a"),
+            "accumulator": Tap(accumulator, rows, True, "Z a, exact"),
+            "estimate": Tap(estimate, rows, True, "Z a, rounded and saturated"),
+            "angle": Tap(angle, rows, False, "the angle of the estimate, in turns", wraps=True),
+            "phase": Tap(angle, size, False, "the angle at every sample, in turns", wraps=True),
+            "rotated": Tap(rotate.rotated, size, True, "r turned back by the phase, with the CORDIC's gain"),
+            **_refine_taps(refine, output, size),
+            "output": Tap(output, size, True, "the tracked samples"),
+        }
+        return Plan(
+            pattern=config.pattern,
+            rounding=fixed.rounding,
+            unit=unit,
+            summed_pilots=config.summed_pilots,
+            row_coefs=config.row_coefs,
+            row_step=fixed.row_step,
+            banks=config.tracker.bank_count,
+            coef=coef,
+            taps=taps,
+            estimate_cut=Cut.between(accumulator, estimate, fixed.rounding),
+            arg=ArgPlan.of(estimate, angle, fixed.arg_iterations, fixed.arg_guard_bits, fixed.rounding),
+            phase_cut=Cut.between(between_rows, angle, fixed.rounding),
+            rotate=rotate,
+            gain=GainPlan.of(rotate, fixed.gain_bits, output, fixed.rounding),
+            refine=refine,
+        )
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The words of each tap, and for each tap that can saturate, how many I or Q values did.
+
+    The count of `output` takes in the samples ahead of each refinement pass too, as the register SAT_OUTPUT does.
+    """
+
+    taps: dict[str, Words]
+    saturations: Counter[str]
+
+    @classmethod
+    def of(cls, plan: Plan, words: Sequence[Words], **saturations: int) -> Self:
+        """From the words in the order of the plan's taps."""
+        return cls(dict(zip(plan.taps, words, strict=True)), Counter(saturations))
+
+
+def _refine_taps(plan: RefinePlan, sample: Format, size: int) -> dict[str, Tap]:
+    taps = {}
+    for n, name in enumerate(plan.sample_taps[:-1], start=1):
+        taps[name] = Tap(sample, size, True, f"the samples that enter pass {n}")
+        taps[f"error_{n}"] = Tap(plan.error, size, False, "each sample's phase error by the table, in radians")
+        taps[f"correction_{n}"] = Tap(plan.correction, size, False, "the window's mean of the errors, in radians")
+    return taps
+
+
+def _refuse_float_only(config: Config) -> None:
+    if config.tracker.estimator != "if":
+        raise InputError(f"tracker.estimator = {config.tracker.estimator} exists only in float; set it to if")
+    if config.link.waveform == "ofdm":
+        raise InputError("link.waveform = ofdm exists only in float; set it to dft-s-ofdm")

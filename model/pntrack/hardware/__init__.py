@@ -1,0 +1,1 @@
+"""The core around the datapath: its sizes, latency, registers and generated constants."""

@@ -1,0 +1,94 @@
+"""The constants of the SystemVerilog package, again as a VHDL package and as a C header."""
+
+import textwrap
+from collections.abc import Iterable
+
+from pntrack.fixed.plan.rom import Rom, RomLayout
+from pntrack.hardware.constants import Table, core_constants
+from pntrack.hardware.core import Core
+from pntrack.hardware.registers import REGISTERS
+from pntrack.hardware.sv_package import NOTICE
+
+VHDL_FILE = "pnt_pkg.vhd"
+HEADER_FILE = "pnt.h"
+
+
+def _wrapped(items: Iterable[str], indent: int = 4) -> list[str]:
+    margin = " " * indent
+    return textwrap.wrap(", ".join(items), 110, initial_indent=margin, subsequent_indent=margin, break_long_words=False)
+
+
+def vhdl_package(core: Core, rom: Rom) -> str:
+    """For VHDL-93 and later. It holds the filter too, since VHDL has no $readmemh."""
+    lines = [f"-- {NOTICE}", "", "library ieee;", "use ieee.std_logic_1164.all;", "use ieee.numeric_std.all;", ""]
+    lines += ["package pnt_pkg is"]
+    for topic, constants in core_constants(core).items():
+        lines += ["", f"  -- {topic}"]
+        for name, value in constants.items():
+            if isinstance(value, Table):
+                kind, last = f"{name.lower()}_t", len(value.entries) - 1
+                entries = ",\n".join(f'    {k} => "{entry:0{value.bits}b}"' for k, entry in enumerate(value.entries))
+                lines += [f"  type {kind} is array (0 to {last}) of unsigned({value.bits - 1} downto 0);"]
+                lines += [f"  constant {name} : {kind} := (", entries, "  );"]
+            else:
+                lines.append(f"  constant {name} : integer := {value};")
+    lines += ["", "  -- The filter, by bank, then row, then tap: the window's first input, and the coefficients"]
+    lines += ["  type integers_t is array (natural range <>) of integer;"]
+    arrays = {"FILTER_STARTS": rom.starts, "FILTER_COEFS": rom.coefs}
+    if rom.refine:
+        lines += ["  -- The refinement's tables by pass, then cell of I, then cell of Q; and the stages of each pass"]
+        arrays |= {"REFINE_TABLES": rom.refine.tables, "REFINE_WINDOWS": rom.refine.stages}
+    for name, words in arrays.items():
+        # One element in brackets is not an aggregate unless it is named.
+        items = _wrapped(map(str, words.ravel().tolist())) if words.size > 1 else [f"    0 => {words.item()}"]
+        lines += [f"  constant {name} : integers_t(0 to {words.size - 1}) := (", *items, "  );"]
+    return "\n".join([*lines, "", "end package pnt_pkg;", ""])
+
+
+def c_header(core: Core, rom: Rom) -> str:
+    """Macros only, so that the header takes no memory."""
+    lines = [
+        f"/* {NOTICE}",
+        " * A table is an initialiser for uint32_t, with <NAME>_WORDS words an entry, the lowest first. */",
+        "",
+        "#ifndef PNT_H",
+        "#define PNT_H",
+        "",
+        "#include <stdint.h>",
+    ]
+    for topic, constants in core_constants(core).items():
+        lines += ["", f"/* {topic.replace('/ 2**', 'over 2^')} */"]
+        for name, value in constants.items():
+            if isinstance(value, Table):
+                count = -(-value.bits // 32)
+                words = [entry >> 32 * k & 0xFFFFFFFF for entry in value.entries for k in range(count)]
+                lines += [f"#define PNT_{name}_WORDS {count}", _macro(f"PNT_{name}", _hex_words(words))]
+            elif register := name.startswith("REG_") and REGISTERS.get(name[4:]):
+                lines += [
+                    "",
+                    *textwrap.wrap(f"/* {register.access}. {register.meaning} */", 110, subsequent_indent="   "),
+                ]
+                lines += [f"#define PNT_{name} 0x{value:02x}"]
+            else:
+                lines.append(f"#define PNT_{name} {value if value >= 0 else f'({value})'}")
+    layout = RomLayout.of(core.plan)
+    banks = [
+        line for bank in range(core.plan.banks) for line in ("  {", *_hex_words(rom.bus_words(layout, bank)), "  },")
+    ]
+    lines += [
+        "",
+        "/* static const uint32_t filters[PNT_BANKS][PNT_BANK_BUS_WORDS] = PNT_FILTER_BUS_WORDS;",
+        " * To load one into a core with PNT_RELOADABLE: check that LAYOUT reads PNT_LAYOUT_ID, write FILTER_BEGIN,",
+        " * write each word to FILTER_DATA, and write the number of the bank that it replaces to FILTER_COMMIT. */",
+        f"#define PNT_BANK_BUS_WORDS {layout.bank_rows * layout.bus_words}",
+        _macro("PNT_FILTER_BUS_WORDS", banks),
+    ]
+    return "\n".join([*lines, "", "#endif", ""])
+
+
+def _hex_words(words: Iterable[int]) -> list[str]:
+    return _wrapped(f"0x{word:08x}u" for word in words)
+
+
+def _macro(name: str, lines: Iterable[str]) -> str:
+    return " \\\n".join([f"#define {name} {{", *lines, "}"])

@@ -1,0 +1,181 @@
+"""The constants that the HDL reads from its generated package."""
+
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.formats import ROUNDING_CODES, index_bits, levels
+from pntrack.fixed.plan.refine import STAGE_COUNT_BITS
+from pntrack.fixed.plan.rom import RomLayout
+from pntrack.hardware.core import Core
+from pntrack.hardware.registers import ADDRESS_BITS, REGISTERS, sequence_word
+from pntrack.nr import gold, ptrs
+
+
+@dataclass(frozen=True)
+class Table:
+    """Unsigned entries of `bits` bits each. In SystemVerilog it is one flat vector, entry 0 lowest."""
+
+    bits: int
+    entries: tuple[int, ...]
+
+    @property
+    def flat(self) -> int:
+        return sum(entry << k * self.bits for k, entry in enumerate(self.entries))
+
+
+Constants = dict[str, int | Table]
+
+
+def core_constants(core: Core) -> dict[str, Constants]:
+    """The constants by topic. A plain int fits 32 signed bits."""
+    return {
+        "Stream": _stream(core),
+        "Formats: a word's value is raw / 2**FRAC, in units of full scale or in turns": _formats(core),
+        "Pilots": _pilots(core),
+        "Filter": _filter(core),
+        "CORDICs": _cordics(core),
+        "Refinement; its errors and corrections are in radians": _refinement(core),
+        "Latencies in cycles": _latencies(core),
+        "Registers": _registers(core),
+    }
+
+
+def _stream(core: Core) -> Constants:
+    size = core.plan.pattern.dft_size
+    return {
+        "DFT_SIZE": size,
+        "LANES": core.lanes,
+        "BEATS": core.beats,
+        "BEAT_BITS": index_bits(core.beats),
+        "LAST_BEAT_LANES": size - (core.beats - 1) * core.lanes,
+        "IN_LANE_BITS": core.lane_bits("input"),
+        "OUT_LANE_BITS": core.lane_bits("output"),
+        "PAGES": core.pages,
+        "PAGE_BITS": index_bits(core.pages),
+        "FIFO_DEPTH": core.fifo_depth,
+    }
+
+
+def _formats(core: Core) -> Constants:
+    formats = {name: tap.format for name, tap in core.plan.taps.items()} | {"coef": core.plan.coef}
+    constants: Constants = {f"ROUND_{name.upper().replace('-', '_')}": code for name, code in ROUNDING_CODES.items()}
+    constants["ROUNDING"] = ROUNDING_CODES[core.plan.rounding]
+    for name, format in formats.items():
+        constants |= {f"{name.upper()}_BITS": format.bits, f"{name.upper()}_FRAC": format.frac}
+    return constants
+
+
+def lane_masks(core: Core, positions: Iterable[int]) -> Table:
+    """One entry per lane, with bit b set where that lane of beat b is one of `positions`."""
+    masks = [0] * core.lanes
+    for position in positions:
+        masks[int(position) % core.lanes] |= 1 << int(position) // core.lanes
+    return Table(1 << index_bits(core.beats), tuple(masks))
+
+
+def _bits_to_int(bits: Sequence[int]) -> int:
+    return sum(bit << k for k, bit in enumerate(bits))
+
+
+def _pilots(core: Core) -> Constants:
+    pattern, size = core.plan.pattern, gold.STATE_BITS
+    # The warm-up is linear, so each bit of the state behind it is the parity of some bits of c_init.
+    responses = gold.m_sequence([1 << bit for bit in range(size)], gold.X2_FEEDBACK, size)
+    return {
+        "PILOTS": pattern.count,
+        "PER_GROUP": pattern.per_group,
+        "SUMMED_PILOTS": core.plan.summed_pilots,
+        "PILOT_MASKS": lane_masks(core, pattern.indices),
+        "GROUP_END_MASKS": lane_masks(core, core.group_ends),
+        "SYMBOLS_PER_SLOT": ptrs.SYMBOLS_PER_SLOT,
+        "SLOTS_PER_FRAME": ptrs.SLOTS_PER_FRAME,
+        "MAX_N_ID": ptrs.MAX_N_ID,
+        "GOLD_X1_START": Table(size, (_bits_to_int(gold.m_sequence(1, gold.X1_FEEDBACK, size).tolist()),)),
+        "GOLD_X2_JUMP": Table(size, tuple(_bits_to_int(row) for row in responses.T.tolist())),
+    }
+
+
+def _filter(core: Core) -> Constants:
+    plan, layout = core.plan, RomLayout.of(core.plan)
+    return {
+        "FILTER_INPUTS": plan.taps["group"].length,
+        "FILTER_TAPS": layout.columns,
+        "FILTER_ROWS": layout.rows,
+        "ROW_STEP": plan.row_step,
+        "ROW_STEP_LOG2": levels(plan.row_step),
+        "ROWS_PER_BEAT": core.rows_per_beat,
+        "BEATS_PER_ROW": core.beats_per_row,
+        "BANKS": plan.banks,
+        "BANK_BITS": index_bits(plan.banks),
+        "BANK_ROWS": layout.bank_rows,
+        "RELOADABLE": int(core.reloadable),
+        "COLUMN_BITS": layout.column_bits,
+        "LINE_BITS": layout.line_bits,
+        "ROW_BITS": layout.word_bits,
+        "ROW_BUS_WORDS": layout.bus_words,
+    }
+
+
+def _cordics(core: Core) -> Constants:
+    arg, rotate, gain = core.plan.arg, core.plan.rotate, core.plan.gain
+    return {
+        "ARG_ITERATIONS": len(arg.atan),
+        "ARG_GUARD_BITS": arg.guard_bits,
+        "ARG_NORMALISE_STEPS": arg.normalise_steps,
+        "ARG_X_BITS": arg.x_bits,
+        "ARG_Y_BITS": Table(32, arg.y_bits),
+        "ARG_ATAN": Table(32, arg.atan),
+        "ROTATE_ITERATIONS": len(rotate.atan),
+        "ROTATE_GUARD_BITS": rotate.guard_bits,
+        "ROTATE_Z_BITS": Table(32, rotate.z_bits),
+        "ROTATE_ATAN": Table(32, rotate.atan),
+        "GAIN": gain.constant,
+        "GAIN_PRODUCT_BITS": gain.product.bits,
+        "GAIN_PRODUCT_FRAC": gain.product.frac,
+        "GAIN_TERMS": len(gain.terms),
+        "GAIN_SHIFTS": Table(32, tuple(shift for shift, _ in gain.terms)),
+        "GAIN_NEGATIVE": Table(1, tuple(int(negative) for _, negative in gain.terms)),
+    }
+
+
+def _refinement(core: Core) -> Constants:
+    plan = core.plan.refine
+    return {
+        "REFINE_PASSES": plan.passes,
+        "REFINE_CELL_BITS": plan.cell_bits,
+        "REFINE_SCALE_SHIFT": plan.scale_shift,
+        "REFINE_ERROR_BITS": plan.error.bits,
+        "REFINE_STAGES": plan.stages,
+        "REFINE_STAGE_COUNT_BITS": STAGE_COUNT_BITS,
+        "REFINE_CORRECTION_BITS": plan.correction.bits,
+        "REFINE_CORRECTION_FRAC": plan.correction.frac,
+    }
+
+
+def _latencies(core: Core) -> Constants:
+    totals = {"store": core.store_latency, "phase": core.phase_latency, "result": core.result_latency}
+    totals |= core.pass_latencies
+    return {"LATENCY": core.latency, **{f"{name.upper()}_LATENCY": n for name, n in (core.latencies | totals).items()}}
+
+
+def layout_id(plan: Plan) -> int:
+    """Equal for two cores whose filter images can be exchanged."""
+    shape = (plan.summed_pilots, plan.row_coefs, plan.row_step, plan.coef.bits, plan.banks)
+    return zlib.crc32(repr((plan.pattern.dft_size, plan.pattern.indices, *shape)).encode()) >> 1
+
+
+def _registers(core: Core) -> Constants:
+    plan = core.plan
+    constants: Constants = {
+        "ADDRESS_BITS": ADDRESS_BITS,
+        "LAYOUT_ID": layout_id(plan),
+        "SEQUENCE_RESET": sequence_word(0, plan.pattern.n_id, plan.pattern.rnti),
+        "DECISION_SCALE_RESET": plan.refine.scale,
+    }
+    for name, register in REGISTERS.items():
+        constants[f"REG_{name}"] = register.address
+        for field in register.fields:
+            constants |= {f"{name}_{field.name}_LSB": field.lsb, f"{name}_{field.name}_BITS": field.bits}
+    return constants

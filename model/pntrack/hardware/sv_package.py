@@ -1,0 +1,62 @@
+"""The generated files that the core needs: its SystemVerilog package and the images of its memories."""
+
+from pathlib import Path
+
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.refine import STAGE_COUNT_BITS
+from pntrack.fixed.plan.rom import Rom, RomLayout
+from pntrack.hardware.constants import Table, core_constants
+from pntrack.hardware.core import Core
+
+PACKAGE_FILE = "pnt_pkg.sv"
+ROM_FILE = "rom.mem"
+TABLE_FILE = "refine_table.mem"
+WINDOW_FILE = "refine_window.mem"
+NOTICE = "Written by `pntrack vectors`. To change a value, change the configuration and run that again."
+
+
+def sv_package(core: Core) -> str:
+    lines = [
+        f"// {NOTICE}",
+        "// A table is one flat vector with entry 0 lowest.",
+        "",
+        "// Some constants are here for benches and for other cores.",
+        "/* verilator lint_off UNUSEDPARAM */",
+        "package pnt_pkg;",
+    ]
+    for topic, constants in core_constants(core).items():
+        lines += ["", f"  // {topic}"]
+        for name, value in constants.items():
+            if isinstance(value, Table):
+                bits = value.bits * len(value.entries)
+                lines.append(f"  localparam logic [{bits - 1}:0] {name} = {bits}'h{value.flat:x};")
+            else:
+                lines.append(f"  localparam int {name} = {value};")
+    return "\n".join([*lines, "", "endpackage", "/* verilator lint_on UNUSEDPARAM */", ""])
+
+
+def memory_shapes(plan: Plan) -> dict[str, tuple[int, int]]:
+    """The word's bits and the depth of each memory that the core reads, by file."""
+    layout, refinement = RomLayout.of(plan), plan.refine
+    shapes = {ROM_FILE: (layout.word_bits, plan.banks * layout.bank_rows)}
+    if refinement.passes:
+        shapes[TABLE_FILE] = (refinement.passes * refinement.error.bits, refinement.table_words)
+        shapes[WINDOW_FILE] = (STAGE_COUNT_BITS, refinement.passes)
+    return shapes
+
+
+def memory_texts(plan: Plan, rom: Rom) -> dict[str, str]:
+    """Each file of `memory_shapes`: one word a line in hex, for $readmemh."""
+    images = {ROM_FILE: rom.words(RomLayout.of(plan))}
+    if rom.refine:
+        images |= {TABLE_FILE: rom.refine.table_words(plan.refine), WINDOW_FILE: rom.refine.stages.tolist()}
+    return {
+        name: "".join(f"{word:0{-(-bits // 4)}x}\n" for word in images[name])
+        for name, (bits, _) in memory_shapes(plan).items()
+    }
+
+
+def write_memories(folder: Path, plan: Plan, rom: Rom) -> None:
+    """Into the scratch folder of a simulation or a synthesis."""
+    for name, text in memory_texts(plan, rom).items():
+        (folder / name).write_text(text, encoding="ascii")

@@ -1,0 +1,1 @@
+"""Error rates on one set of trials and statistics: `loss`, and `sweep`."""

@@ -1,0 +1,101 @@
+"""A measured loss in words and as a plot."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pntrack.measure.loss import TRACKERS, Loss, Split
+from pntrack.measure.search import Estimate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+LABELS = {"dense": "float, dense Z", "banded": "float, the ROM's structure", "fixed": "fixed point"}
+_STYLES = {"dense": "C0-", "banded": "C2x", "fixed": "C1o"}
+
+
+def decibels(figure: Estimate) -> str:
+    return f"{round(figure.value, 3) + 0.0:.3f} dB (95%: {figure.low:.3f} to {figure.high:.3f})"
+
+
+def verdict(split: Split, design_snr_db: float) -> str:
+    """The loss and what it is a loss of, in a sentence or two."""
+    target = f"{split.rate.upper()} {split.target:g}"
+    if split.status == "reached":
+        return f"Loss {decibels(split.loss_db)} of SNR at {target}."
+    if split.status == "missed":
+        never = "the fixed model" if split.required_snr_db["fixed"] is None else "the ROM's structure in float"
+        reason = f"Float meets {target}, but {never} does at no SNR, so its penalty has no bound."
+    else:
+        place = "below" if split.floor.low > split.target else "too near"
+        reason = f"The target {target} lies {place} the float filter's error floor of {split.floor.value:.2g}."
+    return f"{reason}\nLoss {decibels(split.loss_db)} of signal-to-error ratio at an SNR of {design_snr_db:g} dB."
+
+
+def describe(loss: Loss) -> str:
+    lines = []
+    for split in filter(None, (loss.ber, loss.tbler)):
+        lines += [
+            verdict(split, loss.design_snr_db),
+            f"  structure of the filter  {decibels(split.structure_db)}",
+            f"  quantisation             {decibels(split.quantisation_db)}",
+        ]
+        if snr := split.required_snr_db["dense"]:
+            lines.append(f"  float needs an SNR of    {decibels(snr)}; its floor is {split.floor.value:.2g}")
+    evm = ", ".join(f"{loss.evm_percent[name]:.2f}% {name}" for name in TRACKERS)
+    counts = ", ".join(f"{count} at {tap}" for tap, count in loss.saturations.items() if count)
+    return "\n".join(
+        [
+            *lines,
+            f"Filters are designed for an SNR of {loss.design_snr_db:g} dB. There, over {loss.ber.symbols} symbols:",
+            f"  EVM          {evm}",
+            f"  saturations  {counts or 'none'}",
+        ]
+    )
+
+
+def loss_figure(loss: Loss) -> "Figure":
+    """The three BER curves, and beside them the loss and its two parts with their intervals."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 3.8), layout="constrained")
+    curves, parts = figure.subplots(1, 2, width_ratios=(3, 2))
+    _draw_curves(curves, loss)
+    _draw_parts(parts, loss)
+    return figure
+
+
+def _draw_curves(axes: "Axes", loss: Loss) -> None:
+    curves, target = loss.curves, loss.ber.target
+    axes.set_yscale("log")
+    for name in TRACKERS:
+        errors = np.array(curves.errors[name])
+        rates = np.where(errors > 0, errors / curves.bits, np.nan)
+        axes.plot(curves.snr_db, rates, _STYLES[name], fillstyle="none", label=LABELS[name])
+    axes.axhline(target, color="k", linestyle="--", linewidth=0.8, label="target")
+    if loss.ber.floor.value > target / 100:
+        axes.axhline(loss.ber.floor.value, color="C0", linestyle=":", linewidth=1, label="float's floor")
+    axes.set(xlabel="SNR, dB", ylabel="Uncoded BER", title=f"Filters designed for {loss.design_snr_db:g} dB")
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="small")
+
+
+def _draw_parts(axes: "Axes", loss: Loss) -> None:
+    splits = list(filter(None, (loss.ber, loss.tbler)))
+    width = 0.7 / len(splits)
+    for index, split in enumerate(splits):
+        figures = (split.structure_db, split.quantisation_db, split.loss_db)
+        label = f"SNR at {split.rate.upper()} {split.target:g}"
+        if split.status != "reached":
+            label = f"signal-to-error ratio ({split.rate.upper()} {split.target:g} not met)"
+        places = np.arange(3) + (index - (len(splits) - 1) / 2) * width
+        margins = [figure.high - figure.value for figure in figures]
+        values = [figure.value for figure in figures]
+        axes.bar(places, values, width, yerr=margins, capsize=4, color=f"C{4 + 3 * index}", label=label)
+    axes.axhline(0, color="k", linewidth=0.8)
+    axes.set_xticks(range(3), ("structure", "quantisation", "total"))
+    axes.set(ylabel="Loss, dB", title="Loss, with 95% intervals")
+    axes.margins(y=0.25)
+    axes.grid(axis="y", alpha=0.3)
+    axes.legend(fontsize="small", loc="upper left")

@@ -1,0 +1,1 @@
+"""Error rates over SNR and configuration keys. The entry point is `pntrack.measure.sweep.run.sweep`."""

@@ -1,0 +1,124 @@
+"""A worker's job: one chunk of noise through several receivers. The counts are a pure function of the arguments."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from pntrack.config import Config
+from pntrack.engines import fixed_tracker
+from pntrack.errors import ToolError
+from pntrack.estimators.pilots import derotate
+from pntrack.estimators.track import float_tracker
+from pntrack.link.coded import calibrate, simulate_coded
+from pntrack.link.demapper import Demapper
+from pntrack.link.simulate import Batch, simulate
+from pntrack.link.waveform import Samples
+from pntrack.measure.sweep.tally import CLUSTERS
+from pntrack.nr import qam
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+
+FIRST_STREAM = 1 << 32
+"""Chunk i is stream FIRST_STREAM + i: independent of the others, and of all noise that anything is trained on."""
+MAX_RECEIVERS = 32
+"""In one job. A worker keeps twice as many ready, which bounds its memory."""
+
+
+class Receiver(NamedTuple):
+    estimator: str
+    config: Config
+    """Its `link.snr_db` is the SNR of the point."""
+
+
+class Counts(NamedTuple):
+    """What one receiver made of one chunk. The lists have one entry per cluster."""
+
+    bit_errors: list[int]
+    block_errors: list[int]
+    error_power: list[float]
+    wrong_symbols: int
+    saturations: int
+
+
+def cluster_symbols(config: Config, coded: bool) -> int:
+    """A slot, rounded up to whole transport blocks."""
+    block = config.code.block_symbols if coded else 1
+    return -(-SYMBOLS_PER_SLOT // block) * block
+
+
+def noise_key(config: Config) -> tuple[object, ...]:
+    """Equal for configurations that send and receive the same samples, and so can share a job."""
+    link = config.link.model_copy(update={"snr_db": 0})
+    return config.seed, link, config.phase_noise, config.pilots, config.code.rate, config.code.block_symbols
+
+
+@cache
+def model_digest() -> str:
+    """A hash of the code that decides the counts, so that counts from different code are never added up."""
+    package, digest = Path(__file__).parents[2], hashlib.sha256()
+    folders = ("nr", "config", "link", "estimators", "fixed")
+    files = [file for folder in folders for file in (package / folder).rglob("*") if file.suffix in (".py", ".csv")]
+    files += [package / "engines.py", Path(__file__)]
+    for file in sorted(files, key=Path.as_posix):
+        digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def measure(receivers: Sequence[Receiver], chunk: int, coded: bool, digest: str) -> list[Counts]:
+    """The counts of receivers that share a `noise_key`."""
+    if digest != model_digest():
+        raise ToolError("a worker runs another version of pntrack; install the same one everywhere")
+    link = receivers[0].config
+    symbols, data = CLUSTERS * cluster_symbols(link, coded), link.pattern.data_positions
+    place = {"first_symbol": chunk * CLUSTERS * SYMBOLS_PER_SLOT, "stream": FIRST_STREAM + chunk}
+    blocks = simulate_coded(link, symbols // link.code.block_symbols, **place) if coded else None
+    batch = blocks.batch if blocks else simulate(link, symbols, labels=None, **place)
+    sent = batch.sent.take(data, axis=1)
+
+    def count(receiver: Receiver) -> Counts:
+        derotated, saturations = _receive(receiver, batch)
+        failed = np.zeros(CLUSTERS, dtype=bool)
+        if blocks:
+            failed = replace(blocks, config=receiver.config).block_errors(derotated, _demapper(receiver))
+        samples = derotated.take(data, axis=1)
+        wrong = qam.bit_errors(samples, batch.labels, link.link.qm)
+        samples -= sent
+        error = samples.view(np.float64).reshape(CLUSTERS, -1)
+        return Counts(
+            wrong.reshape(CLUSTERS, -1).sum(axis=1).tolist(),
+            failed.reshape(CLUSTERS, -1).sum(axis=1).tolist(),
+            (np.einsum("ij,ij->i", error, error) * CLUSTERS / samples.size).tolist(),
+            int(np.count_nonzero(wrong)),
+            saturations,
+        )
+
+    return [count(receiver) for receiver in receivers]
+
+
+def _receive(receiver: Receiver, batch: Batch) -> tuple[Samples, int]:
+    """The derotated samples, and how many words saturated on the way."""
+    snr_db = receiver.config.link.snr_db
+    match receiver.estimator:
+        case "ideal":
+            return batch.ideal(snr_db), 0
+        case "genie":
+            return derotate(batch.received(snr_db), np.angle(batch.rotation)), 0
+        case "fixed":
+            tracker = replace(_fixed_tracker(receiver.config), saturations=Counter())
+            return tracker(batch.received(snr_db), batch.first_symbol), tracker.saturations.total()
+        case _:
+            return _float_tracker(receiver.config)(batch.received(snr_db), batch.first_symbol), 0
+
+
+_fixed_tracker = lru_cache(2 * MAX_RECEIVERS)(fixed_tracker)
+_float_tracker = lru_cache(2 * MAX_RECEIVERS)(float_tracker)
+
+
+@lru_cache(2 * MAX_RECEIVERS)
+def _demapper(receiver: Receiver) -> Demapper:
+    return calibrate(receiver.config, lambda batch: _receive(receiver, batch)[0])

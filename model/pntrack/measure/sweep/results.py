@@ -1,0 +1,116 @@
+"""A finished sweep, as objects and as the rows of its tables."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from pntrack.config import Config
+from pntrack.measure.sweep import crossing
+from pntrack.measure.sweep.crossing import Crossing
+from pntrack.measure.sweep.plan import Curve
+from pntrack.measure.sweep.point import Point, Stop
+from pntrack.measure.sweep.tally import Estimate, mean_of_folds
+
+Row = dict[str, Any]
+COUNT_NAMES = {"ber": ("bits", "bit_errors"), "tbler": ("blocks", "block_errors")}
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One curve. A metric is "ber", of the hard decisions before the decoder, or "tbler"."""
+
+    curve: Curve
+    points: list[Point]
+
+    @property
+    def snr_db(self) -> list[float]:
+        return [point.receiver.config.link.snr_db for point in self.points]
+
+    def rates(self, metric: str) -> list[Estimate]:
+        return crossing.rates([point.tallies[metric] for point in self.points])
+
+    def evm_db(self) -> list[Estimate]:
+        """The error power of the data samples over their nominal power."""
+        powers = (mean_of_folds(point.error_power / point.chunks) for point in self.points)
+        return [Estimate(*(10 * math.log10(x) if x else -math.inf for x in power)) for power in powers]
+
+    def crossing(self, metric: str, target: float) -> Crossing:
+        return crossing.crossing(self.snr_db, [point.tallies[metric] for point in self.points], target)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    config: Config
+    curves: list[Measured]
+    targets: list[tuple[str, float]]
+    stop: Stop
+
+    @property
+    def metrics(self) -> list[str]:
+        return list(self.curves[0].points[0].tallies)
+
+    def curve(self, estimator: str, settings: dict[str, Any] | None = None) -> Measured:
+        """The one curve of this estimator whose varied keys have these values."""
+        wanted = (settings or {}).items()
+        found = [m for m in self.curves if m.curve.estimator == estimator and wanted <= dict(m.curve.settings).items()]
+        if len(found) != 1:
+            raise KeyError(f"{len(found)} curves match {estimator} with {settings}")
+        return found[0]
+
+    def reference(self, measured: Measured) -> Measured:
+        """What penalties are taken against: the first estimator at the same settings, or if alone, its first curve."""
+        peers = [other for other in self.curves if other.curve.settings == measured.curve.settings]
+        return peers[0] if len(peers) > 1 else self.curves[0]
+
+    def point_rows(self) -> list[Row]:
+        rows = []
+        for measured in self.curves:
+            rates, evm_db = {metric: measured.rates(metric) for metric in self.metrics}, measured.evm_db()
+            for i, (snr_db, point) in enumerate(zip(measured.snr_db, measured.points, strict=True)):
+                row = _identity(measured) | {"snr_db": snr_db, "symbols": point.symbols}
+                for metric, tally in point.tallies.items():
+                    row |= zip(COUNT_NAMES[metric], (tally.trials, tally.errors), strict=True)
+                    row |= _columns(metric, rates[metric][i])
+                rows.append(row | _columns("evm_db", evm_db[i]) | {"saturations": point.saturations})
+        return rows
+
+    def target_rows(self) -> list[Row]:
+        rows = []
+        for metric, target in self.targets:
+            for measured in self.curves:
+                found, reference = measured.crossing(metric, target), self.reference(measured)
+                penalty = Estimate(math.nan, math.nan, math.nan)
+                if reference is not measured:
+                    penalty = crossing.penalty_db(found, reference.crossing(metric, target))
+                row = _identity(measured) | {"metric": metric, "target": target, "status": found.status}
+                rows.append(row | _columns("snr_db", found.snr_db) | _columns("penalty_db", penalty))
+        return rows
+
+    def to_dict(self) -> dict[str, Any]:
+        """In JSON's types. Unknown values and open limits are None."""
+        return {
+            "config": self.config.to_dict(),
+            "errors": self.stop.errors,
+            "max_symbols": self.stop.max_symbols,
+            "targets": self.target_rows(),
+            "points": self.point_rows(),
+        }
+
+
+def _identity(measured: Measured) -> Row:
+    settings = measured.curve.settings
+    return {"estimator": measured.curve.estimator} | {
+        key: value if isinstance(value, int | float | list | tuple) else str(value) for key, value in settings
+    }
+
+
+def _columns(name: str, estimate: Estimate) -> Row:
+    values = (float(value) if math.isfinite(value) else None for value in estimate)
+    return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+
+
+def interval_text(value: float | None, low: float | None, high: float | None, sign: str = "") -> str:
+    """`19.21 (19.10 to 19.33)`, or as much of it as is known."""
+    middle, least, most = ("" if x is None or not math.isfinite(x) else f"{x:{sign}.2f}" for x in (value, low, high))
+    limits = f"{least} to {most}" if least and most else f"above {least}" if least else most and f"below {most}"
+    return f"{middle} ({limits or 'no limits'})" if middle else limits

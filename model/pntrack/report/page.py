@@ -1,0 +1,72 @@
+"""The report of a run: one HTML file that needs no other file, no script and no network."""
+
+import base64
+import io
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from pntrack import __version__
+from pntrack.config import Config
+from pntrack.io.configfile import config_toml
+from pntrack.link import oscillator_view
+from pntrack.link.oscillators import Oscillators
+from pntrack.measure import loss_view
+from pntrack.measure.loss import Loss
+from pntrack.progress import Progress, silent
+from pntrack.report import figures
+from pntrack.widths.budget import error_budget
+from pntrack.widths.probe import Probe
+from pntrack.widths.ranges import tap_ranges
+from pntrack.widths.tables import budget_table, range_table
+
+REPORT_FILE = "report.html"
+
+
+def write_report(folder: Path, config: Config, sim: Mapping[str, Any], loss: Loss, progress: Progress = silent) -> Path:
+    """Writes report.html into `folder`, which the caller publishes. `sim` is `SimResult.to_dict()`."""
+    progress("report", 0, 1)
+    probe = Probe.of(config)
+    budget = error_budget(probe)
+    plots: dict[str, Callable[[], Figure]] = {
+        "constellations": lambda: figures.constellations(probe),
+        "phases": lambda: figures.phases(probe),
+        "z": lambda: figures.filter_z(probe),
+        "loss": lambda: loss_view.loss_figure(loss),
+        "budget": lambda: figures.budget_bars(budget),
+    }
+    if Oscillators.of(config).sources:
+        plots["spectrum"] = lambda: figures.spectrum(config)
+    images = {}
+    for done, (name, plot) in enumerate(plots.items(), start=1):
+        images[name] = _data_uri(plot())
+        progress("report", done, len(plots))
+
+    splits = [split for split in (loss.ber, loss.tbler) if split]
+    environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
+    page = environment.get_template("report.html.j2").render(
+        version=__version__,
+        config=config,
+        sim=sim,
+        loss=loss,
+        verdicts=[(split.status, loss_view.verdict(split, loss.design_snr_db)) for split in splits],
+        loss_text=loss_view.describe(loss),
+        oscillators=oscillator_view.describe(config),
+        symbols=len(probe.received),
+        ranges=range_table(tap_ranges(probe)),
+        budget=budget_table(budget),
+        images=images,
+        toml=config_toml(config),
+    )
+    # A file name that is not valid Unicode may stand in the configuration or in a simulator's message.
+    (folder / REPORT_FILE).write_text(page, encoding="utf-8", errors="backslashreplace")
+    return folder / REPORT_FILE
+
+
+def _data_uri(figure: Figure) -> str:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=130, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()

@@ -1,0 +1,1 @@
+"""A user's dump against a vector set."""

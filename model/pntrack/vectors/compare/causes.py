@@ -1,0 +1,252 @@
+"""Names the likely cause of a mismatch, by trying each known fault on the words around the first one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.fixed.plan.datapath import Tap
+from pntrack.fixed.plan.formats import wrapped
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+from pntrack.vectors.compare.dump import Dumped
+from pntrack.vectors.stored import Chunk, VectorSet
+
+Parts = NDArray[np.int64]
+_SURE = 0.97
+"""The share of words that a fault must explain."""
+_FEWEST_WORDS = 8
+_SLIP_WORDS = 24
+
+
+@dataclass(frozen=True)
+class Cause:
+    name: str
+    text: str
+
+
+def errors_lsb(tap: Tap, expected: NDArray[np.integer], got: Parts) -> Parts:
+    """got - expected; between angles, the short way round."""
+    return wrapped(got - expected, tap.format.bits) if tap.wraps else got - expected
+
+
+@dataclass(frozen=True)
+class Window:
+    """Some symbols of the set, and the dump's words from the same place on."""
+
+    stored: VectorSet
+    name: str
+    chunk: Chunk
+    dumped: Dumped
+
+    @classmethod
+    def of(cls, stored: VectorSet, name: str, chunks: list[Chunk], dumped: Dumped) -> Self:
+        taps = {tap: np.concatenate([chunk.taps[tap] for chunk in chunks], axis=-2) for tap in stored.taps}
+        banks = np.concatenate([chunk.banks for chunk in chunks])
+        return cls(stored, name, Chunk(chunks[0].first_symbol, taps, banks), dumped)
+
+    def flat(self, name: str) -> Parts:
+        return self.chunk.taps[name].reshape(1 + self.stored.taps[name].is_complex, -1).astype(np.int64)
+
+    @cached_property
+    def other_roundings(self) -> list[tuple[str, str, Parts]]:
+        """The rule, where it is applied, and the words that the model then gives."""
+        from pntrack.vectors.compare.rounding import other_roundings
+
+        variants = other_roundings(self.stored, self.chunk)
+        return [(rule, where, replace(self, chunk=chunk).flat(self.name)) for rule, where, chunk in variants]
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """The dump's known words beside the places in the window that they are taken to stand for."""
+
+    window: Window
+    places: NDArray[np.intp]
+    got: Parts
+
+    @classmethod
+    def at(cls, window: Window, lag: int, start: int = 0) -> Self:
+        """From the expected word `start` on, with the dump `lag` words late."""
+        places = np.arange(max(start, -lag), min(window.flat(window.name).shape[1], window.dumped.size - lag))
+        places = places[~window.dumped.unknown[places + lag]]
+        return cls(window, places, window.dumped.parts[:, places + lag])
+
+    @property
+    def tap(self) -> Tap:
+        return self.window.stored.taps[self.window.name]
+
+    def of(self, name: str) -> Parts:
+        return self.window.flat(name)[:, self.places]
+
+    @cached_property
+    def expected(self) -> Parts:
+        return self.of(self.window.name)
+
+    @cached_property
+    def wrong(self) -> NDArray[np.bool_]:
+        return np.asarray((self.got != self.expected).any(axis=0))
+
+    def follows(self, guess: Parts, slack: int) -> bool:
+        """Whether `guess` is within `slack` of nearly all words, and of nearly all that are further from the set."""
+        modulus = 1 << self.tap.format.bits
+        near = np.asarray(((self.got - guess + slack) % modulus <= 2 * slack).all(axis=0))
+        far = (np.abs(errors_lsb(self.tap, self.expected, self.got)) > slack).any(axis=0)
+        return bool(far.any() and near.mean() >= _SURE and near[far].mean() >= _SURE)
+
+
+def find_causes(window: Window) -> list[Cause]:
+    aligned = _Pairs.at(window, 0)
+    if len(aligned.places) >= _FEWEST_WORDS and not aligned.wrong.any():
+        return []
+    if cause := next(_exact_faults(aligned), None):
+        return [cause]
+    for lag in () if window.chunk.first_symbol else _lags(window):
+        late = _Pairs.at(window, lag)
+        faults = [] if not late.wrong.any() else [next(_exact_faults(late), None)]
+        if len(late.places) >= _FEWEST_WORDS and None not in faults:
+            return [_latency(window, lag), *filter(None, faults)]
+    return [cause] if (cause := _slip(window, aligned) or next(_rough_faults(aligned), None)) else []
+
+
+def _lags(window: Window) -> list[int]:
+    """By how many words the dump may be late: each run of words that both sides have votes."""
+
+    def keys(parts: Parts) -> Parts:
+        """A hash of four values in a row. Overflow does no harm."""
+        span = 4 // len(parts)
+        runs = [parts[:, k : max(k, parts.shape[1] - span + 1 + k)] for k in range(span)]
+        return np.array([1, 1_000_003, 1_000_003**2, 1_000_003**3]) @ np.concatenate(runs)
+
+    (ours, at_ours), (theirs, at_theirs) = (
+        np.unique(keys(parts), return_index=True) for parts in (window.flat(window.name), window.dumped.parts)
+    )
+    _, in_ours, in_theirs = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
+    lags, votes = np.unique(at_theirs[in_theirs] - at_ours[in_ours], return_counts=True)
+    return [lag for lag in lags[np.argsort(-votes, kind="stable")[:4]].tolist() if lag]
+
+
+def _words(count: int) -> str:
+    return f"{count} word{'s' * (count != 1)}"
+
+
+def _latency(window: Window, lag: int) -> Cause:
+    how = f"starts with {_words(lag)} too many" if lag > 0 else f"lacks the first {_words(-lag)}"
+    return Cause("latency", f"a latency offset of {lag:+d}: the dump {how}. Delay the valid flag exactly as the data.")
+
+
+def _slip(window: Window, aligned: _Pairs) -> Cause | None:
+    if not aligned.wrong.any():
+        return None
+    ours, theirs = (
+        parts[:, np.diff(parts, axis=1, prepend=parts[:, :1] + 1).any(axis=0)]
+        for parts in (window.flat(window.name), window.dumped.parts)
+    )
+    size = min(ours.shape[1], theirs.shape[1])
+    if (
+        size >= _SLIP_WORDS
+        and window.dumped.size > theirs.shape[1] + 1
+        and np.array_equal(ours[:, :size], theirs[:, :size])
+    ):
+        return Cause("repeats", "words are repeated: write a word only while tvalid and tready are both high.")
+    start = int(aligned.places[aligned.wrong.argmax()])
+    for lag in dict.fromkeys([*_lags(window), 1, -1]):
+        after = _Pairs.at(window, lag, start + max(0, -lag))
+        telling = np.unique(after.got[:, :_SLIP_WORDS], axis=1).shape[1] >= _FEWEST_WORDS
+        if telling and not after.wrong[:_SLIP_WORDS].any():
+            what = f"{_words(abs(lag))} {'inserted' if lag > 0 else 'lost'} at the first mismatch"
+            return Cause("slip", f"{what}, with right words behind. Check the handshake, and the end of a symbol.")
+    return None
+
+
+def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
+    """Faults that predict the dumped words."""
+    if not pairs.wrong.any():
+        return
+    expected, got, tap, format = pairs.expected, pairs.got, pairs.tap, pairs.tap.format
+    differs = got != expected
+    if tap.is_complex and np.isin(expected[differs], (format.low, format.high)).all():
+        if np.all((got[differs] < 0) != (expected[differs] < 0)):
+            yield Cause("wrap", "wrap for saturation: only saturated values differ, and they change sign. Clamp them.")
+        elif differs.sum() > 1:
+            yield Cause("limits", f"only saturated values differ. Clamp them to {format.low} .. {format.high}.")
+    if len(pairs.places) < _FEWEST_WORDS:
+        return
+    if tap.is_complex:
+        i, q = expected
+        for name, guess, text in (
+            ("swap", (q, i), "I and Q are swapped. A word is {Q, I}, with I in the low bits; in columns, I is first."),
+            ("conjugate", (i, -q), "conjugation: Q has the wrong sign."),
+            ("conjugate", (-i, q), "conjugation and half a turn: I has the wrong sign."),
+            ("negated", (-i, -q), "both I and Q have the wrong sign, as from a phase that is half a turn off."),
+            ("quarter-turn", (-q, i), "the words are turned by +90 degrees; check the quadrants."),
+            ("quarter-turn", (q, -i), "the words are turned by -90 degrees; check the quadrants."),
+        ):
+            if pairs.follows(np.stack(guess), 1):
+                yield Cause(name, text)
+    elif pairs.follows(-expected, 1):
+        yield Cause("conjugate", "conjugation: the angle has the wrong sign.")
+    for name, other in pairs.window.stored.taps.items():
+        if (other.length, other.is_complex) == (tap.length, tap.is_complex) and np.array_equal(pairs.of(name), got):
+            yield Cause("tap", f"these are the words of the tap {name}.")
+    for rule, where, words in pairs.window.other_roundings:
+        if np.array_equal(words[:, pairs.places], got):
+            name, fault = ("truncation", "truncation for rounding") if rule == "floor" else ("rounding", "another rule")
+            proof = f"the model gives these words with {rule} in {where}"
+            yield Cause(name, f"{fault}: {proof}, but the set rounds by {pairs.window.stored.manifest.rounding}.")
+
+
+def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:
+    """Faults that only the statistics or the places of the errors show."""
+    if pairs.wrong.sum() < _FEWEST_WORDS:
+        return
+    window, tap, errors = pairs.window, pairs.tap, errors_lsb(pairs.tap, pairs.expected, pairs.got).astype(float)
+    if np.ptp(pairs.got, axis=1).max() == 0:
+        yield Cause("stuck", "every word is the same: the core is held in reset, or its memory was not loaded.")
+    symbols = pairs.places // tap.length
+    for name in list(window.stored.taps)[: list(window.stored.taps).index(window.name)]:
+        if name != "input" and window.stored.saturations[name]:
+            format = window.stored.taps[name].format
+            at_limit = np.isin(window.flat(name), (format.low, format.high))
+            clamped = np.asarray(at_limit.reshape(len(at_limit), len(window.chunk.banks), -1).any(axis=(0, 2)))
+            if not clamped.all() and clamped[symbols[pairs.wrong]].all():
+                yield Cause("wrap", f"wrap for saturation in {name}: only symbols in which it saturates differ.")
+    small = np.sqrt(np.mean(errors**2)) <= max(1.0, min(4.0, 0.02 * pairs.expected.std()))
+    if small and np.mean(errors * np.sign(pairs.expected)) <= -0.25 and np.all(errors * pairs.expected <= 0):
+        yield Cause("truncation", "truncation for rounding: every error is small and towards zero.")
+    if small and -1.6 <= errors.mean() <= -0.25:
+        yield Cause(
+            "truncation", f"truncation for rounding: the errors are small, with a mean of {errors.mean():.2f} LSB."
+        )
+    if tap.is_complex:
+        yield from _gain_faults(pairs)
+    first = window.chunk.first_symbol + int(symbols[pairs.wrong.argmax()])
+    if (
+        first == SYMBOLS_PER_SLOT
+        and "pilot" in window.stored.taps
+        and pairs.wrong[symbols >= symbols[pairs.wrong.argmax()]].mean() > 0.4
+    ):
+        yield Cause("slot", "the errors start with the second slot: the pilot sequence starts anew every 14 symbols.")
+
+
+def _gain_faults(pairs: _Pairs) -> Iterator[Cause]:
+    format, window = pairs.tap.format, pairs.window
+    inside = (np.maximum(np.abs(pairs.got), np.abs(pairs.expected)) < format.high).all(axis=0)
+    expected, got = (parts[0, inside] + 1j * parts[1, inside] for parts in (pairs.expected, pairs.got))
+    if not np.any(expected):
+        return
+    missed = np.linalg.norm(got - expected)
+    gain = np.vdot(expected, got) / np.vdot(expected, expected)
+    if np.linalg.norm(got - gain * expected) < 0.1 * missed:
+        degrees = np.degrees(np.angle(gain))
+        hint = " The CORDIC's gain is 1.1644." if abs(abs(gain) - 1.1644) < 0.01 else ""
+        yield Cause(
+            "gain", f"the words are {abs(gain):.4f} times the right ones, turned by {degrees:z.1f} degrees.{hint}"
+        )
+    phase = window.stored.taps.get("phase")
+    if phase and phase.length == pairs.tap.length:
+        turned = expected * np.exp(4j * np.pi * phase.format.lsb * pairs.of("phase")[0, inside])
+        if np.linalg.norm(got - turned) < 0.1 * missed:
+            yield Cause("conjugate", "conjugation of the correction: the samples are turned by the phase, not back.")

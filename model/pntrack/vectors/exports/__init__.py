@@ -1,0 +1,1 @@
+"""A set in other forms: vendor memories, CSV and the datasheet."""

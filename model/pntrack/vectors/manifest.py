@@ -1,0 +1,84 @@
+"""manifest.json, format version 1. Later releases may add fields and files, but change the meaning of none."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, StringConstraints, ValidationError
+
+from pntrack.errors import InputError
+from pntrack.fixed.plan.datapath import Tap
+from pntrack.fixed.plan.formats import Format
+from pntrack.io.text import read_lines
+
+MANIFEST_FILE = "manifest.json"
+FORMAT_VERSION = 1
+_MAX_BYTES = 64 << 20
+
+FileName = Annotated[str, StringConstraints(pattern=r"^(\w+/)?\w[\w.]*$", max_length=100)]
+"""A name inside the set's folder."""
+Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$", max_length=60)]
+
+
+class TapEntry(BaseModel):
+    """All that is needed to read a tap's file without the model."""
+
+    file: FileName
+    bits: int = Field(ge=1, le=63)
+    frac: int
+    complex: bool
+    words_per_symbol: int = Field(ge=1, le=1 << 20)
+    meaning: str
+
+    @property
+    def tap(self) -> Tap:
+        return Tap(Format(self.bits, self.frac), self.words_per_symbol, self.complex, self.meaning)
+
+
+class Latency(BaseModel):
+    """Of the core that wrote the set, in cycles; another core may differ."""
+
+    cycles: int
+    lanes: int
+    blocks: dict[str, int]
+
+
+class Manifest(BaseModel):
+    format: Literal["pntrack-vectors"]
+    format_version: int = Field(ge=1, strict=True)
+    block: Name
+    stimulus: str
+    symbols: int = Field(ge=1, strict=True)
+    inputs: list[Name] = Field(min_length=1)
+    outputs: list[Name] = Field(min_length=1)
+    rounding: str
+    formats: dict[Name, TapEntry]
+    rom: dict[str, int]
+    latency: Latency
+    saturations: dict[str, int]
+    config: dict[str, Any]
+    checksums: dict[FileName, Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]]
+    """SHA-256 of each file, with LF line ends."""
+
+    def text(self) -> str:
+        return json.dumps(self.model_dump(mode="json"), indent=2) + "\n"
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_FILE
+    if not path.exists():
+        raise InputError(f"{folder} holds no {MANIFEST_FILE}; name a folder that `pntrack vectors` wrote")
+    text = "\n".join(line for _, line in read_lines(path, _MAX_BYTES, verbatim=True))
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON ({error}); write the set again") from None
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(f"{path} has format version {version}, and this release reads {FORMAT_VERSION}; upgrade it")
+    try:
+        return Manifest.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(str(part) for part in first["loc"])[:80] or "the whole"
+        raise InputError(f"{path} is not a valid manifest ({place}: {first['msg']}); write the set again") from None

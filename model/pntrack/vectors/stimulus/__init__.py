@@ -1,0 +1,1 @@
+"""The words that go into a set, and the model's response."""

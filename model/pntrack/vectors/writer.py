@@ -1,0 +1,136 @@
+"""Writes a vector set as it is generated. The bytes depend on the configuration alone."""
+
+import hashlib
+import shutil
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+
+from pntrack.config import Config
+from pntrack.errors import InputError
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.rom import Rom, RomLayout
+from pntrack.hardware.core import Core
+from pntrack.hardware.sv_package import PACKAGE_FILE, memory_texts, sv_package
+from pntrack.io.configfile import config_toml
+from pntrack.progress import Progress, silent
+from pntrack.vectors.exports.files import DATASHEET_FILE, Piece, datasheet, filter_files, port_files
+from pntrack.vectors.manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
+from pntrack.vectors.stored import BANKS, BANKS_FILE, SYMBOLS_FILE, TOP, Chunk, ports, stored_taps
+from pntrack.vectors.words import hex_digits, mem_lines, word_bits
+
+MAX_SAMPLES = 1 << 30
+CONFIG_FILE = "config.toml"
+
+
+def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:
+    """Refuses at once a set that is over the limit, or that the disk cannot hold."""
+    symbols, size = config.vectors.symbols, config.link.dft_size
+    if symbols * size > MAX_SAMPLES:
+        raise InputError(
+            f"vectors.symbols = {symbols} makes {symbols * size:,} samples, over the limit of {MAX_SAMPLES:,}; "
+            f"lower it to {MAX_SAMPLES // size}"
+        )
+    plan = Plan.of(config)
+    needed = symbols * sum(tap.length * (hex_digits(word_bits(tap)) + 1) for tap in stored_taps(plan, block).values())
+    for tap in () if bare else (plan.taps[name] for side in ports(plan, block) for name in side):
+        needed += symbols * tap.length * (len(f"{symbols},{tap.length},") + 2 * len(f"{tap.format.low},"))
+    if needed > (free := shutil.disk_usage(folder).free):
+        raise InputError(f"the set needs about {needed:,} bytes, and the disk has {free:,} free; lower vectors.symbols")
+
+
+class _Files:
+    """Appends to the files of a folder, and keeps their checksums."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._digests: dict[str, hashlib._Hash] = {}
+
+    def append(self, name: str, data: bytes | str) -> None:
+        data = data.encode() if isinstance(data, str) else data
+        (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with (self._folder / name).open("ab" if name in self._digests else "wb") as file:
+            file.write(data)
+        self._digests.setdefault(name, hashlib.sha256()).update(data)
+
+    def extend(self, pieces: Iterable[Piece]) -> None:
+        for name, data in pieces:
+            self.append(name, data)
+
+    def checksums(self) -> dict[str, str]:
+        return {name: self._digests[name].hexdigest() for name in sorted(self._digests)}
+
+
+def write_set(
+    folder: Path,
+    config: Config,
+    block: str,
+    rom: Rom,
+    chunks: Iterable[Chunk],
+    progress: Progress = silent,
+    bare: bool = False,
+) -> Manifest:
+    """Fills `folder`, which the caller has staged, from chunks that hold config.vectors.symbols in all.
+
+    A `bare` set has only what a replay needs: no datasheet, other memory formats or other languages.
+    """
+    core, files, symbols = Core.of(config), _Files(folder), config.vectors.symbols
+    taps, saturations = stored_taps(core.plan, block), Counter[str]()
+    for name, text in memory_texts(core.plan, rom).items():
+        files.append(name, text)
+    files.append(PACKAGE_FILE, sv_package(core))
+    files.append(CONFIG_FILE, config_toml(config))
+    files.append(SYMBOLS_FILE, f"{symbols}\n")
+    if not bare:
+        files.extend(filter_files(core, rom))
+    inputs, outputs = ports(core.plan, block)
+    progress("vectors", 0, symbols)
+    for chunk in chunks:
+        for name, tap in taps.items():
+            files.append(f"{name}.mem", mem_lines(tap, chunk.taps[name]))
+        files.append(BANKS_FILE, mem_lines(BANKS, chunk.banks))
+        if not bare:
+            files.extend(port_files(core.plan, [*inputs, *outputs], symbols, chunk))
+        saturations.update(chunk.saturations)
+        progress("vectors", chunk.first_symbol + len(chunk.banks), symbols)
+    manifest = _manifest(config, block, saturations)
+    if not bare:
+        files.append(DATASHEET_FILE, datasheet(config, manifest))
+    manifest.checksums = files.checksums()
+    (folder / MANIFEST_FILE).write_bytes(manifest.text().encode())
+    return manifest
+
+
+def _manifest(config: Config, block: str, saturations: Counter[str]) -> Manifest:
+    core = Core.of(config)
+    plan, (inputs, outputs) = core.plan, ports(core.plan, block)
+    formats = {
+        name: TapEntry(
+            file=f"{name}.mem",
+            bits=tap.format.bits,
+            frac=tap.format.frac,
+            complex=tap.is_complex,
+            words_per_symbol=tap.length,
+            meaning=tap.meaning,
+        )
+        for name, tap in stored_taps(plan, block).items()
+    }
+    layout = asdict(RomLayout.of(plan))
+    cycles = core.latency if block == TOP else core.latencies[block]
+    return Manifest(
+        format="pntrack-vectors",
+        format_version=FORMAT_VERSION,
+        block=block,
+        stimulus=config.vectors.stimulus,
+        symbols=config.vectors.symbols,
+        inputs=list(inputs),
+        outputs=list(outputs),
+        rounding=plan.rounding,
+        formats=formats,
+        rom={"banks": plan.banks, "taps": layout.pop("columns"), **layout},
+        latency=Latency(cycles=cycles, lanes=core.lanes, blocks=core.latencies),
+        saturations={name: int(saturations[name]) for name in formats if name in saturations},
+        config=config.to_dict(),
+        checksums={},
+    )

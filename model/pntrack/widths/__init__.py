@@ -1,0 +1,1 @@
+"""Word lengths: ranges, error budget, sensitivity, and the optimiser with its cost model."""

@@ -1,0 +1,186 @@
+"""Each stage's error from the formats and tables, and from the signal in floating point. No bit-true word is used."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.config import Config
+from pntrack.config.fixed import Rounding
+from pntrack.estimators.filter.banded import BandedFilter, design_banks
+from pntrack.estimators.pilots import demodulate, group_sums, interpolate
+from pntrack.estimators.refine.design import design_passes
+from pntrack.estimators.refine.one_pass import look_up, widen
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.formats import Format
+from pntrack.link.waveform import Real, Samples
+from pntrack.widths.probe import Probe
+from pntrack.widths.ranges import cordic_gain
+
+_TURN = 2 * math.pi
+_ANALOGUE = 64
+"""Bits that a quantiser drops from a real number."""
+
+
+def power(values: np.ndarray) -> float:
+    return float(np.mean(np.abs(values) ** 2))
+
+
+@dataclass(frozen=True, eq=False)
+class FloatPath:
+    """The ROM's structure in double precision, in pieces. Rows of Z are scaled as the ROM's are."""
+
+    config: Config
+    filters: list[Real]
+    banks: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, probe: Probe) -> Self:
+        config = probe.config
+        filters = [bank.matrix(config.filter_inputs) for bank in design_banks(config)]
+        scaled = [z / np.maximum(np.abs(z).sum(axis=1, keepdims=True), 1e-300) for z in filters]
+        return cls(config, scaled, probe.tracker.select(probe.received, 0))
+
+    def estimate(self, samples: Samples, filters: list[Real] | None = None) -> Samples:
+        """Z a, at the scale of the `estimate` tap over `Plan.unit`."""
+        config = self.config
+        inputs = group_sums(demodulate(config, samples, 0), config.summed_pilots) * config.pilot_amplitude * 2**0.5
+        estimate = np.empty((len(samples), config.filter_rows), np.complex128)
+        for bank, z in enumerate(filters or self.filters):
+            estimate[self.banks == bank] = inputs[self.banks == bank] @ z.T
+        return estimate
+
+    def interpolated(self, rows_rad: Real) -> Real:
+        knots = np.arange(self.config.filter_rows, dtype=np.float64) * self.config.fixed.row_step
+        return interpolate(rows_rad, knots, self.config.link.dft_size)
+
+    def turned(self, samples: Samples, rows_rad: Real) -> Samples:
+        return samples * np.exp(-1j * self.interpolated(rows_rad))
+
+    def derotated(self, samples: Samples) -> Samples:
+        return self.turned(samples, np.angle(self.estimate(samples)))
+
+
+class Noise(NamedTuple):
+    mean: float
+    variance: float
+
+    @property
+    def power(self) -> float:
+        return self.mean**2 + self.variance
+
+
+def rounding_noise(drop: int, rounding: Rounding) -> Noise:
+    """The error in LSBs of the result when `drop` bits go, all of whose values are equally likely."""
+    if drop <= 0:
+        return Noise(0, 0)
+    step = 2.0**-drop
+    if rounding == "half-even":
+        return Noise(0, (1 + 2 * step**2) / 12)
+    return Noise(step / 2 if rounding == "half-up" else (step - 1) / 2, (1 - step**2) / 12)
+
+
+def predict(probe: Probe, ideal: FloatPath) -> list[float]:
+    """The error power of each stage of `budget.error_budget`, and the total."""
+    config, plan, rom = probe.config, probe.tracker.plan, probe.tracker.rom
+    formats = {name: tap.format for name, tap in plan.taps.items()}
+    kept = _clipped(probe.received, formats["input"], plan)
+    signal, estimate = power(kept), ideal.estimate(kept)
+    inverse = np.divide(1, estimate, out=np.zeros_like(estimate), where=estimate != 0)
+    derotated = ideal.turned(kept, np.angle(estimate))
+    # Between two rows, their independent errors partly average out.
+    spread = (2 + plan.row_step**-2) / 3
+
+    # The pilots carry the input's noise into the phase as well.
+    rail = rounding_noise(_ANALOGUE, plan.rounding).power * (formats["input"].lsb / plan.unit) ** 2
+    weights = np.array([np.sum(z**2, axis=1) for z in ideal.filters])[ideal.banks]
+    through_pilots = 2 * plan.summed_pilots * np.mean(weights * np.abs(inverse) ** 2)
+    quantiser = rail * (2 + signal * through_pilots) + power(derotated - ideal.derotated(probe.received))
+
+    # The ROM's errors are known, and to first order the phase moves by Im(dZ a / Z a).
+    stored = [BandedFilter(*bank).matrix(config.filter_inputs) for bank in zip(rom.starts, rom.coefs, strict=True)]
+    moved = ideal.estimate(kept, [words * plan.coef.lsb - z for words, z in zip(stored, ideal.filters, strict=True)])
+    coefficients = power(ideal.interpolated((moved * inverse).imag))
+
+    cut = rounding_noise(plan.estimate_cut.drop, plan.rounding)
+    shortened = (cut.mean**2 + spread * cut.variance) * power(inverse) * (formats["estimate"].lsb / plan.unit) ** 2
+
+    arg, lines = _arg_noise(plan), _interpolation_noise(plan)
+    arg = Noise(arg.mean, arg.variance * spread)
+    scale = math.ldexp(plan.gain.constant, -config.fixed.gain_bits) * cordic_gain(plan.rotate)
+    stages = [
+        float(quantiser),
+        *(signal * phase for phase in (coefficients, shortened, arg.power, lines.power)),
+        _rotation_error(plan, signal),
+        signal * (scale - 1) ** 2,
+        _output_error(plan, plan.gain.cut.drop, derotated * scale),
+        *_pass_errors(probe, derotated),
+    ]
+    # Errors add in power, but the two biases of the phase add in amplitude.
+    return [*stages, sum(stages) + 2 * signal * arg.mean * lines.mean]
+
+
+def _clipped(samples: Samples, format: Format, plan: Plan) -> Samples:
+    ends = (format.low * format.lsb / plan.unit, format.high * format.lsb / plan.unit)
+    return samples.real.clip(*ends) + 1j * samples.imag.clip(*ends)
+
+
+def _output_error(plan: Plan, drop: int, samples: Samples) -> float:
+    format = plan.taps["output"].format
+    rail = rounding_noise(drop, plan.rounding).power * (format.lsb / plan.unit) ** 2
+    return 2 * rail + power(_clipped(samples, format, plan) - samples)
+
+
+def _cordic_variance(table: tuple[int, ...], frac: int, first_shift: int) -> float:
+    """In rad^2: the angle that is left lies evenly within the last step, and each table entry adds its own error."""
+    exact = np.arctan(2.0 ** -np.arange(first_shift, first_shift + len(table)))
+    return float(exact[-1] ** 2 / 3 + np.sum((np.array(table) * _TURN / 2**frac - exact) ** 2))
+
+
+def _arg_noise(plan: Plan) -> Noise:
+    arg, lsb = plan.arg, _TURN * plan.arg.angle.lsb
+    # Once normalised, the larger rail is about 0.7 of full scale, the vector 0.8, and with the CORDIC's gain 1.3.
+    length = 1.3 * 2.0 ** (arg.source.bits - 1 + arg.guard_bits)
+    truncation = sum(rounding_noise(i - arg.guard_bits, "floor").power for i in range(len(arg.atan) - 1)) / length**2
+    cut = rounding_noise(arg.guard_bits, plan.rounding)
+    steps = _cordic_variance(arg.atan, arg.angle.frac + arg.guard_bits, 0)
+    return Noise(cut.mean * lsb, steps + truncation + cut.variance * lsb**2)
+
+
+def _interpolation_noise(plan: Plan) -> Noise:
+    """A sample k behind its row is a multiple of gcd(k, row_step) / row_step of an LSB."""
+    step, lsb = plan.row_step, _TURN * plan.arg.angle.lsb
+    places = [rounding_noise((step // math.gcd(k, step)).bit_length() - 1, plan.rounding) for k in range(step)]
+    mean = lsb * sum(noise.mean for noise in places) / step
+    return Noise(mean, lsb**2 * sum(noise.power for noise in places) / step - mean**2)
+
+
+def _rotation_error(plan: Plan, signal: float) -> float:
+    rotate = plan.rotate
+    zeros, rails = rotate.rotated.frac - rotate.source.frac, 0.0
+    for shift in range(1, len(rotate.atan) + 1):
+        # The first shifts drop only the zeros that the guard bits began with.
+        rails = rails * (1 + 4.0**-shift) + 2 * rounding_noise(shift - zeros, "half-up").power
+        zeros = max(zeros - shift, 0)
+    angle = _cordic_variance(rotate.atan, rotate.angle.frac + rotate.guard_bits, 1)
+    return signal * angle + rails * (rotate.rotated.lsb / plan.unit / cordic_gain(rotate)) ** 2
+
+
+def _pass_errors(probe: Probe, samples: Samples) -> Iterator[float]:
+    """The table's errors are white, so the window leaves the sum of its squared weights of them."""
+    plan, rom = probe.tracker.plan.refine, probe.tracker.rom.refine
+    for one, table in zip(design_passes(probe.config), rom.tables if rom else (), strict=True):
+        stored = np.kron(table * plan.error.lsb, np.ones((len(one.table) // len(table),) * 2))
+        left, rounding, response = 1.0, 0.0, np.eye(1, 4 << one.stages, 2 << one.stages, dtype=np.float32)
+        # Each stage floors the mean of the sides, and rounds its mean with the centre up. The first one is exact.
+        for stage in reversed(range(one.stages)):
+            rounding += left * 5 / 64 if stage else 0
+            response = widen(response, stage)
+            left = float(np.sum(response**2))
+        window = (rounding + (max(one.stages - 1, 0) / 8) ** 2) * plan.correction.lsb**2
+        yield power(samples) * (left * power(look_up(stored - one.table, one.span, samples)) + window)
+        samples = one(samples)
+        yield _output_error(probe.tracker.plan, plan.cut.drop, samples)

@@ -1,0 +1,128 @@
+"""For each tap: the words that no input can exceed, and those that the link reaches."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pntrack.fixed.fast.gain import gain
+from pntrack.fixed.fast.refine_rotate import refine_rotate
+from pntrack.fixed.plan.cordic import RotatePlan
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.formats import Cut, Format, rounded
+from pntrack.fixed.plan.rom import Rom
+from pntrack.widths.probe import Probe
+
+
+class Span(NamedTuple):
+    """Raw words from `low` to `high`."""
+
+    low: int
+    high: int
+    can_saturate: bool = False
+
+    @property
+    def peak(self) -> int:
+        return max(-self.low, self.high)
+
+    @property
+    def bits(self) -> int:
+        return max(self.high, -self.low - 1, 0).bit_length() + 1
+
+
+@dataclass(frozen=True)
+class TapRange:
+    """Magnitudes are of I or Q alone, in LSBs."""
+
+    tap: str
+    bits: int
+    frac: int
+    proven_peak: int
+    observed_peak: int
+    rms: float
+    saturations: int | None
+    """None where it is proven that there are none."""
+    proven_unused_bits: int
+    """Top bits that no input can reach."""
+    observed_unused_bits: int
+
+
+def cordic_gain(plan: RotatePlan) -> float:
+    return math.prod(math.sqrt(1 + 4.0**-shift) for shift in range(1, len(plan.atan) + 1))
+
+
+def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Span]:
+    """Bounds for every input, by interval arithmetic. With `any_filter` they hold for whatever Z is loaded."""
+    spans = {name: _whole(plan.taps[name].format) for name in ("input", "angle", "phase")}
+    spans["input"] = spans["input"]._replace(can_saturate=True)
+    rail = spans["input"].peak
+    spans["pilot"] = _within(2 * rail)
+    spans["group"] = _within(2 * rail * plan.summed_pilots)
+    weight = -plan.coef.low * plan.row_coefs if any_filter else int(np.abs(rom.coefs).sum(axis=2).max())
+    spans["accumulator"] = _within(weight * spans["group"].peak)
+    spans["estimate"] = _shortened(spans["accumulator"].peak, plan.estimate_cut)
+
+    # A corner has length sqrt(2). Each iteration rounds both rails by half an LSB at most, and the gain acts on all.
+    rotate = plan.rotate
+    length = math.sqrt(2) * ((rail << rotate.rotated.frac - rotate.source.frac) + len(rotate.atan) / 2)
+    spans["rotated"] = _within(math.ceil(length * cordic_gain(rotate)))
+    first, *later = plan.refine.sample_taps
+    samples = spans[first] = _shortened(spans["rotated"].peak * plan.gain.constant, plan.gain.cut)
+
+    refinement = plan.refine
+    for n, (name, table) in enumerate(zip(later, rom.refine.tables if rom.refine else (), strict=True), start=1):
+        low, high = int(table.min()), int(table.max())
+        spans[f"error_{n}"] = Span(low, high)
+        # A mean, however it is rounded, lies between its least and its greatest term.
+        guard_bits = refinement.correction.frac - refinement.error.frac
+        correction = spans[f"correction_{n}"] = Span(low << guard_bits, high << guard_bits)
+        samples = spans[name] = _shortened(
+            samples.peak * ((1 << refinement.correction.frac) + correction.peak), refinement.cut
+        )
+    return {name: spans[name] for name in plan.taps}
+
+
+def tap_ranges(probe: Probe) -> list[TapRange]:
+    plan, saturations, rows = probe.tracker.plan, _saturations(probe), []
+    for name, proven in proven_spans(plan, probe.tracker.rom, probe.config.rtl.reloadable).items():
+        words, format = probe.trace.taps[name], plan.taps[name].format
+        seen = Span(int(words.min()), int(words.max()))
+        rows.append(
+            TapRange(
+                tap=name,
+                bits=format.bits,
+                frac=format.frac,
+                proven_peak=proven.peak,
+                observed_peak=seen.peak,
+                rms=float(np.sqrt(np.mean(np.square(words, dtype=np.float64)))),
+                saturations=saturations[name] if proven.can_saturate else None,
+                proven_unused_bits=format.bits - proven.bits,
+                observed_unused_bits=format.bits - seen.bits,
+            )
+        )
+    return rows
+
+
+def _saturations(probe: Probe) -> dict[str, int]:
+    """The trace counts the gain and all passes together, as the core does. Here each tap gets its own."""
+    plan, taps = probe.tracker.plan, probe.trace.taps
+    names = plan.refine.sample_taps
+    counts = dict(probe.trace.saturations) | {names[0]: gain(plan.gain, taps["rotated"])[1]}
+    for n in range(1, len(names)):
+        counts[names[n]] = refine_rotate(plan.refine, taps[names[n - 1]], taps[f"correction_{n}"])[1]
+    return counts
+
+
+def _whole(format: Format) -> Span:
+    return Span(format.low, format.high)
+
+
+def _within(peak: int) -> Span:
+    return Span(-peak, peak)
+
+
+def _shortened(peak: int, cut: Cut) -> Span:
+    """Rounding is monotonic, so the ends stay the ends."""
+    low, high = rounded(np.array([-peak, peak]), cut).tolist()
+    return Span(max(low, cut.low), min(high, cut.high), low < cut.low or high > cut.high)

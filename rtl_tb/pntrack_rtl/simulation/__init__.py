@@ -1,0 +1,1 @@
+"""Builds HDL for a simulator, runs a bench on it and gives the verdict."""

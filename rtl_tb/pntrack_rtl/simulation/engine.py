@@ -1,0 +1,163 @@
+"""The core in a simulator, driven from files by the plain bench: as a tracker, or for checks in bulk."""
+
+import re
+import tempfile
+import weakref
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.config import Config
+from pntrack.engines import build_rom
+from pntrack.errors import ToolError
+from pntrack.estimators.filter.selection import bank_selector
+from pntrack.fixed.fast.converter import quantise, to_float
+from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware.core import Core
+from pntrack.hardware.registers import REGISTERS, sequence_word
+from pntrack.hardware.sv_package import sv_package, write_memories
+from pntrack.link.waveform import Samples
+from pntrack.vectors.stored import BANKS, BANKS_FILE, SYMBOLS_FILE, Chunk
+from pntrack.vectors.words import as_tap, mem_lines, parse_mem_lines
+from pntrack_rtl import tools
+from pntrack_rtl.simulation.build import Design, built
+
+BENCH_FOLDER = Path(__file__).parents[1] / "tb"
+BENCH_SOURCES = tuple(BENCH_FOLDER / f"pnt_{name}.sv" for name in ("bench", "memories", "words"))
+_DUMP_FILE = "dump.mem"
+_VERDICT = re.compile(r"^(?:PASS|DONE): (\d+) samples, 0 mismatches, latency (\d+) cycles, (\d+) cycles", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """The share of time that each side pauses, 0 to 99, in stretches of 1 to `burst` cycles."""
+
+    idle_percent: int = 0
+    stall_percent: int = 0
+    burst: int = 1
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    failure: str
+    """The bench's reason; empty if the run passed."""
+    samples: int
+    latency: int
+    cycles: int
+    """From the first beat in to the last beat out. These three are 0 after a failure."""
+    registers: dict[str, int]
+    log: str
+
+    @property
+    def saturations(self) -> Counter[str]:
+        """The core's own counters, by tap."""
+        return Counter({name[4:].lower(): n for name, n in self.registers.items() if name.startswith("SAT_")})
+
+
+@dataclass(frozen=True)
+class Bench:
+    """A built bench. Each run starts from reset, in a scratch folder of its own."""
+
+    core: Core
+    rom: Rom
+    command: list[str]
+    timeout_s: float | None = None
+
+    def check(self, chunks: Iterable[Chunk], traffic: Traffic | None = None) -> Outcome:
+        """Runs consecutive chunks of the top as one stream, against their `output`. Memory stays flat."""
+        with self._run(chunks, ("input", "output"), traffic or Traffic()) as (outcome, _):
+            return outcome
+
+    def track(self, samples: Words, banks: NDArray[np.integer], first_symbol: int = 0) -> tuple[Words, Outcome]:
+        """What the core makes of the `input` tap. Raises ToolError if it breaks the rules of the stream."""
+        chunk, tap = Chunk(first_symbol, {"input": samples}, banks), self.core.plan.taps["output"]
+        with self._run([chunk], ("input",), Traffic(), "+nocheck", f"+dump={_DUMP_FILE}") as (outcome, folder):
+            if outcome.failure:
+                raise ToolError(f"the simulation failed: {outcome.failure}")
+            parts = parse_mem_lines(tap, (folder / _DUMP_FILE).read_text(encoding="ascii").encode())
+        if parts.size != samples.size:
+            raise ToolError("the simulator's dump is incomplete; is the disk full?")
+        return as_tap(tap, parts), outcome
+
+    @contextmanager
+    def _run(
+        self, chunks: Iterable[Chunk], taps: Sequence[str], traffic: Traffic, *options: str
+    ) -> Iterator[tuple[Outcome, Path]]:
+        plan = self.core.plan
+        with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
+            folder, first, symbols = Path(name), 0, 0
+            for chunk in chunks:
+                first = first if symbols else chunk.first_symbol
+                symbols += len(chunk.banks)
+                lines = {f"{tap}.mem": mem_lines(plan.taps[tap], chunk.taps[tap]) for tap in taps}
+                for file, data in (lines | {BANKS_FILE: mem_lines(BANKS, chunk.banks)}).items():
+                    with (folder / file).open("ab") as stream:
+                        stream.write(data)
+            (folder / SYMBOLS_FILE).write_text(f"{symbols}\n", encoding="ascii")
+            write_memories(folder, plan, self.rom)
+            pauses = (traffic.idle_percent, traffic.stall_percent, traffic.burst, traffic.seed % 2**31)
+            command = [*self.command, "+registers", *options]
+            command += [
+                f"+{key}={value}" for key, value in zip(("idle", "stall", "burst", "seed"), pauses, strict=True)
+            ]
+            if first:
+                command.append(f"+sequence={sequence_word(first, plan.pattern.n_id, plan.pattern.rnti):x}")
+            result = tools.run(command, folder, timeout_s=self.timeout_s)
+            yield _outcome(result.returncode, result.stdout, symbols * plan.pattern.dft_size), folder
+
+
+def _outcome(status: int, log: str, samples: int) -> Outcome:
+    values = {int(address): int(value) for address, value in re.findall(r"^register (\d+) = (\d+)$", log, re.MULTILINE)}
+    registers = {name: values[entry.address] for name, entry in REGISTERS.items() if entry.address in values}
+    verdict, reason = _VERDICT.search(log), re.search(r"^FAIL: (.+)", log, re.MULTILINE)
+    if status or reason or not verdict or int(verdict[1]) != samples:
+        return Outcome(reason[1] if reason else f"no verdict, and exit status {status}", 0, 0, 0, registers, log)
+    return Outcome("", samples, int(verdict[2]), int(verdict[3]), registers, log)
+
+
+@contextmanager
+def open_bench(
+    core: Core,
+    rom: Rom,
+    simulator: str,
+    sources: Sequence[Path] | None = None,
+    flags: Sequence[str] = (),
+    timeout_s: float | None = None,
+) -> Iterator[Bench]:
+    """Builds the bench around the core, or around other `sources` that hold a pnt_tracker."""
+    files = [*(sources or tools.hdl_sources()), *BENCH_SOURCES]
+    design = Design(sv_package(core), files, top="pnt_bench", flags=flags, cached=sources is None)
+    with built(design, simulator) as command:
+        yield Bench(core, rom, command, timeout_s)
+
+
+class RtlTracker:
+    """Quantises, runs the core, and scales its output back. `saturations` adds up the core's counters."""
+
+    def __init__(self, config: Config, simulator: str) -> None:
+        core, scratch = Core.of(config), ExitStack()
+        tools.require(simulator)
+        weakref.finalize(self, scratch.close)
+        self._bench = scratch.enter_context(open_bench(core, build_rom(config), simulator))
+        self._select = bank_selector(config)
+        self.saturations = Counter[str]()
+
+    def __call__(self, received: Samples, first_symbol: int = 0) -> Samples:
+        plan = self._bench.core.plan
+        samples, clipped = quantise(plan, received)
+        words, outcome = self._bench.track(samples, self._select(received, first_symbol), first_symbol)
+        self.saturations.update({**outcome.saturations, "input": clipped})
+        tracked = np.empty(received.shape, received.dtype)
+        to_float(plan, words, tracked)
+        return tracked
+
+
+def rtl_tracker(config: Config, simulator: str = "verilator") -> RtlTracker:
+    return RtlTracker(config, simulator)
