@@ -14,6 +14,7 @@ from pntrack.io.text import read_lines
 MANIFEST_FILE = "manifest.json"
 FORMAT_VERSION = 1
 _MAX_BYTES = 64 << 20
+_NAMED_GAPS = 4
 
 FileName = Annotated[str, StringConstraints(pattern=r"^(\w+/)?\w[\w.]*$", max_length=100)]
 """A name inside the set's folder."""
@@ -43,6 +44,52 @@ class Latency(BaseModel):
     blocks: dict[str, int]
 
 
+class Situations(BaseModel):
+    """One kind of situation in one block, such as the octants of cordic_arg."""
+
+    block: str
+    name: str
+    reached: int
+    impossible: int
+    reason: str
+    """Why the impossible ones are; empty if there are none."""
+    missed: list[str]
+    """Those that are neither reached nor known to be impossible."""
+
+
+class Coverage(BaseModel):
+    """What a sign-off of `symbols` symbols reaches."""
+
+    symbols: int
+    situations: list[Situations]
+
+    @property
+    def reached(self) -> int:
+        return sum(kind.reached for kind in self.situations)
+
+    @property
+    def impossible(self) -> int:
+        return sum(kind.impossible for kind in self.situations)
+
+    @property
+    def missed(self) -> int:
+        return sum(len(kind.missed) for kind in self.situations)
+
+    @property
+    def line(self) -> str:
+        """For a verdict to print."""
+        gaps = [
+            f"{kind.block} {kind.name} ({', '.join(kind.missed) if len(kind.missed) < 3 else len(kind.missed)})"
+            for kind in self.situations
+            if kind.missed
+        ]
+        named = "; ".join(gaps[:_NAMED_GAPS]) + ("; and more in manifest.json" if gaps[_NAMED_GAPS:] else "")
+        return (
+            f"The sign-off reaches {self.reached} of {self.reached + self.missed} situations "
+            f"({self.impossible} more are impossible). Not reached: {named or 'none'}."
+        )
+
+
 class Manifest(BaseModel):
     format: Literal["pntrack-vectors"]
     format_version: int = Field(ge=1, strict=True)
@@ -59,9 +106,12 @@ class Manifest(BaseModel):
     config: dict[str, Any]
     checksums: dict[FileName, Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]]
     """SHA-256 of each file, with LF line ends."""
+    coverage: Coverage | None = None
+    """Of the sign-off, in a kit and in its sign-off. A bare set has none."""
 
     def text(self) -> str:
-        return json.dumps(self.model_dump(mode="json"), indent=2) + "\n"
+        fields = self.model_dump(mode="json", exclude=set() if self.coverage else {"coverage"})
+        return json.dumps(fields, indent=2) + "\n"
 
 
 def read_manifest(folder: Path) -> Manifest:

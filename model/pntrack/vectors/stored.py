@@ -27,6 +27,9 @@ from pntrack.vectors.words import as_tap, hex_digits, parse_mem_lines, word_bits
 TOP = "top"
 BANKS_FILE = "banks.mem"
 SYMBOLS_FILE = "symbols.txt"
+SIGNOFF = "signoff"
+"""The sign-off's folder in a kit, and the name of its stimulus."""
+COVERAGE_FILE = "coverage.txt"
 BANKS = Tap(Format(8, 0), 1, False, "the filter bank of each symbol")
 _CHUNK_SAMPLES = 1 << 17
 _AGAIN = "restore the file or write the set again"
@@ -88,6 +91,11 @@ class VectorSet:
     def taps(self) -> dict[str, Tap]:
         """The stored taps, in the order of the path."""
         return {name: Plan.of(self.config).taps[name] for name in self.manifest.formats}
+
+    @cached_property
+    def signoff(self) -> "VectorSet | None":
+        """A kit's sign-off, as a set of its own. A bare set has none, nor has a kit of the first release."""
+        return open_set(self.folder / SIGNOFF) if f"{SIGNOFF}/{MANIFEST_FILE}" in self.manifest.checksums else None
 
     @cached_property
     def rom(self) -> Rom:

@@ -3,7 +3,7 @@
 import hashlib
 import shutil
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 
@@ -15,13 +15,25 @@ from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import PACKAGE_FILE, memory_texts, sv_package
 from pntrack.io.configfile import config_toml
 from pntrack.progress import Progress, silent
-from pntrack.vectors.exports.files import DATASHEET_FILE, Piece, datasheet, filter_files, port_files
+from pntrack.vectors.exports.files import DATASHEET_FILE, SIGNS, Piece, datasheet, filter_files, port_files
 from pntrack.vectors.manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
-from pntrack.vectors.stored import BANKS, BANKS_FILE, SYMBOLS_FILE, TOP, Chunk, ports, stored_taps
+from pntrack.vectors.signoff.make import make_signoff
+from pntrack.vectors.stored import (
+    BANKS,
+    BANKS_FILE,
+    COVERAGE_FILE,
+    SIGNOFF,
+    SYMBOLS_FILE,
+    TOP,
+    Chunk,
+    ports,
+    stored_taps,
+)
 from pntrack.vectors.words import hex_digits, mem_lines, word_bits
 
 MAX_SAMPLES = 1 << 30
 CONFIG_FILE = "config.toml"
+SIGNS_FILE = "signs.mem"
 
 
 def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:
@@ -59,7 +71,7 @@ class _Files:
             self.append(name, data)
 
     def checksums(self) -> dict[str, str]:
-        return {name: self._digests[name].hexdigest() for name in sorted(self._digests)}
+        return {name: self._digests[name].hexdigest() for name in self._digests}
 
 
 def write_set(
@@ -70,39 +82,70 @@ def write_set(
     chunks: Iterable[Chunk],
     progress: Progress = silent,
     bare: bool = False,
+    stimulus: str | None = None,
 ) -> Manifest:
     """Fills `folder`, which the caller has staged, from chunks that hold config.vectors.symbols in all.
 
-    A `bare` set has only what a replay needs: no datasheet, other memory formats or other languages.
+    A `bare` set has only what a replay needs: no sign-off, datasheet, other memory formats or other languages.
+    `stimulus` names the class of the chunks, where it is not the configuration's.
     """
     core, files, symbols = Core.of(config), _Files(folder), config.vectors.symbols
-    taps, saturations = stored_taps(core.plan, block), Counter[str]()
-    for name, text in memory_texts(core.plan, rom).items():
-        files.append(name, text)
-    files.append(PACKAGE_FILE, sv_package(core))
     files.append(CONFIG_FILE, config_toml(config))
-    files.append(SYMBOLS_FILE, f"{symbols}\n")
     if not bare:
         files.extend(filter_files(core, rom))
-    inputs, outputs = ports(core.plan, block)
+    port_taps, saturations = [name for side in ports(core.plan, block) for name in side], Counter[str]()
     progress("vectors", 0, symbols)
     for chunk in chunks:
-        for name, tap in taps.items():
-            files.append(f"{name}.mem", mem_lines(tap, chunk.taps[name]))
-        files.append(BANKS_FILE, mem_lines(BANKS, chunk.banks))
+        files.extend(_chunk_files(core.plan, block, chunk))
         if not bare:
-            files.extend(port_files(core.plan, [*inputs, *outputs], symbols, chunk))
+            files.extend(port_files(core.plan, port_taps, symbols, chunk))
         saturations.update(chunk.saturations)
         progress("vectors", chunk.first_symbol + len(chunk.banks), symbols)
-    manifest = _manifest(config, block, saturations)
+    manifest = _manifest(config, block, stimulus or config.vectors.stimulus, saturations)
     if not bare:
+        signoff = write_signoff(folder / SIGNOFF, config, block, rom, progress)
+        manifest.coverage = signoff.coverage
+        inner = signoff.checksums | {MANIFEST_FILE: hashlib.sha256(signoff.text().encode()).hexdigest()}
+        manifest.checksums = {f"{SIGNOFF}/{name}": checksum for name, checksum in inner.items()}
         files.append(DATASHEET_FILE, datasheet(config, manifest))
-    manifest.checksums = files.checksums()
-    (folder / MANIFEST_FILE).write_bytes(manifest.text().encode())
+    return _finish(files, core, rom, manifest)
+
+
+def write_signoff(folder: Path, config: Config, block: str, rom: Rom, progress: Progress = silent) -> Manifest:
+    """Fills `folder` with the sign-off, as a bare set. Its manifest has the coverage."""
+    signoff = make_signoff(config, rom, block, progress)
+    core, files, saturations = Core.of(config), _Files(folder), Counter[str]()
+    for chunk in signoff.chunks:
+        files.extend(_chunk_files(core.plan, block, chunk))
+        files.append(SIGNS_FILE, sign_lines(core.plan, chunk))
+        saturations.update(chunk.saturations)
+    files.append(COVERAGE_FILE, f"{signoff.coverage.line}\n")
+    manifest = _manifest(config.replace({"vectors.symbols": signoff.coverage.symbols}), block, SIGNOFF, saturations)
+    manifest.coverage = signoff.coverage
+    return _finish(files, core, rom, manifest)
+
+
+def _chunk_files(plan: Plan, block: str, chunk: Chunk) -> Iterator[Piece]:
+    for name, tap in stored_taps(plan, block).items():
+        yield f"{name}.mem", mem_lines(tap, chunk.taps[name])
+    yield BANKS_FILE, mem_lines(BANKS, chunk.banks)
+
+
+def sign_lines(plan: Plan, chunk: Chunk) -> bytes:
+    return mem_lines(SIGNS, (plan.pattern.signs(chunk.first_symbol, len(chunk.banks)) < 0).astype("i1"))
+
+
+def _finish(files: _Files, core: Core, rom: Rom, manifest: Manifest) -> Manifest:
+    """Adds what every set has beside its words, and last the manifest."""
+    files.extend(memory_texts(core.plan, rom).items())
+    files.append(PACKAGE_FILE, sv_package(core))
+    files.append(SYMBOLS_FILE, f"{manifest.symbols}\n")
+    manifest.checksums = dict(sorted((manifest.checksums | files.checksums()).items()))
+    files.append(MANIFEST_FILE, manifest.text())
     return manifest
 
 
-def _manifest(config: Config, block: str, saturations: Counter[str]) -> Manifest:
+def _manifest(config: Config, block: str, stimulus: str, saturations: Counter[str]) -> Manifest:
     core = Core.of(config)
     plan, (inputs, outputs) = core.plan, ports(core.plan, block)
     formats = {
@@ -122,7 +165,7 @@ def _manifest(config: Config, block: str, saturations: Counter[str]) -> Manifest
         format="pntrack-vectors",
         format_version=FORMAT_VERSION,
         block=block,
-        stimulus=config.vectors.stimulus,
+        stimulus=stimulus,
         symbols=config.vectors.symbols,
         inputs=list(inputs),
         outputs=list(outputs),
