@@ -1,12 +1,15 @@
 """The [fixed] and [rtl] sections."""
 
+import re
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from pntrack.config.section import Section
 
 Rounding = Literal["floor", "half-up", "half-even"]
+Packing = Literal["tight", "bytes"]
+DEFAULT_PREFIX = "pnt"
 MAX_WORD_BITS = 30
 """The model computes CORDIC words in 32-bit integers, with room for a rounding bit and a carry."""
 
@@ -52,3 +55,23 @@ class Fixed(Section):
 class Rtl(Section):
     lanes: Literal[1, 2, 4, 8] = Field(1, description="Samples per clock. It changes no output bit.")
     reloadable: bool = Field(False, description="Hold Z in RAM that AXI4-Lite can reload while traffic runs.")
+    packing: Packing = Field(
+        "tight", description="In tdata, Q lies right above I, or each is padded to whole bytes as in AMD's DFT cores."
+    )
+    prefix: str = Field(
+        DEFAULT_PREFIX, description="Takes the place of pnt in a kit's names, so that several cores fit in one design."
+    )
+
+    @field_validator("prefix")
+    @classmethod
+    def _starts_a_name_in_every_language(cls, prefix: str) -> str:
+        if len(prefix) > 32 or not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", prefix):
+            raise ValueError(
+                "it must be a name in Verilog, VHDL and C; give up to 32 letters and digits, a letter first, "
+                "with single underscores only between them, such as rx0"
+            )
+        if prefix.endswith("_refine"):
+            raise ValueError(
+                f"its modules would clash with those of {prefix.removesuffix('_refine')}; end it otherwise"
+            )
+        return prefix

@@ -6,11 +6,18 @@ from collections.abc import Iterable
 from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constants import Table, core_constants
 from pntrack.hardware.core import Core
+from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.registers import REGISTERS
 from pntrack.hardware.sv_package import NOTICE
 
 VHDL_FILE = "pnt_pkg.vhd"
 HEADER_FILE = "pnt.h"
+
+
+def constant_files(core: Core, rom: Rom) -> dict[str, str]:
+    """Both files by name, with the core's prefix applied."""
+    files = {VHDL_FILE: vhdl_package(core, rom), HEADER_FILE: c_header(core, rom)}
+    return {prefixed(name, core.prefix): prefixed(text, core.prefix) for name, text in files.items()}
 
 
 def _wrapped(items: Iterable[str], indent: int = 4) -> list[str]:

@@ -52,6 +52,8 @@ def _stream(core: Core) -> Constants:
         "LAST_BEAT_LANES": size - (core.beats - 1) * core.lanes,
         "IN_LANE_BITS": core.lane_bits("input"),
         "OUT_LANE_BITS": core.lane_bits("output"),
+        "IN_IM_LSB": core.lane("input").im_lsb,
+        "OUT_IM_LSB": core.lane("output").im_lsb,
         "PAGES": core.pages,
         "PAGE_BITS": index_bits(core.pages),
         "FIFO_DEPTH": core.fifo_depth,

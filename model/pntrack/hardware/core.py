@@ -1,15 +1,17 @@
 """What the lane count adds to the datapath: beats, buffer depths and latencies."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
+from pntrack.config.fixed import DEFAULT_PREFIX, Packing
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import levels
+from pntrack.hardware.lane import Lane
 
 MAX_ROW_COEFS = 256
 STREAM_LATENCY = 5
@@ -21,11 +23,15 @@ class Core:
     plan: Plan
     lanes: int
     reloadable: bool
+    _: KW_ONLY
+    packing: Packing = "tight"
+    prefix: str = DEFAULT_PREFIX
 
     @classmethod
     def of(cls, config: Config) -> Self:
         """Raises InputError, with the reason, for a configuration that the RTL cannot support."""
-        core = cls(Plan.of(config), config.rtl.lanes, config.rtl.reloadable)
+        rtl = config.rtl
+        core = cls(Plan.of(config), rtl.lanes, rtl.reloadable, packing=rtl.packing, prefix=rtl.prefix)
         coefs = core.plan.row_coefs
         if core.beats < 2:
             raise InputError(f"rtl.lanes = {core.lanes} leaves one beat a symbol, and the core needs two; lower it")
@@ -58,9 +64,12 @@ class Core:
     def beats_per_row(self) -> int:
         return max(1, self.plan.row_step // self.lanes)
 
+    def lane(self, tap: str) -> Lane:
+        """A lane of tdata, for `input` or `output`."""
+        return Lane.of(self.plan.taps[tap].format.bits, self.packing)
+
     def lane_bits(self, tap: str) -> int:
-        """The width of a lane of tdata: {Q, I}, padded at the top to whole bytes."""
-        return 8 * -(-2 * self.plan.taps[tap].format.bits // 8)
+        return self.lane(tap).bits
 
     @property
     def latencies(self) -> dict[str, int]:

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from pntrack.config.fixed import DEFAULT_PREFIX
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.refine import STAGE_COUNT_BITS
 from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constants import Table, core_constants
 from pntrack.hardware.core import Core
+from pntrack.hardware.prefix import prefixed
 
 PACKAGE_FILE = "pnt_pkg.sv"
 ROM_FILE = "rom.mem"
@@ -16,6 +18,7 @@ NOTICE = "Written by `pntrack vectors`. To change a value, change the configurat
 
 
 def sv_package(core: Core) -> str:
+    """Named pnt_pkg, as the HDL in the source tree expects, whatever the core's prefix."""
     lines = [
         f"// {NOTICE}",
         "// A table is one flat vector with entry 0 lowest.",
@@ -45,18 +48,25 @@ def memory_shapes(plan: Plan) -> dict[str, tuple[int, int]]:
     return shapes
 
 
-def memory_texts(plan: Plan, rom: Rom) -> dict[str, str]:
-    """Each file of `memory_shapes`: one word a line in hex, for $readmemh."""
+def memory_texts(plan: Plan, rom: Rom, prefix: str = DEFAULT_PREFIX) -> dict[str, str]:
+    """Each file of `memory_shapes`: one word a line in hex, for $readmemh. A prefix adds a copy under its own name."""
     images = {ROM_FILE: rom.words(RomLayout.of(plan))}
     if rom.refine:
         images |= {TABLE_FILE: rom.refine.table_words(plan.refine), WINDOW_FILE: rom.refine.stages.tolist()}
-    return {
+    texts = {
         name: "".join(f"{word:0{-(-bits // 4)}x}\n" for word in images[name])
         for name, (bits, _) in memory_shapes(plan).items()
     }
+    return texts | {prefixed(name, prefix): text for name, text in texts.items()}
 
 
-def write_memories(folder: Path, plan: Plan, rom: Rom) -> None:
+def generated_files(core: Core, rom: Rom) -> dict[str, str]:
+    """The package and the memories, by name, with the core's prefix applied."""
+    package = {prefixed(PACKAGE_FILE, core.prefix): prefixed(sv_package(core), core.prefix)}
+    return package | memory_texts(core.plan, rom, core.prefix)
+
+
+def write_memories(folder: Path, plan: Plan, rom: Rom, prefix: str = DEFAULT_PREFIX) -> None:
     """Into the scratch folder of a simulation or a synthesis."""
-    for name, text in memory_texts(plan, rom).items():
+    for name, text in memory_texts(plan, rom, prefix).items():
         (folder / name).write_text(text, encoding="ascii")

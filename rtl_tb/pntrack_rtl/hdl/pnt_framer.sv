@@ -31,7 +31,7 @@ module pnt_framer #(
   output logic bad_tkeep_o,
   output logic bad_bank_o
 );
-  localparam int SAMPLE_BITS = 2 * pnt_pkg::INPUT_BITS;
+  localparam int BITS = pnt_pkg::INPUT_BITS;
   localparam int HELD_BITS = $clog2(pnt_pkg::PAGES + 1);
   localparam logic [LANES*LANE_BYTES-1:0] ALL_BYTES = '1;
   localparam logic [LANES*LANE_BYTES-1:0] LAST_BYTES = ALL_BYTES >> (LANES - pnt_pkg::LAST_BEAT_LANES) * LANE_BYTES;
@@ -82,7 +82,8 @@ module pnt_framer #(
   wire unused_padding = |s_axis_tdata;
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     wire is_null = last_beat && lane >= pnt_pkg::LAST_BEAT_LANES;
-    always_ff @(posedge clk_i)
-      samples_o[lane*SAMPLE_BITS+:SAMPLE_BITS] <= is_null ? '0 : s_axis_tdata[lane*pnt_pkg::IN_LANE_BITS+:SAMPLE_BITS];
+    wire [BITS-1:0] re = s_axis_tdata[lane*pnt_pkg::IN_LANE_BITS+:BITS];
+    wire [BITS-1:0] im = s_axis_tdata[lane*pnt_pkg::IN_LANE_BITS+pnt_pkg::IN_IM_LSB+:BITS];
+    always_ff @(posedge clk_i) samples_o[lane*2*BITS+:2*BITS] <= is_null ? '0 : {im, re};
   end
 endmodule

@@ -20,7 +20,9 @@ module pnt_output_fifo #(
   localparam int DEPTH = pnt_pkg::FIFO_DEPTH;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
   localparam int FILL_BITS = $clog2(DEPTH + 1);
-  localparam int SAMPLE_BITS = BITS / LANES;
+  localparam int PART_BITS = pnt_pkg::OUTPUT_BITS;
+  localparam int FIELD_BITS = pnt_pkg::OUT_IM_LSB;
+  localparam int LANE_BITS = pnt_pkg::OUT_LANE_BITS;
 
   // A word that is read while it is written is never used, so synthesis need not add a bypass.
   (* no_rw_check *) logic [BITS-1:0] memory[0:DEPTH-1];
@@ -62,8 +64,9 @@ module pnt_output_fifo #(
   end
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    assign m_axis_tdata[lane*pnt_pkg::OUT_LANE_BITS+:pnt_pkg::OUT_LANE_BITS] =
-        (pnt_pkg::OUT_LANE_BITS)'(samples_q[lane*SAMPLE_BITS+:SAMPLE_BITS]);
+    wire signed [PART_BITS-1:0] re = samples_q[2*lane*PART_BITS+:PART_BITS];
+    wire signed [PART_BITS-1:0] im = samples_q[(2*lane+1)*PART_BITS+:PART_BITS];
+    assign m_axis_tdata[lane*LANE_BITS+:LANE_BITS] = LANE_BITS'({FIELD_BITS'(im), FIELD_BITS'(re)});
     assign m_axis_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!m_axis_tlast || lane < pnt_pkg::LAST_BEAT_LANES}};
   end
 endmodule

@@ -1,6 +1,7 @@
 // The phase-noise tracker: symbols in, derotated symbols out. It needs the generated pnt_pkg.sv and ROM_FILE.
 //
-// A packet is one symbol. Lane 0 is the lowest and earliest, and holds {Q, I}, padded at the top to whole bytes.
+// A packet is one symbol. Lane 0 is the lowest and earliest. A lane has I from bit 0, and Q from IN_IM_LSB or
+// OUT_IM_LSB. Padding is ignored at the input; at the output I and Q are sign-extended to OUT_IM_LSB bits each.
 // tuser on a packet's first beat picks the filter bank. Reset is synchronous. AXI4-Lite may be tied off.
 module pnt_tracker #(
   parameter ROM_FILE           = "rom.mem",
