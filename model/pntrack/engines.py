@@ -45,15 +45,16 @@ def build_rom(config: Config) -> Rom:
     return replace(rom, refine=RefineRom.quantise(plan.refine, tables, [one.stages for one in passes]))
 
 
-@dataclass(frozen=True)
+@dataclass
 class FixedTracker:
-    """Quantises, tracks and scales back. `saturations` adds up over calls, by tap."""
+    """Quantises, tracks and scales back. `saturations`, by tap, and `weak_symbols` add up over calls."""
 
     plan: Plan
     rom: Rom
     select: Selector
     saturations: Counter[str] = field(default_factory=Counter)
     engine: str = "fixed"
+    weak_symbols: int = 0
 
     def trace(self, received: Samples, first_symbol: int = 0) -> Trace:
         """Every tap for `received`, shape (symbols, dft_size)."""
@@ -81,6 +82,7 @@ class FixedTracker:
         trace = self.trace_words(samples, first_symbol, banks)
         trace.saturations["input"] = clipped
         self.saturations.update(trace.saturations)
+        self.weak_symbols += int(np.count_nonzero(trace.weak))
         return trace
 
 

@@ -8,6 +8,7 @@ from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import ROUNDING_CODES, index_bits, levels
 from pntrack.fixed.plan.refine import STAGE_COUNT_BITS
 from pntrack.fixed.plan.rom import RomLayout
+from pntrack.fixed.plan.weak_estimate import FACTOR_BITS
 from pntrack.hardware.core import Core
 from pntrack.hardware.registers import ADDRESS_BITS, REGISTERS, sequence_word
 from pntrack.nr import gold, ptrs
@@ -37,6 +38,7 @@ def core_constants(core: Core) -> dict[str, Constants]:
         "Filter": _filter(core),
         "CORDICs": _cordics(core),
         "Refinement; its errors and corrections are in radians": _refinement(core),
+        "A weak estimate's limit: the pilots' level times FACTOR, less DROP bits, with PAD zeros": _weak(core),
         "Latencies in cycles": _latencies(core),
         "Registers": _registers(core),
     }
@@ -153,6 +155,17 @@ def _refinement(core: Core) -> Constants:
         "REFINE_STAGE_COUNT_BITS": STAGE_COUNT_BITS,
         "REFINE_CORRECTION_BITS": plan.correction.bits,
         "REFINE_CORRECTION_FRAC": plan.correction.frac,
+    }
+
+
+def _weak(core: Core) -> Constants:
+    plan = core.plan.weak
+    return {
+        "WEAK_FACTOR": plan.factor,
+        "WEAK_FACTOR_BITS": FACTOR_BITS,
+        "WEAK_DROP": plan.cut.drop,
+        "WEAK_PAD": plan.cut.pad,
+        "WEAK_STRENGTH_BITS": plan.cut.bits,
     }
 
 

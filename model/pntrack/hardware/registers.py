@@ -59,6 +59,12 @@ REGISTERS = {
     "BAD_BANK": Register(0x20, "r", "Counts packets whose tuser named no bank; they use bank 0."),
     "SAT_ESTIMATE": Register(0x24, "r", "Counts I or Q values of the estimate that saturated."),
     "SAT_OUTPUT": Register(0x28, "r", "Counts I or Q values that saturated at the output, or ahead of a pass."),
+    "WEAK_ESTIMATE": Register(
+        0x2C,
+        "r",
+        "Counts symbols that were not tracked: the estimate was too weak for the pilots' level, as with a wrong pilot "
+        "sequence, an empty ROM or no signal.",
+    ),
     "FILTER_BEGIN": Register(0x40, "w", "Any write starts a new load of the spare bank."),
     "FILTER_DATA": Register(0x44, "w", "The next word of the load. A word too many is refused."),
     "FILTER_COMMIT": Register(

@@ -32,6 +32,7 @@ module pnt_datapath #(
   input  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale_i,
   output logic [                            ROWS*2-1:0] estimate_saturated_o,
   output logic [(pnt_pkg::REFINE_PASSES+1)*LANES*2-1:0] output_saturated_o,
+  output logic                                          weak_estimate_o,
 
   input  logic        load_begin_i,
   input  logic        load_word_i,
@@ -72,6 +73,7 @@ module pnt_datapath #(
 
   wire [LANES*PILOT_BITS-1:0] pilot_re, pilot_im;
   logic [LANES*GROUP_BITS-1:0] group_re, group_im;
+  wire [LANES*2*PILOT_BITS-1:0] pilot;
   wire [LANES*2*GROUP_BITS-1:0] group;
   for (genvar lane = 0; lane < LANES; lane++) begin : g_pilot
     logic [INPUT_BITS-1:0] sample_re, sample_im;
@@ -82,6 +84,9 @@ module pnt_datapath #(
       .clk_i, .sample_re_i(sample_re), .sample_im_i(sample_im), .sign_re_i(sign_re[lane]), .sign_im_i(sign_im[lane]),
       .pilot_re_o(pilot_re[lane*PILOT_BITS+:PILOT_BITS]), .pilot_im_o(pilot_im[lane*PILOT_BITS+:PILOT_BITS])
     );
+    assign pilot[lane*2*PILOT_BITS+:2*PILOT_BITS] = {
+      pilot_im[lane*PILOT_BITS+:PILOT_BITS], pilot_re[lane*PILOT_BITS+:PILOT_BITS]
+    };
     assign group[lane*2*GROUP_BITS+:2*GROUP_BITS] = {
       group_im[lane*GROUP_BITS+:GROUP_BITS], group_re[lane*GROUP_BITS+:GROUP_BITS]
     };
@@ -97,6 +102,11 @@ module pnt_datapath #(
     .read_valid_i, .read_last_i, .read_beat_i, .read_page_i, .read_bank_i,
     .estimate_o(estimate), .saturated_o(estimate_saturated_o),
     .load_begin_i, .load_word_i, .load_commit_i, .load_data_i, .load_complete_o, .load_busy_o, .load_symbol_o
+  );
+
+  pnt_weak_estimate u_weak_estimate (
+    .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i, .pilot_i(pilot),
+    .read_valid_i, .read_last_i, .read_beat_i, .read_page_i, .estimate_i(estimate), .weak_o(weak_estimate_o)
   );
 
   wire [ROWS*ANGLE_BITS-1:0] angle;

@@ -35,9 +35,9 @@ module pnt_pilot_store #(
       assign place = first_q ? '0 : place_q;
     end else begin : g_next
       wire [LINE_BITS-1:0] line = g_place[lane-1].place[COLUMN_BITS+:LINE_BITS];
-      wire [COLUMN_BITS-1:0] column = g_place[lane-1].place[0+:COLUMN_BITS];
-      assign place = !is_end[lane-1] ? {line, column} :
-          column == COLUMN_BITS'(COLUMNS - 1) ? {line + 1'b1, COLUMN_BITS'(0)} : {line, column + 1'b1};
+      wire [COLUMN_BITS-1:0] in_line = g_place[lane-1].place[0+:COLUMN_BITS];
+      assign place = !is_end[lane-1] ? {line, in_line} :
+          in_line == COLUMN_BITS'(COLUMNS - 1) ? {line + 1'b1, COLUMN_BITS'(0)} : {line, in_line + 1'b1};
     end
   end
 

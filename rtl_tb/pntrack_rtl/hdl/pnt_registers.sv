@@ -39,6 +39,7 @@ module pnt_registers (
   input logic                                missing_tlast_i,
   input logic                                bad_tkeep_i,
   input logic                                bad_bank_i,
+  input logic                                weak_estimate_i,
   input logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated_i,
 
   input logic [(pnt_pkg::REFINE_PASSES+1)*pnt_pkg::LANES*2-1:0] output_saturated_i
@@ -96,13 +97,14 @@ module pnt_registers (
     end
   end
 
-  logic [31:0] symbols, early_tlast, missing_tlast, bad_tkeep, bad_bank, sat_estimate, sat_output;
+  logic [31:0] symbols, early_tlast, missing_tlast, bad_tkeep, bad_bank, sat_estimate, sat_output, weak_estimate;
   wire clear_i = rst_i || clear_q;
   pnt_event_counter u_symbols (.clk_i, .clear_i, .events_i(complete_i), .count_o(symbols));
   pnt_event_counter u_early_tlast (.clk_i, .clear_i, .events_i(early_tlast_i), .count_o(early_tlast));
   pnt_event_counter u_missing_tlast (.clk_i, .clear_i, .events_i(missing_tlast_i), .count_o(missing_tlast));
   pnt_event_counter u_bad_tkeep (.clk_i, .clear_i, .events_i(bad_tkeep_i), .count_o(bad_tkeep));
   pnt_event_counter u_bad_bank (.clk_i, .clear_i, .events_i(bad_bank_i), .count_o(bad_bank));
+  pnt_event_counter u_weak_estimate (.clk_i, .clear_i, .events_i(weak_estimate_i), .count_o(weak_estimate));
   pnt_event_counter #(.EVENTS(pnt_pkg::ROWS_PER_BEAT * 2)) u_sat_estimate (
     .clk_i, .clear_i, .events_i(estimate_saturated_i), .count_o(sat_estimate)
   );
@@ -137,6 +139,7 @@ module pnt_registers (
         pnt_pkg::REG_BAD_BANK:      s_axil_rdata <= bad_bank;
         pnt_pkg::REG_SAT_ESTIMATE:  s_axil_rdata <= sat_estimate;
         pnt_pkg::REG_SAT_OUTPUT:    s_axil_rdata <= sat_output;
+        pnt_pkg::REG_WEAK_ESTIMATE: s_axil_rdata <= weak_estimate;
         pnt_pkg::REG_FILTER_SYMBOL: s_axil_rdata <= load_symbol_i;
         default:                    {s_axil_rdata, s_axil_rresp} <= {32'd0, SLVERR};
       endcase

@@ -55,7 +55,7 @@ module pnt_tracker #(
   logic [LANES*2*pnt_pkg::INPUT_BITS-1:0] write_samples, read_samples;
   logic [LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples;
 
-  logic complete, early_tlast, slot_step, missing_tlast, bad_tkeep, bad_bank;
+  logic complete, early_tlast, slot_step, missing_tlast, bad_tkeep, bad_bank, weak_estimate;
   logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated;
   logic [(pnt_pkg::REFINE_PASSES+1)*LANES*2-1:0] output_saturated;
   logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale;
@@ -94,7 +94,7 @@ module pnt_tracker #(
     .read_valid_i(read_valid), .read_last_i(read_last), .read_beat_i(read_beat), .read_page_i(read_page),
     .read_bank_i(read_bank), .read_samples_i(read_samples),
     .result_valid_o(result_valid), .result_samples_o(result_samples), .decision_scale_i(decision_scale),
-    .estimate_saturated_o(estimate_saturated), .output_saturated_o(output_saturated),
+    .estimate_saturated_o(estimate_saturated), .output_saturated_o(output_saturated), .weak_estimate_o(weak_estimate),
     .load_begin_i(load_begin), .load_word_i(load_word), .load_commit_i(load_commit), .load_data_i(load_data),
     .load_complete_o(load_complete), .load_busy_o(load_busy), .load_symbol_o(load_symbol)
   );
@@ -108,6 +108,7 @@ module pnt_tracker #(
     .load_begin_o(load_begin), .load_word_o(load_word), .load_commit_o(load_commit), .load_data_o(load_data),
     .load_complete_i(load_complete), .load_busy_i(load_busy), .load_symbol_i(load_symbol),
     .complete_i(complete), .early_tlast_i(early_tlast), .missing_tlast_i(missing_tlast), .bad_tkeep_i(bad_tkeep),
-    .bad_bank_i(bad_bank), .estimate_saturated_i(estimate_saturated), .output_saturated_i(output_saturated)
+    .bad_bank_i(bad_bank), .weak_estimate_i(weak_estimate),
+    .estimate_saturated_i(estimate_saturated), .output_saturated_i(output_saturated)
   );
 endmodule

@@ -7,6 +7,7 @@ from pntrack.fixed.fast.gain import gain
 from pntrack.fixed.fast.phase_interp import phase_interp
 from pntrack.fixed.fast.pilot_demod import pilot_demod
 from pntrack.fixed.fast.refine import refine
+from pntrack.fixed.fast.weak_estimate import weak_estimate
 from pntrack.fixed.fast.z_filter import z_filter
 from pntrack.fixed.plan.datapath import Plan, Trace
 from pntrack.fixed.plan.formats import Banks, Words
@@ -18,6 +19,7 @@ def datapath(plan: Plan, rom: Rom, samples: Words, signs: Words, banks: Banks) -
     pilot = pilot_demod(plan, samples, signs)
     group = group_sum(plan, pilot)
     accumulator, estimate, estimate_saturations = z_filter(plan, rom, group, banks)
+    weak = weak_estimate(plan.weak, pilot, estimate)
     angle = cordic_arg(plan.arg, estimate)
     phase = phase_interp(plan, angle)
     rotated = cordic_rotate(plan.rotate, samples, phase)
@@ -25,4 +27,4 @@ def datapath(plan: Plan, rom: Rom, samples: Words, signs: Words, banks: Banks) -
     passes, pass_saturations = refine(plan.refine, rom, derotated)
 
     words = (samples, pilot, group, accumulator, estimate, angle, phase, rotated, derotated, *passes)
-    return Trace.of(plan, words, estimate=estimate_saturations, output=gain_saturations + pass_saturations)
+    return Trace.of(plan, words, weak, estimate=estimate_saturations, output=gain_saturations + pass_saturations)

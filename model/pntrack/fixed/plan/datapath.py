@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from typing import Self
 
@@ -11,8 +12,9 @@ from pntrack.config import Config
 from pntrack.config.fixed import Rounding
 from pntrack.errors import InputError
 from pntrack.fixed.plan.cordic import ArgPlan, GainPlan, RotatePlan
-from pntrack.fixed.plan.formats import Cut, Format, Words, levels
+from pntrack.fixed.plan.formats import Cut, Flags, Format, Words, levels
 from pntrack.fixed.plan.refine import RefinePlan
+from pntrack.fixed.plan.weak_estimate import WeakPlan
 from pntrack.nr.ptrs import PilotPattern
 
 MAX_ACCUMULATOR_BITS = 62
@@ -50,6 +52,7 @@ class Plan:
     rotate: RotatePlan
     gain: GainPlan
     refine: RefinePlan
+    weak: WeakPlan
 
     @staticmethod
     @lru_cache(maxsize=32)
@@ -78,6 +81,7 @@ class Plan:
         # Rounded, so that a last-bit difference between two machines' pow() changes no sample.
         unit = float(f"{math.pow(10, -fixed.backoff_db / 20):.9g}")
         refine = RefinePlan.of(config, output, unit)
+        full_strength = Fraction(rows, config.filter_inputs) * Fraction(2) ** (estimate.frac - pilot.frac)
         taps = {
             "input": Tap(sample, size, True, "the received samples r"),
             "pilot": Tap(pilot, config.pattern.count, True, "r times the conjugate of the pilot's signs"),
@@ -106,6 +110,7 @@ class Plan:
             rotate=rotate,
             gain=GainPlan.of(rotate, fixed.gain_bits, output, fixed.rounding),
             refine=refine,
+            weak=WeakPlan.of(full_strength, estimate.bits + levels(rows)),
         )
 
 
@@ -118,11 +123,13 @@ class Trace:
 
     taps: dict[str, Words]
     saturations: Counter[str]
+    weak: Flags
+    """The symbols that the register WEAK_ESTIMATE counts."""
 
     @classmethod
-    def of(cls, plan: Plan, words: Sequence[Words], **saturations: int) -> Self:
+    def of(cls, plan: Plan, words: Sequence[Words], weak: Flags, **saturations: int) -> Self:
         """From the words in the order of the plan's taps."""
-        return cls(dict(zip(plan.taps, words, strict=True)), Counter(saturations))
+        return cls(dict(zip(plan.taps, words, strict=True)), Counter(saturations), weak)
 
 
 def _refine_taps(plan: RefinePlan, sample: Format, size: int) -> dict[str, Tap]:

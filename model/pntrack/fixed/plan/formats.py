@@ -15,6 +15,8 @@ Words = NDArray[np.signedinteger]
 """Raw integers. Complex words are stacked as (2, symbols, n): I, then Q."""
 Banks = NDArray[np.integer]
 """The filter bank of each symbol."""
+Flags = NDArray[np.bool_]
+"""One for each symbol."""
 
 ROUNDING_CODES: dict[Rounding, int] = {"floor": 0, "half-up": 1, "half-even": 2}
 
