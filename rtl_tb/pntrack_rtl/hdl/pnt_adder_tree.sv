@@ -9,11 +9,12 @@ module pnt_adder_tree #(
   output logic signed [     OUT_BITS-1:0] sum_o
 );
   localparam int LEVELS = $clog2(TERMS);
+  genvar level, node;
 
-  for (genvar level = 0; level <= LEVELS; level++) begin : g_level
+  generate for (level = 0; level <= LEVELS; level++) begin : g_level
     localparam int BITS = IN_BITS + level;
     localparam int NODES = ((TERMS - 1) >> level) + 1;
-    for (genvar node = 0; node < NODES; node++) begin : g_node
+    for (node = 0; node < NODES; node++) begin : g_node
       logic signed [BITS-1:0] sum;
       if (level == 0) begin : g_term
         assign sum = terms_i[node*IN_BITS+:IN_BITS];
@@ -24,10 +25,10 @@ module pnt_adder_tree #(
         always_ff @(posedge clk_i) sum <= BITS'(g_level[level-1].g_node[2*node].sum);
       end
     end
-  end
+  end endgenerate
 
-  if (LEVELS == 0) begin : g_single
+  generate if (LEVELS == 0) begin : g_single
     wire unused_clock = clk_i;
-  end
+  end endgenerate
   assign sum_o = g_level[LEVELS].g_node[0].sum;
 endmodule

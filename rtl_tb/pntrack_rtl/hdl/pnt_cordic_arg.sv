@@ -14,9 +14,10 @@ module pnt_cordic_arg (
   localparam int Z_BITS = pnt_pkg::ANGLE_BITS + GUARD_BITS;
   localparam logic [32*ITERATIONS-1:0] Y_BITS_TABLE = pnt_pkg::ARG_Y_BITS;
   localparam logic [32*ITERATIONS-1:0] ATAN_TABLE = pnt_pkg::ARG_ATAN;
+  genvar step, i;
 
   // Shifting out the sign bits that both parts can spare makes the precision independent of the level.
-  for (genvar step = 0; step <= STEPS; step++) begin : g_normalise
+  generate for (step = 0; step <= STEPS; step++) begin : g_normalise
     logic [BITS-1:0] x, y;
     if (step == 0) begin : g_input
       assign x = estimate_re_i;
@@ -30,7 +31,7 @@ module pnt_cordic_arg (
         y <= spare ? y_in << SHIFT : y_in;
       end
     end
-  end
+  end endgenerate
 
   wire [BITS-1:0] normal_x = g_normalise[STEPS].x, normal_y = g_normalise[STEPS].y;
 
@@ -41,7 +42,7 @@ module pnt_cordic_arg (
   );
 
   // Stage i holds x, y and z ahead of iteration i. x is never negative, and y loses a bit in each stage.
-  for (genvar i = 0; i < ITERATIONS; i++) begin : g_stage
+  generate for (i = 0; i < ITERATIONS; i++) begin : g_stage
     localparam int Y_BITS = Y_BITS_TABLE[32*i+:32];
     localparam logic [Z_BITS-1:0] STEP_Z = ATAN_TABLE[32*i+:Z_BITS];
     logic [X_BITS-1:0] x;
@@ -72,7 +73,7 @@ module pnt_cordic_arg (
         z <= g_stage[i-1].z_d;
       end
     end
-  end
+  end endgenerate
 
   // The last iteration only decides the direction.
   wire unused_last = |{g_stage[ITERATIONS-1].x, g_stage[ITERATIONS-1].y};

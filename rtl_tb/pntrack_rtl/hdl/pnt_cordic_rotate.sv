@@ -14,9 +14,10 @@ module pnt_cordic_rotate (
   localparam int ITERATIONS = pnt_pkg::ROTATE_ITERATIONS;
   localparam logic [32*ITERATIONS-1:0] Z_BITS_TABLE = pnt_pkg::ROTATE_Z_BITS;
   localparam logic [32*ITERATIONS-1:0] ATAN_TABLE = pnt_pkg::ROTATE_ATAN;
+  genvar i;
 
   // The angle that is left ahead of iteration i. It loses about a bit in each.
-  for (genvar i = 0; i < ITERATIONS; i++) begin : g_angle
+  generate for (i = 0; i < ITERATIONS; i++) begin : g_angle
     localparam int Z_BITS = Z_BITS_TABLE[32*i+:32];
     logic signed [Z_BITS-1:0] z;
     wire below = z[Z_BITS-1];
@@ -27,10 +28,10 @@ module pnt_cordic_rotate (
       localparam logic [Z_BITS-1:0] STEP_Z = ATAN_TABLE[32*(i-1)+:Z_BITS];
       always_ff @(posedge clk_i) z <= Z_BITS'(g_angle[i-1].z) + (g_angle[i-1].below ? STEP_Z : -STEP_Z);
     end
-  end
+  end endgenerate
 
   // x and y ahead of iteration i, which shifts by i + 1.
-  for (genvar i = 0; i <= ITERATIONS; i++) begin : g_stage
+  generate for (i = 0; i <= ITERATIONS; i++) begin : g_stage
     logic signed [BITS-1:0] x, y;
 
     if (i == 0) begin : g_quadrant
@@ -55,7 +56,7 @@ module pnt_cordic_rotate (
         y <= g_stage[i-1].y + dy[BITS:1] + BITS'(dy[0]);
       end
     end
-  end
+  end endgenerate
 
   wire unused_last = |g_angle[ITERATIONS-1].z;
   assign rotated_re_o = g_stage[ITERATIONS].x;

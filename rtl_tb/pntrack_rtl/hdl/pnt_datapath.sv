@@ -3,36 +3,34 @@
 // The write side takes beats as they come, and stores their pilots. The read side runs a stored symbol in BEATS
 // cycles in a row; each beat's samples must follow its request by PHASE_LATENCY, and its result by RESULT_LATENCY.
 module pnt_datapath #(
-  parameter      ROM_FILE           = "rom.mem",
-  parameter      REFINE_TABLE_FILE  = "refine_table.mem",
-  parameter      REFINE_WINDOW_FILE = "refine_window.mem",
-  localparam int LANES              = pnt_pkg::LANES,
-  localparam int ROWS               = pnt_pkg::ROWS_PER_BEAT
+  parameter ROM_FILE           = "rom.mem",
+  parameter REFINE_TABLE_FILE  = "refine_table.mem",
+  parameter REFINE_WINDOW_FILE = "refine_window.mem"
 ) (
   input logic clk_i,
   input logic rst_i,
 
-  input logic                                   write_valid_i,
-  input logic [         pnt_pkg::BEAT_BITS-1:0] write_beat_i,
-  input logic [         pnt_pkg::PAGE_BITS-1:0] write_page_i,
-  input logic [LANES*2*pnt_pkg::INPUT_BITS-1:0] write_samples_i,
-  input logic [pnt_pkg::SEQUENCE_SLOT_BITS-1:0] slot_i,
-  input logic [pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id_i,
-  input logic [pnt_pkg::SEQUENCE_RNTI_BITS-1:0] rnti_i,
+  input logic                                            write_valid_i,
+  input logic [                  pnt_pkg::BEAT_BITS-1:0] write_beat_i,
+  input logic [                  pnt_pkg::PAGE_BITS-1:0] write_page_i,
+  input logic [pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] write_samples_i,
+  input logic [         pnt_pkg::SEQUENCE_SLOT_BITS-1:0] slot_i,
+  input logic [         pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id_i,
+  input logic [         pnt_pkg::SEQUENCE_RNTI_BITS-1:0] rnti_i,
 
-  input  logic                                    read_valid_i,
-  input  logic                                    read_last_i,
-  input  logic [          pnt_pkg::BEAT_BITS-1:0] read_beat_i,
-  input  logic [          pnt_pkg::PAGE_BITS-1:0] read_page_i,
-  input  logic [          pnt_pkg::BANK_BITS-1:0] read_bank_i,
-  input  logic [ LANES*2*pnt_pkg::INPUT_BITS-1:0] read_samples_i,
-  output logic                                    result_valid_o,
-  output logic [LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples_o,
+  input  logic                                             read_valid_i,
+  input  logic                                             read_last_i,
+  input  logic [                   pnt_pkg::BEAT_BITS-1:0] read_beat_i,
+  input  logic [                   pnt_pkg::PAGE_BITS-1:0] read_page_i,
+  input  logic [                   pnt_pkg::BANK_BITS-1:0] read_bank_i,
+  input  logic [ pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] read_samples_i,
+  output logic                                             result_valid_o,
+  output logic [pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples_o,
 
-  input  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale_i,
-  output logic [                            ROWS*2-1:0] estimate_saturated_o,
-  output logic [(pnt_pkg::REFINE_PASSES+1)*LANES*2-1:0] output_saturated_o,
-  output logic                                          weak_estimate_o,
+  input  logic [         pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale_i,
+  output logic [                   pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated_o,
+  output logic [(pnt_pkg::REFINE_PASSES+1)*pnt_pkg::LANES*2-1:0] output_saturated_o,
+  output logic                                                   weak_estimate_o,
 
   input  logic        load_begin_i,
   input  logic        load_word_i,
@@ -42,6 +40,8 @@ module pnt_datapath #(
   output logic        load_busy_o,
   output logic [31:0] load_symbol_o
 );
+  localparam int LANES = pnt_pkg::LANES;
+  localparam int ROWS = pnt_pkg::ROWS_PER_BEAT;
   localparam int INPUT_BITS = pnt_pkg::INPUT_BITS;
   localparam int PILOT_BITS = pnt_pkg::PILOT_BITS;
   localparam int GROUP_BITS = pnt_pkg::GROUP_BITS;
@@ -51,6 +51,7 @@ module pnt_datapath #(
   localparam int TO_PILOT = pnt_pkg::PILOT_SEQUENCE_LATENCY + pnt_pkg::PILOT_DEMOD_LATENCY;
   localparam int TO_STORE = TO_PILOT + pnt_pkg::GROUP_SUM_LATENCY - 1;
   localparam int TO_ANGLE = pnt_pkg::Z_FILTER_LATENCY + pnt_pkg::CORDIC_ARG_LATENCY;
+  genvar lane, row, part;
 
   logic pilot_valid, store_valid, angle_valid, derotated_valid;
   logic [pnt_pkg::BEAT_BITS-1:0] store_beat;
@@ -75,7 +76,7 @@ module pnt_datapath #(
   logic [LANES*GROUP_BITS-1:0] group_re, group_im;
   wire [LANES*2*PILOT_BITS-1:0] pilot;
   wire [LANES*2*GROUP_BITS-1:0] group;
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_pilot
+  generate for (lane = 0; lane < LANES; lane++) begin : g_pilot
     logic [INPUT_BITS-1:0] sample_re, sample_im;
     pnt_delay #(.BITS(2 * INPUT_BITS), .CYCLES(pnt_pkg::PILOT_SEQUENCE_LATENCY)) u_sample (
       .clk_i, .rst_i(1'b0), .data_i(write_samples_i[lane*2*INPUT_BITS+:2*INPUT_BITS]), .data_o({sample_im, sample_re})
@@ -90,7 +91,7 @@ module pnt_datapath #(
     assign group[lane*2*GROUP_BITS+:2*GROUP_BITS] = {
       group_im[lane*GROUP_BITS+:GROUP_BITS], group_re[lane*GROUP_BITS+:GROUP_BITS]
     };
-  end
+  end endgenerate
 
   pnt_group_sum u_group_sum_re (.clk_i, .valid_i(pilot_valid), .pilot_i(pilot_re), .group_o(group_re));
   pnt_group_sum u_group_sum_im (.clk_i, .valid_i(pilot_valid), .pilot_i(pilot_im), .group_o(group_im));
@@ -110,21 +111,21 @@ module pnt_datapath #(
   );
 
   wire [ROWS*ANGLE_BITS-1:0] angle;
-  for (genvar row = 0; row < ROWS; row++) begin : g_row
+  generate for (row = 0; row < ROWS; row++) begin : g_row
     pnt_cordic_arg u_cordic_arg (
       .clk_i,
       .estimate_re_i(estimate[2*row*ESTIMATE_BITS+:ESTIMATE_BITS]),
       .estimate_im_i(estimate[(2*row+1)*ESTIMATE_BITS+:ESTIMATE_BITS]),
       .angle_o      (angle[row*ANGLE_BITS+:ANGLE_BITS])
     );
-  end
+  end endgenerate
 
   logic [LANES*ANGLE_BITS-1:0] phase;
   pnt_phase_interp u_phase_interp (.clk_i, .rst_i, .valid_i(angle_valid), .angle_i(angle), .phase_o(phase));
 
   wire [LANES*2*OUTPUT_BITS-1:0] derotated;
   wire [LANES*2-1:0] saturated;
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
     logic [2*pnt_pkg::ROTATED_BITS-1:0] rotated;
     pnt_cordic_rotate u_cordic_rotate (
       .clk_i,
@@ -135,13 +136,13 @@ module pnt_datapath #(
       .rotated_im_o(rotated[pnt_pkg::ROTATED_BITS+:pnt_pkg::ROTATED_BITS])
     );
 
-    for (genvar part = 0; part < 2; part++) begin : g_part
+    for (part = 0; part < 2; part++) begin : g_part
       pnt_gain u_gain (
         .clk_i, .rotated_i(rotated[part*pnt_pkg::ROTATED_BITS+:pnt_pkg::ROTATED_BITS]),
         .output_o(derotated[(2*lane+part)*OUTPUT_BITS+:OUTPUT_BITS]), .saturated_o(saturated[2*lane+part])
       );
     end
-  end
+  end endgenerate
 
   pnt_refine #(.TABLE_FILE(REFINE_TABLE_FILE), .WINDOW_FILE(REFINE_WINDOW_FILE)) u_refine (
     .clk_i, .rst_i, .scale_i(decision_scale_i),

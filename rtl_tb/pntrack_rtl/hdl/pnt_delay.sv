@@ -8,7 +8,7 @@ module pnt_delay #(
   input  logic [BITS-1:0] data_i,
   output logic [BITS-1:0] data_o
 );
-  if (CYCLES == 0) begin : g_wire
+  generate if (CYCLES == 0) begin : g_wire
     wire unused_clock = clk_i | rst_i;
     assign data_o = data_i;
   end else begin : g_line
@@ -16,5 +16,5 @@ module pnt_delay #(
     logic [LINE_BITS-1:0] line_q;
     always_ff @(posedge clk_i) line_q <= rst_i ? '0 : LINE_BITS'({line_q, data_i});
     assign data_o = line_q[LINE_BITS-1-:BITS];
-  end
+  end endgenerate
 endmodule

@@ -2,26 +2,23 @@
 //
 // The beat count ends a symbol, with or without tlast. An early tlast drops the packet, whose page is used again.
 // It still counts as a symbol of the slot, unless it is the tail of a packet that was too long.
-module pnt_framer #(
-  localparam int LANES      = pnt_pkg::LANES,
-  localparam int LANE_BYTES = pnt_pkg::IN_LANE_BITS / 8
-) (
+module pnt_framer (
   input logic clk_i,
   input logic rst_i,
 
-  input  logic [LANES*pnt_pkg::IN_LANE_BITS-1:0] s_axis_tdata,
-  input  logic [           LANES*LANE_BYTES-1:0] s_axis_tkeep,
-  input  logic [         pnt_pkg::BANK_BITS-1:0] s_axis_tuser,
-  input  logic                                   s_axis_tlast,
-  input  logic                                   s_axis_tvalid,
-  output logic                                   s_axis_tready,
+  input  logic [  pnt_pkg::LANES*pnt_pkg::IN_LANE_BITS-1:0] s_axis_tdata,
+  input  logic [pnt_pkg::LANES*pnt_pkg::IN_LANE_BITS/8-1:0] s_axis_tkeep,
+  input  logic [                    pnt_pkg::BANK_BITS-1:0] s_axis_tuser,
+  input  logic                                              s_axis_tlast,
+  input  logic                                              s_axis_tvalid,
+  output logic                                              s_axis_tready,
 
-  input  logic                                   page_freed_i,
-  output logic                                   valid_o,
-  output logic [         pnt_pkg::BEAT_BITS-1:0] beat_o,
-  output logic [         pnt_pkg::PAGE_BITS-1:0] page_o,
-  output logic [         pnt_pkg::BANK_BITS-1:0] bank_o,
-  output logic [LANES*2*pnt_pkg::INPUT_BITS-1:0] samples_o,
+  input  logic                                            page_freed_i,
+  output logic                                            valid_o,
+  output logic [                  pnt_pkg::BEAT_BITS-1:0] beat_o,
+  output logic [                  pnt_pkg::PAGE_BITS-1:0] page_o,
+  output logic [                  pnt_pkg::BANK_BITS-1:0] bank_o,
+  output logic [pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] samples_o,
 
   // Events, each with its beat.
   output logic complete_o,
@@ -31,10 +28,13 @@ module pnt_framer #(
   output logic bad_tkeep_o,
   output logic bad_bank_o
 );
+  localparam int LANES = pnt_pkg::LANES;
+  localparam int LANE_BYTES = pnt_pkg::IN_LANE_BITS / 8;
   localparam int BITS = pnt_pkg::INPUT_BITS;
   localparam int HELD_BITS = $clog2(pnt_pkg::PAGES + 1);
   localparam logic [LANES*LANE_BYTES-1:0] ALL_BYTES = '1;
   localparam logic [LANES*LANE_BYTES-1:0] LAST_BYTES = ALL_BYTES >> (LANES - pnt_pkg::LAST_BEAT_LANES) * LANE_BYTES;
+  genvar lane;
 
   logic [pnt_pkg::BEAT_BITS-1:0] beat;
   logic [pnt_pkg::PAGE_BITS-1:0] page;
@@ -80,10 +80,10 @@ module pnt_framer #(
 
   // Lanes behind the symbol's end become zeros, which stay zeros and cannot saturate.
   wire unused_padding = |s_axis_tdata;
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
     wire is_null = last_beat && lane >= pnt_pkg::LAST_BEAT_LANES;
     wire [BITS-1:0] re = s_axis_tdata[lane*pnt_pkg::IN_LANE_BITS+:BITS];
     wire [BITS-1:0] im = s_axis_tdata[lane*pnt_pkg::IN_LANE_BITS+pnt_pkg::IN_IM_LSB+:BITS];
     always_ff @(posedge clk_i) samples_o[lane*2*BITS+:2*BITS] <= is_null ? '0 : {im, re};
-  end
+  end endgenerate
 endmodule

@@ -9,9 +9,10 @@ module pnt_gain (
   localparam int TERMS = pnt_pkg::GAIN_TERMS;
   localparam logic [32*TERMS-1:0] SHIFTS = pnt_pkg::GAIN_SHIFTS;
   localparam logic [TERMS-1:0] NEGATIVE = pnt_pkg::GAIN_NEGATIVE;
+  genvar term;
 
   // The exact product, one signed digit of the constant per stage. The first digit is positive.
-  for (genvar term = 0; term < TERMS; term++) begin : g_term
+  generate for (term = 0; term < TERMS; term++) begin : g_term
     logic signed [pnt_pkg::ROTATED_BITS-1:0] rotated;
     logic signed [BITS-1:0] product;
     wire signed [BITS-1:0] shifted = BITS'(rotated) <<< SHIFTS[32*term+:32];
@@ -29,7 +30,7 @@ module pnt_gain (
     end else begin : g_add
       always_ff @(posedge clk_i) product <= g_term[term-1].product + shifted;
     end
-  end
+  end endgenerate
 
   pnt_saturate #(
     .IN_BITS(BITS), .DROP(pnt_pkg::GAIN_PRODUCT_FRAC - pnt_pkg::OUTPUT_FRAC), .OUT_BITS(pnt_pkg::OUTPUT_BITS)

@@ -9,8 +9,9 @@ module pnt_group_sum (
   localparam int BITS = pnt_pkg::PILOT_BITS;
   localparam int SIZE = pnt_pkg::SUMMED_PILOTS;
   localparam int LANES = pnt_pkg::LANES;
+  genvar lane;
 
-  if (SIZE == 1) begin : g_single
+  generate if (SIZE == 1) begin : g_single
     wire unused_control = clk_i | valid_i;
     assign group_o = pilot_i;
   end else begin : g_sums
@@ -18,10 +19,10 @@ module pnt_group_sum (
     wire [(LANES+SIZE-1)*BITS-1:0] window = {pilot_i, earlier_q};
     always_ff @(posedge clk_i) if (valid_i) earlier_q <= window[LANES*BITS+:(SIZE-1)*BITS];
 
-    for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    for (lane = 0; lane < LANES; lane++) begin : g_lane
       pnt_adder_tree #(.TERMS(SIZE), .IN_BITS(BITS), .OUT_BITS(pnt_pkg::GROUP_BITS)) u_sum (
         .clk_i, .terms_i(window[lane*BITS+:SIZE*BITS]), .sum_o(group_o[lane*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS])
       );
     end
-  end
+  end endgenerate
 endmodule

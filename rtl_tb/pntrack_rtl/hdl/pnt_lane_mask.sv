@@ -7,8 +7,9 @@ module pnt_lane_mask #(
   output logic [    pnt_pkg::LANES-1:0] marked_o
 );
   localparam int SIZE = 1 << pnt_pkg::BEAT_BITS;
+  genvar lane;
 
-  for (genvar lane = 0; lane < pnt_pkg::LANES; lane++) begin : g_lane
+  generate for (lane = 0; lane < pnt_pkg::LANES; lane++) begin : g_lane
     localparam logic [SIZE-1:0] MASK = MASKS[lane*SIZE+:SIZE];
     // A constant lets synthesis remove all the pilot logic of a lane that never carries one.
     if (MASK == '0) begin : g_never
@@ -18,5 +19,5 @@ module pnt_lane_mask #(
       always_ff @(posedge clk_i) marked_q <= MASK[beat_i];
       assign marked_o[lane] = marked_q;
     end
-  end
+  end endgenerate
 endmodule

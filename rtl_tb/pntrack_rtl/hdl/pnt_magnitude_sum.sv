@@ -13,9 +13,10 @@ module pnt_magnitude_sum #(
 );
   localparam int LEVELS = $clog2(WORDS);
   localparam int TERM_BITS = BITS + 1;
+  genvar word;
 
   wire [WORDS*TERM_BITS-1:0] magnitudes;
-  for (genvar word = 0; word < WORDS; word++) begin : g_word
+  generate for (word = 0; word < WORDS; word++) begin : g_word
     wire [BITS-1:0] re = words_i[2*word*BITS+:BITS], im = words_i[(2*word+1)*BITS+:BITS];
     logic [BITS-1:0] size_re, size_im, larger, smaller, magnitude;
     always_ff @(posedge clk_i) begin
@@ -26,7 +27,7 @@ module pnt_magnitude_sum #(
       magnitude <= larger + (smaller >> 1);
     end
     assign magnitudes[word*TERM_BITS+:TERM_BITS] = {1'b0, magnitude};
-  end
+  end endgenerate
 
   logic first;
   logic [TERM_BITS+LEVELS-1:0] step;

@@ -1,28 +1,28 @@
 // Takes results without back-pressure, and gives them out as a stream of symbols. Latency 3.
 // The scheduler books the room, so there is no full flag.
-module pnt_output_fifo #(
-  localparam int LANES      = pnt_pkg::LANES,
-  localparam int LANE_BYTES = pnt_pkg::OUT_LANE_BITS / 8,
-  localparam int BITS       = LANES * 2 * pnt_pkg::OUTPUT_BITS
-) (
-  input  logic            clk_i,
-  input  logic            rst_i,
-  input  logic            write_i,
-  input  logic [BITS-1:0] samples_i,
-  output logic            freed_o,
+module pnt_output_fifo (
+  input  logic                                             clk_i,
+  input  logic                                             rst_i,
+  input  logic                                             write_i,
+  input  logic [pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] samples_i,
+  output logic                                             freed_o,
 
-  output logic [LANES*pnt_pkg::OUT_LANE_BITS-1:0] m_axis_tdata,
-  output logic [            LANES*LANE_BYTES-1:0] m_axis_tkeep,
-  output logic                                    m_axis_tlast,
-  output logic                                    m_axis_tvalid,
-  input  logic                                    m_axis_tready
+  output logic [  pnt_pkg::LANES*pnt_pkg::OUT_LANE_BITS-1:0] m_axis_tdata,
+  output logic [pnt_pkg::LANES*pnt_pkg::OUT_LANE_BITS/8-1:0] m_axis_tkeep,
+  output logic                                               m_axis_tlast,
+  output logic                                               m_axis_tvalid,
+  input  logic                                               m_axis_tready
 );
+  localparam int LANES = pnt_pkg::LANES;
+  localparam int LANE_BYTES = pnt_pkg::OUT_LANE_BITS / 8;
+  localparam int BITS = LANES * 2 * pnt_pkg::OUTPUT_BITS;
   localparam int DEPTH = pnt_pkg::FIFO_DEPTH;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
   localparam int FILL_BITS = $clog2(DEPTH + 1);
   localparam int PART_BITS = pnt_pkg::OUTPUT_BITS;
   localparam int FIELD_BITS = pnt_pkg::OUT_IM_LSB;
   localparam int LANE_BITS = pnt_pkg::OUT_LANE_BITS;
+  genvar lane;
 
   // A word that is read while it is written is never used, so synthesis need not add a bypass.
   (* no_rw_check *) logic [BITS-1:0] memory[0:DEPTH-1];
@@ -63,10 +63,10 @@ module pnt_output_fifo #(
     end
   end
 
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
     wire signed [PART_BITS-1:0] re = samples_q[2*lane*PART_BITS+:PART_BITS];
     wire signed [PART_BITS-1:0] im = samples_q[(2*lane+1)*PART_BITS+:PART_BITS];
     assign m_axis_tdata[lane*LANE_BITS+:LANE_BITS] = LANE_BITS'({FIELD_BITS'(im), FIELD_BITS'(re)});
     assign m_axis_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!m_axis_tlast || lane < pnt_pkg::LAST_BEAT_LANES}};
-  end
+  end endgenerate
 endmodule

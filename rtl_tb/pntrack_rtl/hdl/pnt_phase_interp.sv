@@ -14,8 +14,9 @@ module pnt_phase_interp (
   localparam int FINE_BITS = BITS + STEP_LOG2;
   localparam int LANES_PER_ROW = pnt_pkg::LANES / ROWS;
   localparam int LAST_ROW = pnt_pkg::FILTER_ROWS - 1;
+  genvar row, offset;
 
-  if (STEP_LOG2 == 0) begin : g_every_sample
+  generate if (STEP_LOG2 == 0) begin : g_every_sample
     wire unused_control = clk_i | rst_i | valid_i;
     assign phase_o = angle_i;
   end else begin : g_lines
@@ -31,7 +32,7 @@ module pnt_phase_interp (
     wire row_begins = 32'(beat) % HOLD == 0;
     wire last_rows = 32'(beat) / HOLD == LAST_ROW / ROWS;
 
-    for (genvar row = 0; row < ROWS; row++) begin : g_row
+    for (row = 0; row < ROWS; row++) begin : g_row
       wire [BITS-1:0] angle = angles[row*BITS+:BITS], next_angle = angles[(row+1)*BITS+:BITS];
       logic [FINE_BITS-1:0] base;
       logic signed [BITS-1:0] slope;
@@ -46,7 +47,7 @@ module pnt_phase_interp (
         end
       end
 
-      for (genvar offset = 0; offset < LANES_PER_ROW; offset++) begin : g_lane
+      for (offset = 0; offset < LANES_PER_ROW; offset++) begin : g_lane
         // base + slope * offset, spelt as shifts so that it takes no multiplier.
         localparam logic [2:0] OFFSET = offset;
         logic signed [FINE_BITS-1:0] fine;
@@ -59,5 +60,5 @@ module pnt_phase_interp (
         );
       end
     end
-  end
+  end endgenerate
 endmodule

@@ -16,6 +16,7 @@ module pnt_pilot_sequence (
   localparam int COUNT_BITS = $clog2(LANES + 1);
   localparam logic [31*31-1:0] JUMP = pnt_pkg::GOLD_X2_JUMP;
   localparam logic [1:0] COVER_MASK = 2'(pnt_pkg::PER_GROUP - 1);
+  genvar k, lane;
 
   // Stages 1 and 2: c_init = 2^17 (14 slot + 1) (2 n_id + 1) + 2 n_id, modulo 2^31.
   logic [25:0] product;
@@ -30,9 +31,9 @@ module pnt_pilot_sequence (
 
   // Stage 3: the 1600 steps of warm-up in one jump, and how many pilots lie below each lane.
   wire [30:0] x2_start;
-  for (genvar k = 0; k < 31; k++) begin : g_jump
+  generate for (k = 0; k < 31; k++) begin : g_jump
     assign x2_start[k] = ^(c_init & JUMP[31*k+:31]);
-  end
+  end endgenerate
 
   logic valid, first, odd_beat;
   logic [pnt_pkg::BEAT_BITS-1:0] beat;
@@ -45,7 +46,7 @@ module pnt_pilot_sequence (
     .clk_i, .rst_i(1'b0), .data_i({beat_i == '0, beat_i[0], rnti_i}), .data_o({first, odd_beat, rnti})
   );
 
-  for (genvar lane = 0; lane <= LANES; lane++) begin : g_rank
+  generate for (lane = 0; lane <= LANES; lane++) begin : g_rank
     logic [COUNT_BITS-1:0] below, below_q;
     if (lane == 0) begin : g_none
       assign below = '0;
@@ -53,7 +54,7 @@ module pnt_pilot_sequence (
       assign below = g_rank[lane-1].below + COUNT_BITS'(is_pilot[lane-1]);
     end
     always_ff @(posedge clk_i) below_q <= below;
-  end
+  end endgenerate
 
   // Stage 4: both shift registers, run on far enough for a beat full of pilots.
   logic [30:0] x2_start_q, x1_q, x2_q;
@@ -74,7 +75,7 @@ module pnt_pilot_sequence (
     end
   end
 
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
     wire [COUNT_BITS-1:0] below = g_rank[lane].below_q;
     wire gold = 1'((x1 ^ x2) >> below);
     // The covers are the rows of a Walsh matrix. An odd position turns the pilot by a quarter.
@@ -84,5 +85,5 @@ module pnt_pilot_sequence (
       sign_re_o[lane] <= covered ^ odd;
       sign_im_o[lane] <= covered;
     end
-  end
+  end endgenerate
 endmodule

@@ -1,26 +1,26 @@
 // Holds the filter's inputs of PAGES symbols. Input u lies in column u % COLUMNS, line u / COLUMNS, so a window
 // has one word in each column, wherever it starts. A write and a read take 2 cycles each.
-module pnt_pilot_store #(
-  localparam int COLUMNS       = pnt_pkg::FILTER_TAPS,
-  localparam int ROWS       = pnt_pkg::ROWS_PER_BEAT,
-  localparam int WORD_BITS  = 2 * pnt_pkg::GROUP_BITS,
-  localparam int START_BITS = pnt_pkg::LINE_BITS + pnt_pkg::COLUMN_BITS
-) (
-  input  logic                                clk_i,
-  input  logic                                rst_i,
-  input  logic                                write_valid_i,
-  input  logic [      pnt_pkg::BEAT_BITS-1:0] write_beat_i,
-  input  logic [      pnt_pkg::PAGE_BITS-1:0] write_page_i,
+module pnt_pilot_store (
+  input  logic                                                                         clk_i,
+  input  logic                                                                         rst_i,
+  input  logic                                                                         write_valid_i,
+  input  logic [                                               pnt_pkg::BEAT_BITS-1:0] write_beat_i,
+  input  logic [                                               pnt_pkg::PAGE_BITS-1:0] write_page_i,
   // One cycle behind the three above, which leaves the time to look the beat up.
-  input  logic [pnt_pkg::LANES*WORD_BITS-1:0] group_i,
-  input  logic [      pnt_pkg::PAGE_BITS-1:0] read_page_i,
-  input  logic [         ROWS*START_BITS-1:0] start_i,
-  output logic [     ROWS*COLUMNS*WORD_BITS-1:0] window_o
+  input  logic [                             pnt_pkg::LANES*2*pnt_pkg::GROUP_BITS-1:0] group_i,
+  input  logic [                                               pnt_pkg::PAGE_BITS-1:0] read_page_i,
+  input  logic [ pnt_pkg::ROWS_PER_BEAT*(pnt_pkg::LINE_BITS+pnt_pkg::COLUMN_BITS)-1:0] start_i,
+  output logic [pnt_pkg::ROWS_PER_BEAT*pnt_pkg::FILTER_TAPS*2*pnt_pkg::GROUP_BITS-1:0] window_o
 );
+  localparam int COLUMNS = pnt_pkg::FILTER_TAPS;
+  localparam int ROWS = pnt_pkg::ROWS_PER_BEAT;
+  localparam int WORD_BITS = 2 * pnt_pkg::GROUP_BITS;
+  localparam int START_BITS = pnt_pkg::LINE_BITS + pnt_pkg::COLUMN_BITS;
   localparam int LANES = pnt_pkg::LANES;
   localparam int LINE_BITS = pnt_pkg::LINE_BITS;
   localparam int COLUMN_BITS = pnt_pkg::COLUMN_BITS;
   localparam int PAGE_BITS = pnt_pkg::PAGE_BITS;
+  genvar lane, column, row;
 
   logic valid_q, first_q;
   logic [PAGE_BITS-1:0] page_q, page_qq;
@@ -29,7 +29,7 @@ module pnt_pilot_store #(
 
   // The place of the next input, handed on from lane to lane and from beat to beat.
   logic [START_BITS-1:0] place_q;
-  for (genvar lane = 0; lane <= LANES; lane++) begin : g_place
+  generate for (lane = 0; lane <= LANES; lane++) begin : g_place
     logic [START_BITS-1:0] place;
     if (lane == 0) begin : g_first
       assign place = first_q ? '0 : place_q;
@@ -39,7 +39,7 @@ module pnt_pilot_store #(
       assign place = !is_end[lane-1] ? {line, in_line} :
           in_line == COLUMN_BITS'(COLUMNS - 1) ? {line + 1'b1, COLUMN_BITS'(0)} : {line, in_line + 1'b1};
     end
-  end
+  end endgenerate
 
   logic [LANES-1:0] write_q;
   logic [LANES*WORD_BITS-1:0] group_q;
@@ -54,15 +54,15 @@ module pnt_pilot_store #(
     page_qq <= page_q;
   end
 
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
     logic [LINE_BITS-1:0] line_q;
     logic [COLUMN_BITS-1:0] column_q;
     always_ff @(posedge clk_i) {line_q, column_q} <= g_place[lane].place;
-  end
+  end endgenerate
 
-  for (genvar column = 0; column < COLUMNS; column++) begin : g_column
+  generate for (column = 0; column < COLUMNS; column++) begin : g_column
     // A beat brings at most COLUMNS inputs, so at most one lane writes this column.
-    for (genvar lane = 0; lane < LANES; lane++) begin : g_pick
+    for (lane = 0; lane < LANES; lane++) begin : g_pick
       wire hit = write_q[lane] && g_lane[lane].column_q == COLUMN_BITS'(column);
       wire [LINE_BITS+WORD_BITS-1:0] offered = {g_lane[lane].line_q, group_q[lane*WORD_BITS+:WORD_BITS]};
       logic write;
@@ -81,7 +81,7 @@ module pnt_pilot_store #(
     always_ff @(posedge clk_i)
       if (g_pick[LANES-1].write) memory[{page_qq, picked[WORD_BITS+:LINE_BITS]}] <= picked[0+:WORD_BITS];
 
-    for (genvar row = 0; row < ROWS; row++) begin : g_read
+    for (row = 0; row < ROWS; row++) begin : g_read
       wire [LINE_BITS-1:0] start_line = start_i[row*START_BITS+COLUMN_BITS+:LINE_BITS];
       wire [COLUMN_BITS-1:0] start_column = start_i[row*START_BITS+:COLUMN_BITS];
       wire wrapped = {1'b0, start_column} >= (COLUMN_BITS + 1)'(column + 1);
@@ -93,5 +93,5 @@ module pnt_pilot_store #(
       end
       assign window_o[(row*COLUMNS+column)*WORD_BITS+:WORD_BITS] = word_q;
     end
-  end
+  end endgenerate
 endmodule

@@ -3,30 +3,31 @@
 // A symbol is BEATS valid cycles in a row. It takes the value of scale_i from the cycle ahead of its first beat
 // through all passes. The saturation flags of the input go to the lowest LANES*2 of saturated_o, then each pass's.
 module pnt_refine #(
-  parameter      TABLE_FILE  = "refine_table.mem",
-  parameter      WINDOW_FILE = "refine_window.mem",
-  localparam int LANES       = pnt_pkg::LANES,
-  localparam int PASSES      = pnt_pkg::REFINE_PASSES
+  parameter TABLE_FILE  = "refine_table.mem",
+  parameter WINDOW_FILE = "refine_window.mem"
 ) (
-  input  logic                                          clk_i,
-  input  logic                                          rst_i,
-  input  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_i,
-  input  logic                                          valid_i,
-  input  logic [      LANES*2*pnt_pkg::OUTPUT_BITS-1:0] derotated_i,
-  input  logic [                           LANES*2-1:0] saturated_i,
-  output logic                                          valid_o,
-  output logic [      LANES*2*pnt_pkg::OUTPUT_BITS-1:0] output_o,
-  output wire  [                (PASSES+1)*LANES*2-1:0] saturated_o
+  input  logic                                                   clk_i,
+  input  logic                                                   rst_i,
+  input  logic [         pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_i,
+  input  logic                                                   valid_i,
+  input  logic [      pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] derotated_i,
+  input  logic [                           pnt_pkg::LANES*2-1:0] saturated_i,
+  output logic                                                   valid_o,
+  output logic [      pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] output_o,
+  output wire  [(pnt_pkg::REFINE_PASSES+1)*pnt_pkg::LANES*2-1:0] saturated_o
 );
+  localparam int LANES = pnt_pkg::LANES;
+  localparam int PASSES = pnt_pkg::REFINE_PASSES;
   localparam int BITS = pnt_pkg::OUTPUT_BITS;
   localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
   localparam int CORRECTION_BITS = pnt_pkg::REFINE_CORRECTION_BITS;
   localparam int TO_ERROR = pnt_pkg::REFINE_ERROR_LATENCY;
   localparam int TO_CORRECTION = TO_ERROR + pnt_pkg::REFINE_WINDOW_LATENCY;
   localparam int TO_REFINED = TO_CORRECTION + pnt_pkg::REFINE_ROTATE_LATENCY;
+  genvar pass, lane;
 
   // Entry n is what leaves pass n.
-  for (genvar pass = 0; pass <= PASSES; pass++) begin : g_pass
+  generate for (pass = 0; pass <= PASSES; pass++) begin : g_pass
     logic valid;
     logic [SCALE_BITS-1:0] scale;
     wire [LANES*2*BITS-1:0] refined;
@@ -64,7 +65,7 @@ module pnt_refine #(
       pnt_refine_window #(.WINDOW_FILE(WINDOW_FILE), .PASS(pass - 1)) u_refine_window (
         .clk_i, .rst_i, .valid_i(error_valid), .error_i(error), .correction_o(correction)
       );
-      for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+      for (lane = 0; lane < LANES; lane++) begin : g_lane
         pnt_refine_rotate u_refine_rotate (
           .clk_i,
           .sample_re_i (samples[2*lane*BITS+:BITS]),
@@ -76,7 +77,7 @@ module pnt_refine #(
         );
       end
     end
-  end
+  end endgenerate
 
   wire unused_scale = |g_pass[PASSES].scale;
   assign valid_o  = g_pass[PASSES].valid;

@@ -1,28 +1,29 @@
 // The phase error that each sample stands for, from a table of one quadrant. Model: fixed/blocks/refine_error.py.
 module pnt_refine_error #(
-  parameter      TABLE_FILE = "refine_table.mem",
-  parameter  int PASS       = 0,
-  localparam int LANES      = pnt_pkg::LANES
+  parameter     TABLE_FILE = "refine_table.mem",
+  parameter int PASS       = 0
 ) (
-  input  logic                                           clk_i,
-  input  logic [       LANES*2*pnt_pkg::OUTPUT_BITS-1:0] samples_i,
-  input  logic [ pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_i,
-  output logic [   LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error_o
+  input  logic                                                 clk_i,
+  input  logic [    pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] samples_i,
+  input  logic [       pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_i,
+  output logic [pnt_pkg::LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error_o
 );
+  localparam int LANES = pnt_pkg::LANES;
   localparam int BITS = pnt_pkg::OUTPUT_BITS;
   localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
   localparam int PRODUCT_BITS = BITS + SCALE_BITS + 1;
   localparam int CELL_BITS = pnt_pkg::REFINE_CELL_BITS;
   localparam int ERROR_BITS = pnt_pkg::REFINE_ERROR_BITS;
   localparam int PASSES = pnt_pkg::REFINE_PASSES > 0 ? pnt_pkg::REFINE_PASSES : 1;
+  genvar lane, part;
 
   // A word holds the entries of all passes. Synthesis drops those that this pass does not read.
   // Left to itself, Yosys builds the table from LUTs, once for every lane.
   (* rom_style = "block" *) logic [PASSES*ERROR_BITS-1:0] memory[0:(1<<2*CELL_BITS)-1];
   initial $readmemh(TABLE_FILE, memory);
 
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    for (genvar part = 0; part < 2; part++) begin : g_part
+  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
+    for (part = 0; part < 2; part++) begin : g_part
       logic [PRODUCT_BITS-1:0] product;
       pnt_multiply #(.A_BITS(BITS), .B_BITS(SCALE_BITS + 1)) u_multiply (
         .clk_i, .a_i(samples_i[(2*lane+part)*BITS+:BITS]), .b_i({1'b0, scale_i}), .product_o(product)
@@ -47,5 +48,5 @@ module pnt_refine_error #(
       error_q   <= word_q[PASS*ERROR_BITS+:ERROR_BITS];
     end
     assign error_o[lane*ERROR_BITS+:ERROR_BITS] = error_q;
-  end
+  end endgenerate
 endmodule

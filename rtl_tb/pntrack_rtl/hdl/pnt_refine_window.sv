@@ -1,20 +1,21 @@
 // A triangular mean of the errors within a symbol, from additions alone. A symbol is BEATS valid cycles in a row.
 // Model: fixed/blocks/refine_window.py.
 module pnt_refine_window #(
-  parameter      WINDOW_FILE = "refine_window.mem",
-  parameter  int PASS        = 0,
-  localparam int LANES       = pnt_pkg::LANES
+  parameter     WINDOW_FILE = "refine_window.mem",
+  parameter int PASS        = 0
 ) (
-  input  logic                                             clk_i,
-  input  logic                                             rst_i,
-  input  logic                                             valid_i,
-  input  logic [     LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error_i,
-  output logic [LANES*pnt_pkg::REFINE_CORRECTION_BITS-1:0] correction_o
+  input  logic                                                      clk_i,
+  input  logic                                                      rst_i,
+  input  logic                                                      valid_i,
+  input  logic [     pnt_pkg::LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error_i,
+  output logic [pnt_pkg::LANES*pnt_pkg::REFINE_CORRECTION_BITS-1:0] correction_o
 );
+  localparam int LANES = pnt_pkg::LANES;
   localparam int ERROR_BITS = pnt_pkg::REFINE_ERROR_BITS;
   localparam int BITS = pnt_pkg::REFINE_CORRECTION_BITS;
   localparam int STAGES = pnt_pkg::REFINE_STAGES;
   localparam int PASSES = pnt_pkg::REFINE_PASSES > 0 ? pnt_pkg::REFINE_PASSES : 1;
+  genvar stage, lane;
 
   // How many stages each pass uses. The others only delay, so the latency does not depend on the design.
   logic [pnt_pkg::REFINE_STAGE_COUNT_BITS-1:0] memory[0:PASSES-1];
@@ -22,13 +23,13 @@ module pnt_refine_window #(
   wire [pnt_pkg::REFINE_STAGE_COUNT_BITS-1:0] stages = memory[PASS];
 
   // Stage s weighs by 1/4, 1/2, 1/4 at a distance of 2^(s-1), and rounds half up.
-  for (genvar stage = 0; stage <= STAGES; stage++) begin : g_stage
+  generate for (stage = 0; stage <= STAGES; stage++) begin : g_stage
     logic valid;
     wire [LANES*BITS-1:0] words;
 
     if (stage == 0) begin : g_input
       assign valid = valid_i;
-      for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+      for (lane = 0; lane < LANES; lane++) begin : g_lane
         assign words[lane*BITS+:BITS] = {error_i[lane*ERROR_BITS+:ERROR_BITS], {(BITS - ERROR_BITS) {1'b0}}};
       end
     end else begin : g_widen
@@ -48,7 +49,7 @@ module pnt_refine_window #(
       pnt_counter u_beat (.clk_i, .rst_i, .step_i(next_valid), .count_o(beat), .last_o(unused_last));
       pnt_delay #(.CYCLES(3)) u_valid (.clk_i, .rst_i, .data_i(next_valid), .data_o(valid));
 
-      for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+      for (lane = 0; lane < LANES; lane++) begin : g_lane
         localparam int CENTRE = AHEAD * LANES + lane;
         // This lane has a left side from beat FIRST on, and a right side ahead of beat END.
         localparam int FIRST = (REACH - lane + LANES - 1) / LANES;
@@ -72,7 +73,7 @@ module pnt_refine_window #(
         assign words[lane*BITS+:BITS] = mean_q;
       end
     end
-  end
+  end endgenerate
 
   wire unused_valid = g_stage[STAGES].valid;
   assign correction_o = g_stage[STAGES].words;

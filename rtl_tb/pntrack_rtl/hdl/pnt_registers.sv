@@ -49,6 +49,7 @@ module pnt_registers (
   localparam logic REFINES = pnt_pkg::REFINE_PASSES != 0;
   localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
   localparam int RAILS = pnt_pkg::LANES * 2;
+  genvar pass;
 
   // A write is taken, then decoded, then waits until the filter's memory is quiet, and then is answered.
   logic [pnt_pkg::ADDRESS_BITS-1:0] address_q;
@@ -110,7 +111,7 @@ module pnt_registers (
   );
 
   // The paper's path and each pass count by themselves, which keeps the count of ones short.
-  for (genvar pass = 0; pass <= pnt_pkg::REFINE_PASSES; pass++) begin : g_sat_output
+  generate for (pass = 0; pass <= pnt_pkg::REFINE_PASSES; pass++) begin : g_sat_output
     logic [31:0] count, total;
     pnt_event_counter #(.EVENTS(RAILS)) u_count (
       .clk_i, .clear_i, .events_i(output_saturated_i[pass*RAILS+:RAILS]), .count_o(count)
@@ -120,7 +121,7 @@ module pnt_registers (
     end else begin : g_add
       always_ff @(posedge clk_i) total <= clear_i ? '0 : g_sat_output[pass-1].total + count;
     end
-  end
+  end endgenerate
   assign sat_output = g_sat_output[pnt_pkg::REFINE_PASSES].total;
 
   assign s_axil_arready = !s_axil_rvalid;

@@ -9,7 +9,7 @@ module pnt_round #(
   input  logic signed [ IN_BITS-1:0] word_i,
   output logic signed [OUT_BITS-1:0] word_o
 );
-  if (DROP <= 0) begin : g_pad
+  generate if (DROP <= 0) begin : g_pad
     always_ff @(posedge clk_i) word_o <= OUT_BITS'(word_i) <<< -DROP;
   end else begin : g_drop
     localparam logic [DROP-1:0] HALF = DROP'(1) << (DROP - 1);
@@ -18,5 +18,5 @@ module pnt_round #(
     wire tie_stays = pnt_pkg::ROUNDING == pnt_pkg::ROUND_HALF_EVEN && dropped == HALF && !kept[0];
     wire up = pnt_pkg::ROUNDING != pnt_pkg::ROUND_FLOOR && dropped[DROP-1] && !tie_stays;
     always_ff @(posedge clk_i) word_o <= kept + OUT_BITS'(up);
-  end
+  end endgenerate
 endmodule

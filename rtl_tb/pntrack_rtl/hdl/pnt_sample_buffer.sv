@@ -1,16 +1,15 @@
 // Holds the samples of PAGES symbols until their phases are ready. A read takes 2 cycles.
-module pnt_sample_buffer #(
-  localparam int BITS = pnt_pkg::LANES * 2 * pnt_pkg::INPUT_BITS
-) (
-  input  logic            clk_i,
-  input  logic            rst_i,
-  input  logic            write_i,
-  input  logic            complete_i,
-  input  logic            drop_i,
-  input  logic [BITS-1:0] samples_i,
-  input  logic            read_i,
-  output logic [BITS-1:0] samples_o
+module pnt_sample_buffer (
+  input  logic                                            clk_i,
+  input  logic                                            rst_i,
+  input  logic                                            write_i,
+  input  logic                                            complete_i,
+  input  logic                                            drop_i,
+  input  logic [pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] samples_i,
+  input  logic                                            read_i,
+  output logic [pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] samples_o
 );
+  localparam int BITS = pnt_pkg::LANES * 2 * pnt_pkg::INPUT_BITS;
   localparam int DEPTH = pnt_pkg::PAGES * pnt_pkg::BEATS;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
 

@@ -32,6 +32,7 @@ module pnt_weak_estimate (
   localparam int TO_PILOT = pnt_pkg::PILOT_SEQUENCE_LATENCY + pnt_pkg::PILOT_DEMOD_LATENCY;
   localparam int TO_LIMIT = TO_PILOT + 4 + $clog2(LANES) + $clog2(FACTOR_BITS) + 1;
   localparam int TO_STRENGTH = pnt_pkg::Z_FILTER_LATENCY + 4 + $clog2(ROWS);
+  genvar k;
 
   // The write side: the level of the pilots so far.
   logic pilot_valid, first_pilot;
@@ -52,9 +53,9 @@ module pnt_weak_estimate (
 
   // level * FACTOR, spelt as shifts.
   wire [FACTOR_BITS*TERM_BITS-1:0] terms;
-  for (genvar k = 0; k < FACTOR_BITS; k++) begin : g_term
+  generate for (k = 0; k < FACTOR_BITS; k++) begin : g_term
     assign terms[k*TERM_BITS+:TERM_BITS] = FACTOR[k] ? TERM_BITS'(level) << k : '0;
-  end
+  end endgenerate
 
   logic [PRODUCT_BITS-1:0] product;
   logic [STRENGTH_BITS-1:0] limit;

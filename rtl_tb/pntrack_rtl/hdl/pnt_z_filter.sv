@@ -1,8 +1,7 @@
 // Z a: stores each symbol's inputs, then gives the estimates that a requested beat needs. Where a row spans several
 // beats, each of them gives it again. Complex words are {Q, I}. Model: fixed/blocks/z_filter.py.
 module pnt_z_filter #(
-  parameter      ROM_FILE = "rom.mem",
-  localparam int ROWS     = pnt_pkg::ROWS_PER_BEAT
+  parameter ROM_FILE = "rom.mem"
 ) (
   input logic clk_i,
   input logic rst_i,
@@ -13,14 +12,14 @@ module pnt_z_filter #(
   // One cycle behind the three above.
   input logic [pnt_pkg::LANES*2*pnt_pkg::GROUP_BITS-1:0] group_i,
 
-  input  logic                                     read_valid_i,
-  input  logic                                     read_last_i,
-  input  logic [           pnt_pkg::BEAT_BITS-1:0] read_beat_i,
-  input  logic [           pnt_pkg::PAGE_BITS-1:0] read_page_i,
-  input  logic [           pnt_pkg::BANK_BITS-1:0] read_bank_i,
-  output logic [ROWS*2*pnt_pkg::ESTIMATE_BITS-1:0] estimate_o,
+  input  logic                                                       read_valid_i,
+  input  logic                                                       read_last_i,
+  input  logic [                             pnt_pkg::BEAT_BITS-1:0] read_beat_i,
+  input  logic [                             pnt_pkg::PAGE_BITS-1:0] read_page_i,
+  input  logic [                             pnt_pkg::BANK_BITS-1:0] read_bank_i,
+  output logic [pnt_pkg::ROWS_PER_BEAT*2*pnt_pkg::ESTIMATE_BITS-1:0] estimate_o,
   // Once for each I or Q value that saturated.
-  output logic [                       ROWS*2-1:0] saturated_o,
+  output logic [                       pnt_pkg::ROWS_PER_BEAT*2-1:0] saturated_o,
 
   input  logic        load_begin_i,
   input  logic        load_word_i,
@@ -30,11 +29,13 @@ module pnt_z_filter #(
   output logic        load_busy_o,
   output logic [31:0] load_symbol_o
 );
+  localparam int ROWS = pnt_pkg::ROWS_PER_BEAT;
   localparam int COLUMNS = pnt_pkg::FILTER_TAPS;
   localparam int GROUP_BITS = pnt_pkg::GROUP_BITS;
   localparam int COEFS_BITS = COLUMNS * pnt_pkg::COEF_BITS;
   localparam int START_BITS = pnt_pkg::ROW_BITS - COEFS_BITS;
   localparam int ROM_LATENCY = 4, WINDOW_LATENCY = 2;
+  genvar row, part, column;
 
   logic [ROWS*pnt_pkg::ROW_BITS-1:0] rows;
   pnt_z_rom #(.ROM_FILE(ROM_FILE)) u_rom (
@@ -60,16 +61,16 @@ module pnt_z_filter #(
     .clk_i, .rst_i, .data_i(read_valid_i && 32'(read_beat_i) % pnt_pkg::BEATS_PER_ROW == 0), .data_o(row_is_new)
   );
 
-  for (genvar row = 0; row < ROWS; row++) begin : g_row
+  generate for (row = 0; row < ROWS; row++) begin : g_row
     logic [COEFS_BITS-1:0] coefs;
     assign starts[row*START_BITS+:START_BITS] = rows[row*pnt_pkg::ROW_BITS+COEFS_BITS+:START_BITS];
     pnt_delay #(.BITS(COEFS_BITS), .CYCLES(WINDOW_LATENCY)) u_coefs (
       .clk_i, .rst_i(1'b0), .data_i(rows[row*pnt_pkg::ROW_BITS+:COEFS_BITS]), .data_o(coefs)
     );
 
-    for (genvar part = 0; part < 2; part++) begin : g_part
+    for (part = 0; part < 2; part++) begin : g_part
       wire [COLUMNS*GROUP_BITS-1:0] window;
-      for (genvar column = 0; column < COLUMNS; column++) begin : g_column
+      for (column = 0; column < COLUMNS; column++) begin : g_column
         assign window[column*GROUP_BITS+:GROUP_BITS] = windows[((row*COLUMNS+column)*2+part)*GROUP_BITS+:GROUP_BITS];
       end
 
@@ -80,5 +81,5 @@ module pnt_z_filter #(
       );
       assign saturated_o[2*row+part] = saturated && row_is_new;
     end
-  end
+  end endgenerate
 endmodule

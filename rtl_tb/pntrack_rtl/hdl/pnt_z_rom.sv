@@ -27,6 +27,7 @@ module pnt_z_rom #(
   localparam int BANK_ROWS = pnt_pkg::BANK_ROWS;
   localparam int DEPTH = (BANKS + pnt_pkg::RELOADABLE) * BANK_ROWS;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
+  genvar row, bank;
 
   // Only the spare bank is written, so synthesis need not add a bypass.
   (* no_rw_check *) logic [ROW_BITS-1:0] memory[0:DEPTH-1];
@@ -43,19 +44,19 @@ module pnt_z_rom #(
   end
 
   // The low address bits are constants, so synthesis can merge these reads into one wide port.
-  for (genvar row = 0; row < ROWS; row++) begin : g_read
+  generate for (row = 0; row < ROWS; row++) begin : g_read
     logic [ROW_BITS-1:0] word_q, word_qq;
     always_ff @(posedge clk_i) begin
       word_q  <= memory[(address_q&~ADDRESS_BITS'(ROWS-1))|ADDRESS_BITS'(row)];
       word_qq <= word_q;
     end
     assign rows_o[row*ROW_BITS+:ROW_BITS] = word_qq;
-  end
+  end endgenerate
 
-  if (pnt_pkg::RELOADABLE == 0) begin : g_fixed
+  generate if (pnt_pkg::RELOADABLE == 0) begin : g_fixed
     wire unused_load = |{rst_i, valid_i, last_i, load_begin_i, load_word_i, load_commit_i, load_data_i};
     assign {load_complete_o, load_busy_o, load_symbol_o} = '0;
-    for (genvar bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
+    for (bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
       assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = bank < BANKS ? ADDRESS_BITS'(bank * BANK_ROWS) : '0;
     end
   end else begin : g_reloadable
@@ -106,7 +107,7 @@ module pnt_z_rom #(
       end
     end
 
-    for (genvar bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
+    for (bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
       if (bank < BANKS) begin : g_used
         logic [ADDRESS_BITS-1:0] first_row_q;
         initial first_row_q = ADDRESS_BITS'(bank * BANK_ROWS);
@@ -116,5 +117,5 @@ module pnt_z_rom #(
         assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = '0;
       end
     end
-  end
+  end endgenerate
 endmodule

@@ -8,16 +8,17 @@ module pnt_z_row (
 );
   localparam int COLUMNS = pnt_pkg::FILTER_TAPS;
   localparam int PRODUCT_BITS = pnt_pkg::GROUP_BITS + pnt_pkg::COEF_BITS;
+  genvar column;
 
   wire [COLUMNS*PRODUCT_BITS-1:0] products;
-  for (genvar column = 0; column < COLUMNS; column++) begin : g_column
+  generate for (column = 0; column < COLUMNS; column++) begin : g_column
     pnt_multiply #(.A_BITS(pnt_pkg::GROUP_BITS), .B_BITS(pnt_pkg::COEF_BITS)) u_multiply (
       .clk_i,
       .a_i      (window_i[column*pnt_pkg::GROUP_BITS+:pnt_pkg::GROUP_BITS]),
       .b_i      (coefs_i[column*pnt_pkg::COEF_BITS+:pnt_pkg::COEF_BITS]),
       .product_o(products[column*PRODUCT_BITS+:PRODUCT_BITS])
     );
-  end
+  end endgenerate
 
   logic signed [pnt_pkg::ACCUMULATOR_BITS-1:0] accumulator;
   pnt_adder_tree #(.TERMS(COLUMNS), .IN_BITS(PRODUCT_BITS), .OUT_BITS(pnt_pkg::ACCUMULATOR_BITS)) u_sum (

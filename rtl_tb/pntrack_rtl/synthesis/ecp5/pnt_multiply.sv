@@ -8,7 +8,7 @@ module pnt_multiply #(
   input  logic signed [       B_BITS-1:0] b_i,
   output logic signed [A_BITS+B_BITS-1:0] product_o
 );
-  if (A_BITS <= 18 && B_BITS <= 18) begin : g_one_block
+  generate if (A_BITS <= 18 && B_BITS <= 18) begin : g_one_block
     wire signed [17:0] a = a_i, b = b_i;
     wire [35:0] p;
     MULT18X18D #(.REG_INPUTA_CLK("CLK0"), .REG_INPUTB_CLK("CLK0"), .REG_OUTPUT_CLK("CLK0")) u_block (
@@ -31,5 +31,5 @@ module pnt_multiply #(
     logic signed [B_BITS-1:0] b_q;
     always_ff @(posedge clk_i) {a_q, b_q} <= {a_i, b_i};
     always_ff @(posedge clk_i) product_o <= a_q * b_q;
-  end
+  end endgenerate
 endmodule
