@@ -1,6 +1,7 @@
 """pnt_z_rom: the filter banks as integers, and their image in memory."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -73,11 +74,17 @@ class Rom:
             raise InputError(
                 f"the ROM has {self.coefs.shape} (banks, rows, coefficients), but the configuration needs {shape}"
             )
-        if self.starts.min() < 0 or self.starts.max() + plan.row_coefs > plan.taps["group"].length:
+        first_start, last_start, lowest, highest = self._extremes
+        if first_start < 0 or last_start + plan.row_coefs > plan.taps["group"].length:
             raise InputError("a window of the ROM lies outside the pilots; design the ROM again")
-        if self.coefs.min() < plan.coef.low or self.coefs.max() > plan.coef.high:
+        if lowest < plan.coef.low or highest > plan.coef.high:
             raise InputError(f"a coefficient of the ROM exceeds fixed.coef_bits = {plan.coef.bits}")
         return self
+
+    @cached_property
+    def _extremes(self) -> tuple[int, int, int, int]:
+        """Found once, since the compiled filter checks the ROM at every call."""
+        return int(self.starts.min()), int(self.starts.max()), int(self.coefs.min()), int(self.coefs.max())
 
     @property
     def passes(self) -> list[tuple[Words, int]]:
