@@ -87,6 +87,9 @@ architecture rtl of my_cordic_arg is
     return std_logic_vector(z(z_t'high downto ARG_GUARD_BITS));
   end function;
 
+  alias estimate_re is estimate_data(ESTIMATE_BITS - 1 downto 0);
+  alias estimate_im is estimate_data(2 * ESTIMATE_BITS - 1 downto ESTIMATE_BITS);
+
   signal stages : stages_t;
   signal angles : angles_t;
   signal valid  : std_logic_vector(0 to ARG_ITERATIONS + OUTPUT_STAGES);
@@ -99,9 +102,7 @@ begin
   begin
     if rising_edge(clk_i) then
       if estimate_valid = '1' then
-        stages(0) <= folded(
-          signed(estimate_data(ESTIMATE_BITS - 1 downto 0)), signed(estimate_data(estimate_data'high downto ESTIMATE_BITS))
-        );
+        stages(0) <= folded(signed(estimate_re), signed(estimate_im));
       end if;
       for i in 0 to ARG_ITERATIONS - 1 loop
         if valid(i) = '1' then

@@ -28,10 +28,6 @@ entity my_tracker is
 end entity;
 
 architecture behavioural of my_tracker is
-  -- Where Q starts in a lane.
-  constant IN_IM  : natural := INPUT_BITS;
-  constant OUT_IM : natural := OUTPUT_BITS;
-
   type complex_t is record
     re, im : integer;
   end record;
@@ -78,7 +74,8 @@ architecture behavioural of my_tracker is
   constant RNTI : natural := SEQUENCE_RESET / 2 ** SEQUENCE_RNTI_LSB mod PER_GROUP;
 
   function x2_start(slot : natural) return gold_t is
-    constant C_INIT : gold_t := to_unsigned((SYMBOLS_PER_SLOT * slot + 1) * (2 * N_ID + 1) mod 2 ** 14 * 2 ** 17 + 2 * N_ID, 31);
+    constant UPPER  : natural := (SYMBOLS_PER_SLOT * slot + 1) * (2 * N_ID + 1) mod 2 ** 14;
+    constant C_INIT : gold_t  := to_unsigned(UPPER * 2 ** 17 + 2 * N_ID, 31);
     variable state  : gold_t;
   begin
     for k in state'range loop
@@ -152,10 +149,17 @@ architecture behavioural of my_tracker is
     return word;
   end function;
 
+  -- I or Q of the output, sign-extended to its field of tdata.
   function with_gain(part : integer) return std_logic_vector is
     constant PRODUCT : signed := to_signed(part, ROTATED_BITS) * to_signed(GAIN, GAIN_PRODUCT_FRAC - ROTATED_FRAC + 2);
+    constant RESULT  : signed := signed(saturated(rounded(PRODUCT, GAIN_PRODUCT_FRAC - OUTPUT_FRAC), OUTPUT_BITS));
   begin
-    return saturated(rounded(PRODUCT, GAIN_PRODUCT_FRAC - OUTPUT_FRAC), OUTPUT_BITS);
+    return std_logic_vector(resize(RESULT, OUT_IM_LSB));
+  end function;
+
+  function part_at(tdata : std_logic_vector; low : natural) return integer is
+  begin
+    return to_integer(signed(tdata(low + INPUT_BITS - 1 downto low)));
   end function;
 
   type state_t is (filling, filtering, draining);
@@ -166,7 +170,8 @@ architecture behavioural of my_tracker is
 begin
   assert REFINE_PASSES = 0 report "my_tracker has no refinement; set tracker.refine = 0" severity failure;
 
-  u_arg : entity work.my_cordic_arg port map (clk_i, rst_i, estimate_data, estimate_valid, open, angle_data, angle_valid);
+  u_arg : entity work.my_cordic_arg
+    port map (clk_i, rst_i, estimate_data, estimate_valid, open, angle_data, angle_valid);
 
   s_axis_tready <= not rst_i when state = filling else '0';
 
@@ -194,9 +199,8 @@ begin
           bank := to_integer(unsigned(s_axis_tuser)) when unsigned(s_axis_tuser) < BANKS else 0;
         end if;
         for lane in 0 to LANES - 1 loop
-          low                             := lane * IN_LANE_BITS;
-          samples(beat * LANES + lane).re := to_integer(signed(s_axis_tdata(low + INPUT_BITS - 1 downto low)));
-          samples(beat * LANES + lane).im := to_integer(signed(s_axis_tdata(low + IN_IM + INPUT_BITS - 1 downto low + IN_IM)));
+          low                          := lane * IN_LANE_BITS;
+          samples(beat * LANES + lane) := (part_at(s_axis_tdata, low), part_at(s_axis_tdata, low + IN_IM_LSB));
         end loop;
         beat := (beat + 1) mod BEATS;
         if beat = 0 then
@@ -225,9 +229,8 @@ begin
         for lane in 0 to minimum(LANES, DFT_SIZE - beat * LANES) - 1 loop
           word := rotated(samples(beat * LANES + lane), phase_at(angles, beat * LANES + lane));
           low  := lane * OUT_LANE_BITS;
-          m_axis_tdata(low + OUTPUT_BITS - 1 downto low)                   <= with_gain(word.re);
-          m_axis_tdata(low + OUT_IM + OUTPUT_BITS - 1 downto low + OUT_IM) <= with_gain(word.im);
-          m_axis_tkeep((low + OUT_LANE_BITS) / 8 - 1 downto low / 8)       <= (others => '1');
+          m_axis_tdata(low + 2 * OUT_IM_LSB - 1 downto low)          <= with_gain(word.im) & with_gain(word.re);
+          m_axis_tkeep((low + OUT_LANE_BITS) / 8 - 1 downto low / 8) <= (others => '1');
         end loop;
         beat          := (beat + 1) mod BEATS;
         m_axis_tvalid <= '1';

@@ -6,21 +6,28 @@ import re
 import shutil
 import subprocess
 import sysconfig
+import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from pntrack.errors import InputError, ToolError, suggest
+from pntrack_rtl.processes import POLL_S, check_stop, started
 
 SIMULATORS = ("verilator", "icarus")
+"""Those that take our SystemVerilog."""
+VHDL_SIMULATOR = "ghdl"
 TOP = "pnt_tracker"
 HDL_FOLDER = Path(__file__).parent / "hdl"
 OLDEST_VERILATOR = (5, 36)
 """The oldest that cocotb 2 supports."""
 
+_PROGRAMS = {"verilator": ("make", "g++"), "icarus": ("iverilog", "vvp"), VHDL_SIMULATOR: ("ghdl",)}
 _HOW_TO_GET = {
     "iverilog": "install Icarus Verilog (apt install iverilog, or brew install icarus-verilog), or use verilator",
     "vvp": "install Icarus Verilog (apt install iverilog, or brew install icarus-verilog), or use verilator",
+    "ghdl": "install GHDL (apt install ghdl, or brew install ghdl)",
     "make": "Verilator needs it (apt install make)",
     "g++": "Verilator needs a C++ compiler (apt install g++)",
 }
@@ -45,11 +52,17 @@ def find_synth_tool(program: str) -> str:
     raise ToolError(f"{program} was not found; install pntrack with its extra: pip install '.[synth]'")
 
 
-def require(simulator: str) -> None:
-    """Raises InputError or ToolError unless the simulator can build and run."""
-    if simulator not in SIMULATORS:
-        raise InputError(f"unknown simulator {simulator}; {suggest(simulator, SIMULATORS)}")
-    for program in ("iverilog", "vvp") if simulator == "icarus" else ("make", "g++"):
+def require(simulator: str, vhdl: bool = False) -> None:
+    """Raises InputError or ToolError unless the simulator can build and run HDL in that language."""
+    if simulator not in _PROGRAMS:
+        raise InputError(f"unknown simulator {simulator}; {suggest(simulator, _PROGRAMS)}")
+    if vhdl and simulator != VHDL_SIMULATOR:
+        raise InputError(f"{simulator} takes no VHDL; add --simulator {VHDL_SIMULATOR}")
+    if simulator == VHDL_SIMULATOR and not vhdl:
+        raise InputError(
+            f"{simulator} takes only VHDL, which `sim` gets with --source; for Verilog use {' or '.join(SIMULATORS)}"
+        )
+    for program in _PROGRAMS[simulator]:
         find(program)
     if simulator == "verilator":
         verilator()
@@ -83,18 +96,16 @@ def run(
     env: Mapping[str, str] | None = None,
     timeout_s: float | None = None,
 ) -> subprocess.CompletedProcess[str]:
-    """Runs without a shell. Both output streams are in `stdout`."""
-    return subprocess.run(
-        [str(part) for part in command],
-        cwd=cwd,
-        env=environment(env),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        timeout=timeout_s,
-    )
+    """Both output streams are in `stdout`. An interrupt or a timeout ends the program and all that it started."""
+    start = time.monotonic()
+    with started(command, cwd, environment(env), subprocess.PIPE) as process:
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                text = process.communicate(timeout=POLL_S)[0].decode(errors="replace").replace("\r\n", "\n")
+                return subprocess.CompletedProcess(command, process.returncode, text)
+            check_stop()
+            if timeout_s is not None and time.monotonic() - start > timeout_s:
+                raise subprocess.TimeoutExpired(command, timeout_s)
 
 
 def lint(package: Path, sources: Sequence[Path] | None = None, top: str = TOP) -> str:
