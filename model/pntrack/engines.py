@@ -25,6 +25,7 @@ from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
 from pntrack.link.waveform import Samples
 from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
+from pntrack.progress import Progress, listening, silent
 
 Engine = str | Callable[[Config], Tracker]
 """`float`, one of BIT_TRUE, or a function that makes another bit-true tracker, such as the RTL in a simulator."""
@@ -33,9 +34,14 @@ _CHUNK_SAMPLES = 1 << 15
 """So many samples at a time keep all taps in the second-level cache."""
 
 
-@lru_cache(maxsize=8)
-def build_rom(config: Config) -> Rom:
+def build_rom(config: Config, progress: Progress = silent) -> Rom:
     """The configuration's filter banks and refinement passes, designed in float and quantised."""
+    with listening(progress):
+        return _designed_rom(config)
+
+
+@lru_cache(maxsize=8)
+def _designed_rom(config: Config) -> Rom:
     plan = Plan.of(config)
     banks = design_banks(config)
     rom = Rom.quantise(plan, np.stack([bank.starts for bank in banks]), np.stack([bank.coefs for bank in banks]))

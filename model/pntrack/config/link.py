@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from pntrack.config.section import Section
 from pntrack.nr import ptrs, qam
@@ -15,6 +15,9 @@ class Link(Section):
     fft_size: int = Field(2048, ge=4, le=16384, description="IFFT size, the paper's N_p.")
     dft_size: int = Field(1024, ge=4, le=8192, description="Samples per symbol, the paper's N_a.")
     cp_length: int = Field(144, ge=0, le=16384, description="Cyclic prefix, in IFFT samples.")
+    window_advance: int = Field(
+        0, ge=0, le=16384, description="IFFT samples by which the receiver's window starts early, inside the prefix."
+    )
     modulation: Literal["qpsk", "16qam", "64qam", "256qam"] = Field("16qam", description="The data's modulation.")
     snr_db: float = Field(20, ge=-30, le=200, description="Data power over noise power per sample after the IDFT.")
 
@@ -31,7 +34,25 @@ class Link(Section):
         for key in ("dft_size", "cp_length"):
             if (size := getattr(self, key)) > self.fft_size:
                 raise ValueError(f"link.{key} = {size} exceeds link.fft_size = {self.fft_size}; raise link.fft_size")
+        if self.window_advance and self.waveform == "single-carrier":
+            raise ValueError("link.window_advance needs a prefix, and link.waveform = single-carrier has none; set 0")
+        if self.window_advance > min(self.cp_length, self.fft_size // 2):
+            raise ValueError(
+                f"link.window_advance = {self.window_advance} takes in the symbol before, or over half of this one; "
+                f"give at most {min(self.cp_length, self.fft_size // 2)}, or raise link.cp_length"
+            )
         return self
+
+    @field_validator("window_advance", mode="before")
+    @classmethod
+    def _whole_samples(cls, value: Any) -> Any:
+        if isinstance(value, float) and 0 < value < 1:
+            raise ValueError("it counts IFFT samples, not a share of the prefix; multiply it by link.cp_length")
+        return value
+
+    def wrap(self, dft_size: int) -> int:
+        """The sample that arrives first. It and all behind it come from the prefix; with none, it is `dft_size`."""
+        return dft_size - dft_size * self.window_advance // self.fft_size
 
     @property
     def qm(self) -> int:

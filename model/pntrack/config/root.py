@@ -83,8 +83,11 @@ class Config(Section):
             raise InputError(f"{source}: " + "\n".join(_explain(item) for item in error.errors()[:5])) from None
 
     def to_dict(self) -> dict[str, Any]:
-        """Every key with its value, in types that JSON and TOML hold."""
-        return self.model_dump(mode="json", exclude_none=True)
+        """Every key with its value, in types that JSON and TOML hold. An advance of 0 is left out."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        if not self.link.window_advance:
+            del data["link"]["window_advance"]
+        return data
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A validated copy with dotted keys changed: `config.replace({"link.snr_db": 25})`."""

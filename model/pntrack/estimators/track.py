@@ -18,12 +18,12 @@ def banded_tracker(config: Config) -> Tracker:
 
 
 def _refined(config: Config, tracker: Tracker) -> Tracker:
-    passes = design_passes(config)
+    passes, wrap = design_passes(config), config.link.wrap(config.link.dft_size)
 
     def track(received: Samples, first_symbol: int) -> Samples:
         samples = tracker(received, first_symbol)
         for one_pass in passes:
-            samples = one_pass(samples)
+            samples = one_pass(samples, wrap)
         return samples
 
     return track

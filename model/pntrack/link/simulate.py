@@ -32,7 +32,7 @@ class Batch:
     noise: Samples = field(repr=False)
     """White noise of unit power. It is added after the receiver's transforms, which would leave it white."""
     phase: NDArray[np.float64] = field(repr=False)
-    """The phase of both oscillators in radians, without the prefixes; shape (symbols, waveform.span)."""
+    """The phase of both oscillators in radians, at each tick of the symbol; shape (symbols, waveform.span)."""
     waveform: Waveform
 
     def received(self, snr_db: float) -> Samples:
@@ -83,7 +83,7 @@ def simulate(
     if oscillators.sources:
         period = waveform.prefix + waveform.span
         record = phase_noise(oscillators, waveform.rate_hz, (*key, Kind.PHASE), first_symbol * period, stop * period)
-        phase = record.reshape(symbols, period)[:, waveform.prefix :]
+        phase = waveform.window(record.reshape(symbols, period))
         noiseless = waveform.transmit(sent, rotor(phase))
     else:
         phase, noiseless = np.zeros((symbols, waveform.span)), sent.copy()

@@ -26,13 +26,17 @@ def rotor(phase: NDArray[np.float64]) -> NDArray[np.complex64]:
 
 @dataclass(frozen=True)
 class Waveform:
-    """A symbol of `size` samples lasts `span` ticks of `rate_hz`, behind a prefix of `prefix` ticks."""
+    """A symbol of `size` samples lasts `span` ticks of `rate_hz`, behind a prefix of `prefix` ticks.
+
+    The receiver's window starts `advance` ticks early, so it takes the symbol's last ticks first, from the prefix.
+    """
 
     kind: str
     size: int
     span: int
     prefix: int
     rate_hz: float
+    advance: int = 0
 
     @classmethod
     def of(cls, config: Config) -> "Waveform":
@@ -41,7 +45,19 @@ class Waveform:
         if link.waveform == "single-carrier":
             # The same samples at the same rate, sent one by one, with no transform and no prefix.
             return cls(link.waveform, link.dft_size, link.dft_size, 0, rate_hz * link.dft_size / link.fft_size)
-        return cls(link.waveform, link.dft_size, link.fft_size, link.cp_length, rate_hz)
+        return cls(link.waveform, link.dft_size, link.fft_size, link.cp_length, rate_hz, link.window_advance)
+
+    def window(self, record: Real) -> Real:
+        """Whole symbols with their prefixes, (symbols, prefix + span), to the ticks that the receiver takes."""
+        return self.in_symbol_order(record[:, self.prefix - self.advance :][:, : self.span])
+
+    def in_symbol_order(self, ticks: Real) -> Real:
+        """The window's ticks, from the order of time to that of the symbol, where the equaliser puts them back."""
+        return np.roll(ticks, -self.advance, axis=-1) if self.advance else ticks
+
+    def peaks(self, positions: NDArray[np.intp]) -> Real:
+        """When these samples arrive, in ticks from the window's start."""
+        return (positions * (self.span / self.size) + self.advance) % self.span
 
     def transmit(self, sent: Samples, rotors: NDArray[Any]) -> Samples:
         """What the receiver's last transform returns, given exp(j phi) of shape (symbols, span).

@@ -10,6 +10,7 @@ from pntrack.errors import InputError
 from pntrack.estimators.filter.covariance import Covariances
 from pntrack.estimators.filter.design import bank_covariances
 from pntrack.link.waveform import Real
+from pntrack.progress import reported
 
 _SWEEPS = 30
 _MOST_WINDOW_ENTRIES = 1 << 26
@@ -19,7 +20,7 @@ _MOST_WINDOW_ENTRIES = 1 << 26
 class BandedFilter:
     """Row j weighs inputs from starts[j] on, and its angle is the phase of sample j * row_step.
 
-    An input is the sum of `Config.summed_pilots` demodulated pilots. `starts` never falls from one row to the next.
+    An input is the sum of `Config.summed_pilots` demodulated pilots.
     """
 
     starts: NDArray[np.intp]
@@ -33,24 +34,37 @@ class BandedFilter:
         return full
 
 
-def window_starts(config: Config) -> NDArray[np.intp]:
-    """The first of the `row_coefs` inputs that lie nearest to each row's sample."""
+def window_starts(config: Config, samples: NDArray[np.integer], auto: Real, wanted: Real) -> NDArray[np.intp]:
+    """The first of the `row_coefs` inputs that arrive nearest to each row's sample.
+
+    No window reaches across the wrap while it has inputs on its own side. A row behind the wrap arrives just ahead
+    of sample 0, and takes the first window if that explains more of what is `wanted` of it.
+    """
     centres = config.pattern.positions.reshape(-1, config.summed_pilots).mean(axis=1)
-    length = config.row_coefs
-    handovers = (centres[:-length] + centres[length:]) / 2
-    return np.searchsorted(handovers, np.arange(config.filter_rows) * config.fixed.row_step, side="right")
+    length, wrap = config.row_coefs, config.link.wrap(config.link.dft_size)
+    nearest = np.searchsorted((centres[:-length] + centres[length:]) / 2, samples, side="right")
+    early, late_inputs = samples >= wrap, int(np.searchsorted(centres, wrap))
+    starts = np.minimum(nearest, max(late_inputs - length, 0))
+
+    def explained(row: int, start: int) -> float:
+        window = slice(start, start + length)
+        return float(wanted[row, window] @ np.linalg.solve(auto[window, window], wanted[row, window]))
+
+    for row in np.flatnonzero(early).tolist():
+        own = max(int(nearest[row]), min(late_inputs, len(centres) - length))
+        starts[row] = own if own and explained(row, own) > explained(row, 0) else 0
+    return starts
 
 
 def design_banded(config: Config, covariances: Covariances) -> BandedFilter:
     """The rows whose interpolation W Z a is nearest to alpha in the mean square, over all samples of the symbol."""
     from scipy.sparse import csr_array
 
-    inputs, summed, length = config.filter_inputs, config.summed_pilots, config.row_coefs
+    inputs, length = config.filter_inputs, config.row_coefs
     size, rows = config.link.dft_size, config.filter_rows
     if min(rows, inputs - length + 1) * length**2 > _MOST_WINDOW_ENTRIES:
         raise InputError(f"fixed.taps = {length} is too wide a band to design; lower it, or set 0 for the dense filter")
-    auto = covariances.pilots.reshape(inputs, summed, inputs, summed).sum(axis=(1, 3))
-    cross = covariances.cross.reshape(size, inputs, summed).sum(axis=2)
+    auto, cross = covariances.summed(config.summed_pilots)
 
     left, part = np.divmod(np.arange(size), config.fixed.row_step)
     share = part / config.fixed.row_step
@@ -58,14 +72,14 @@ def design_banded(config: Config, covariances: Covariances) -> BandedFilter:
     w = csr_array((np.concatenate([1 - share, share]), (np.tile(np.arange(size), 2), columns)), shape=(size, rows))
     overlap, wanted = w.T @ w, w.T @ cross
 
-    starts = window_starts(config)
-    distinct, first_rows = np.unique(starts, return_index=True)
-    windows = distinct[:, None] + np.arange(length)
+    starts = window_starts(config, np.arange(rows) * config.fixed.row_step, auto, wanted)
+    first_rows = np.flatnonzero(np.diff(starts, prepend=-1))
+    windows = starts[first_rows, None] + np.arange(length)
     inverses = np.linalg.inv(auto[windows[:, :, None], windows[:, None, :]])
-    spans = list(zip(distinct, first_rows, [*first_rows[1:], rows], inverses, strict=True))
+    spans = list(zip(starts[first_rows], first_rows, [*first_rows[1:], rows], inverses, strict=True))
     # Block Jacobi: W^T W is diagonally dominant by about two to one, so each sweep halves the error.
     z = np.zeros((rows, inputs))
-    for _ in range(_SWEEPS if config.fixed.row_step > 1 else 2):
+    for _ in reported("design of Z", range(_SWEEPS if config.fixed.row_step > 1 else 2)):
         residual = (wanted - overlap @ z @ auto) / overlap.diagonal()[:, None]
         for start, first, stop, inverse in spans:
             z[first:stop, start : start + length] += residual[first:stop, start : start + length] @ inverse

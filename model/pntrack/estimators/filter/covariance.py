@@ -17,9 +17,11 @@ from pntrack.config import Config
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.phase import Spectrum
 from pntrack.link.waveform import Real, Waveform
+from pntrack.progress import reported
 
 LEAST_NOISE = 1e-9
 """No filter is designed for an SNR above 90 dB, where the pilots' covariance would be singular in double precision."""
+_QUIET_PARTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,12 @@ class Covariances:
     def dense(self) -> Real:
         """The paper's Z, which minimises E |Z a - alpha|^2; shape (dft_size, pilots)."""
         return np.ascontiguousarray(np.linalg.solve(self.pilots, self.cross.T).T, dtype=np.float64)
+
+    def summed(self, pilots: int) -> tuple[Real, Real]:
+        """`pilots` and `cross` for inputs that each add so many pilots in a row."""
+        inputs = len(self.pilots) // pilots
+        auto = self.pilots.reshape(inputs, pilots, inputs, pilots).sum(axis=(1, 3))
+        return auto, self.cross.reshape(-1, inputs, pilots).sum(axis=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +83,10 @@ def coherence(config: Config) -> Real:
 
 
 def _pulses(waveform: Waveform, positions: NDArray[np.intp]) -> Iterator[Real]:
-    """g_k(p) of DFT-s-OFDM, a few rows at a time to bound the memory."""
-    for part in np.array_split(positions, -(-len(positions) // 64)):
-        yield waveform.dirichlet(np.arange(waveform.span) - part[:, None] * (waveform.span / waveform.size))
+    """g_k(p) of DFT-s-OFDM with the ticks p in the order of time, a few rows at once to bound the memory."""
+    parts = np.array_split(positions, -(-len(positions) // 64))
+    for part in reported("covariances of the pilots", parts) if len(parts) > _QUIET_PARTS else parts:
+        yield waveform.dirichlet(np.arange(waveform.span) - waveform.peaks(part)[:, None])
 
 
 def _toeplitz_product(rows: Real, lags: Real) -> Real:
@@ -98,7 +107,8 @@ def rotation_covariance(waveform: Waveform, lags: Real, positions: NDArray[np.in
         return lags[np.abs(np.arange(waveform.size)[:, None] - positions)]
     if waveform.kind == "ofdm":
         return np.full((waveform.size, len(positions)), _line_powers(lags)[0])
-    columns = [waveform.rotation(_toeplitz_product(pulse**2, lags)).real for pulse in _pulses(waveform, positions)]
+    spread = (waveform.in_symbol_order(_toeplitz_product(pulse**2, lags)) for pulse in _pulses(waveform, positions))
+    columns = [waveform.rotation(rows).real for rows in spread]
     return np.ascontiguousarray(np.concatenate(columns).T)
 
 

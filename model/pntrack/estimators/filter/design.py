@@ -12,6 +12,7 @@ from pntrack.estimators.filter.selection import bank_links
 from pntrack.estimators.pilots import demodulate
 from pntrack.link.simulate import BATCH_SYMBOLS, batches, simulate
 from pntrack.nr import qam
+from pntrack.progress import reported
 
 TRAINING_STREAM = 0x7EAC4
 """The noise that filters learn from. No error is ever counted on it."""
@@ -49,7 +50,7 @@ def _trained(config: Config, symbols: int) -> Covariances:
     ring = np.flatnonzero(np.abs(np.abs(qam.constellation(config.link.qm)) ** 2 - 1) < 0.2).astype(np.uint8)
     rng = np.random.default_rng([config.seed, TRAINING_STREAM])
     auto, cross = np.zeros((pattern.count, pattern.count)), np.zeros((len(data), pattern.count))
-    for first in range(0, symbols, BATCH_SYMBOLS):
+    for first in reported("training of Z", range(0, symbols, BATCH_SYMBOLS)):
         labels = rng.choice(ring, size=(min(BATCH_SYMBOLS, symbols - first), len(data)))
         batch = simulate(config, len(labels), first_symbol=first, stream=TRAINING_STREAM, labels=labels)
         received = batch.received(config.link.snr_db)
@@ -73,7 +74,7 @@ def _robust(config: Config) -> Covariances:
     tracker, positions = config.tracker, config.pattern.positions
     auto, cross = np.zeros((len(positions), len(positions))), np.zeros((config.link.dft_size, len(positions)))
     total = 0.0
-    for noise_step, snr_step in product(_RANGE_STEPS, repeat=2):
+    for noise_step, snr_step in reported("robust design of Z", list(product(_RANGE_STEPS, repeat=2))):
         moments = pilot_moments(config, noise_step * tracker.noise_range_db)
         snr_db = config.link.snr_db + snr_step * tracker.snr_range_db
         link = moments.at(snr_db, config.pilot_amplitude)

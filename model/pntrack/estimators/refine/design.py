@@ -20,6 +20,7 @@ from pntrack.link.simulate import Batch, simulate
 from pntrack.link.streams import Kind
 from pntrack.link.waveform import Real, rotor
 from pntrack.nr import qam
+from pntrack.progress import reported
 
 DESIGN_STREAM = 0x2EF1E
 """The noise that passes are designed on. No error is ever counted on it."""
@@ -45,12 +46,13 @@ def _design(config: Config) -> tuple[Pass, ...]:
     noise = float(np.mean(np.abs(received - batch.rotation * batch.sent) ** 2))
     samples = pilot_tracker(config)(received, 0)
     passes: list[Pass] = []
-    for _ in range(config.tracker.refine):
-        samples = passes[-1](samples) if passes else samples
+    wrap = config.link.wrap(config.link.dft_size)
+    for _ in reported("design of the passes", range(config.tracker.refine)):
+        samples = passes[-1](samples, wrap) if passes else samples
         residual = np.angle(samples * received.conj() * batch.rotation).astype(np.float32)
         table, density = detector(qm, noise, float(np.mean(residual**2)))
         errors = look_up(table, table_span(qm), samples)
-        stages, gain = fit_window(errors, residual, config.refine.stages(config.link.dft_size))
+        stages, gain = fit_window(errors, residual, config.refine.stages(config.link.dft_size), wrap)
         limit = 2.0**ERROR_LIMIT_LOG2
         passes.append(Pass(table_span(qm), np.clip(gain * table, -limit, limit), density, stages))
     return tuple(passes)
@@ -80,7 +82,7 @@ def detector(qm: int, noise: float, variance: float) -> tuple[Real, Real]:
     return (c @ posterior).reshape(cells, cells), density.reshape(cells, cells)
 
 
-def fit_window(errors: Radians, residual: Radians, most_stages: int) -> tuple[int, float]:
+def fit_window(errors: Radians, residual: Radians, most_stages: int, wrap: int | None = None) -> tuple[int, float]:
     """The stages and the gain with which the neighbours' `errors` explain most of the `residual` phase.
 
     A sample's own error is left out of the fit, though not of the pass. It would reward a short window that only
@@ -88,8 +90,8 @@ def fit_window(errors: Radians, residual: Radians, most_stages: int) -> tuple[in
     """
     smoothed, best = errors, (0.0, 1, 0.0)
     for stages in range(1, most_stages + 1):
-        smoothed = widen(smoothed, stages - 1)
-        others = smoothed - errors * own_weights(errors.shape[1], stages)
+        smoothed = widen(smoothed, stages - 1, wrap)
+        others = smoothed - errors * own_weights(errors.shape[1], stages, wrap)
         cross, power = (float(np.mean(others * x, dtype=np.float64)) for x in (residual, others))
         if cross > 0 and power > 0:
             best = max(best, (cross**2 / power, stages, cross / power))
@@ -105,7 +107,7 @@ def _design_run(config: Config) -> tuple[Batch, float]:
     learned, waveform = Learned.of(config), batch.waveform
     key = (config.seed, DESIGN_STREAM, Kind.PHASE)
     phase = phase_noise(_Lines(learned.lines, waveform.rate_hz), waveform.rate_hz, key, 0, batch.phase.size)
-    phase = phase.reshape(batch.phase.shape)
+    phase = waveform.in_symbol_order(phase.reshape(batch.phase.shape))
     return replace(batch, phase=phase, noiseless=waveform.transmit(batch.sent, rotor(phase))), learned.snr_db
 
 

@@ -21,10 +21,10 @@ class Pass:
     stages: int
     """The window is a triangle with 2**stages samples a side."""
 
-    def __call__(self, samples: Samples) -> Samples:
+    def __call__(self, samples: Samples, wrap: int | None = None) -> Samples:
         correction = look_up(self.table, self.span, samples)
         for stage in range(self.stages):
-            correction = widen(correction, stage)
+            correction = widen(correction, stage, wrap)
         return samples * (1 - 1j * correction)
 
     def pooled(self, cell_bits: int) -> Real:
@@ -43,20 +43,29 @@ def look_up(table: Real, span: float, samples: Samples) -> Radians:
     return np.hstack([-half[:, ::-1], half]).take(index[:, 0::2] * (2 * cells) + index[:, 1::2])
 
 
-def widen(errors: Radians, stage: int) -> Radians:
-    """Weights of 1/4, 1/2, 1/4 at a distance of 2**stage. A sample stands in for a neighbour outside the symbol.
+def joined(size: int, reach: int, wrap: int | None) -> NDArray[np.bool_]:
+    """Whether each sample has a neighbour `reach` ahead of it. The phase jumps at `wrap`, so none lies across that."""
+    place = np.arange(size)
+    return np.where(place < (wrap or size), place, place - (wrap or size)) >= reach
+
+
+def widen(errors: Radians, stage: int, wrap: int | None = None) -> Radians:
+    """Weights of 1/4, 1/2, 1/4 at a distance of 2**stage. A sample stands in for a neighbour that it lacks.
 
     Stages 0 .. n - 1 in a row make a triangle with 2**n samples a side.
     """
     reach = 1 << stage
-    steps = (errors[:, reach:] - errors[:, :-reach]) / 4
+    steps = (errors[:, reach:] - errors[:, :-reach]) * (joined(errors.shape[1], reach, wrap)[reach:] / np.float32(4))
     result = errors.copy()
     result[:, :-reach] += steps
     result[:, reach:] -= steps
     return result
 
 
-def own_weights(size: int, stages: int) -> Radians:
+def own_weights(size: int, stages: int, wrap: int | None = None) -> Radians:
     """The share that each sample has in its own correction; shape (size,)."""
-    place, reaches = np.arange(size), 1 << np.arange(stages)[:, None]
-    return (1 - (place >= reaches) / 4 - (place + reaches < size) / 4).prod(axis=0).astype(np.float32)
+    share = np.ones(size)
+    for reach in 1 << np.arange(stages):
+        has_left = joined(size, reach, wrap)
+        share *= 1 - has_left / 4 - np.roll(has_left, -reach) / 4
+    return share.astype(np.float32)
