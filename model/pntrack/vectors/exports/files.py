@@ -1,30 +1,23 @@
-"""What a kit holds beside its .mem files: other memory formats, constants in other languages, and the datasheet."""
+"""What a kit holds beside its .mem files: other memory formats, and constants in other languages."""
 
 from collections.abc import Iterator
-from importlib.resources import files
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pntrack.config import Config
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import Format, index_bits
 from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constant_files import HEADER_FILE, VHDL_FILE, c_header, vhdl_package
 from pntrack.hardware.core import Core
-from pntrack.hardware.registers import REGISTERS
 from pntrack.hardware.sv_package import memory_shapes, memory_texts
-from pntrack.vectors.exports.memories import Memory, csv_rows
-from pntrack.vectors.manifest import Manifest
+from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS, Memory, csv_rows
 from pntrack.vectors.stored import Chunk
 from pntrack.vectors.words import Text, hex_digits, hex_text, joined, mem_lines, word_bits
 
 Piece = tuple[str, bytes | str]
 """The name of a file, and what to append to it."""
-DATASHEET_FILE = "datasheet.md"
 SIGNS = Tap(Format(1, 0), 1, True, "the signs of each pilot; 1 is negative")
-MAX_MEMORY_WORDS = 1 << 22
-"""A tap that is longer fits no FPGA's memory, and gets no .coe or .mif."""
 
 
 def _vendor_files(name: str, memory: Memory, first: int, words: Text) -> Iterator[Piece]:
@@ -71,20 +64,3 @@ def port_files(plan: Plan, ports: list[str], symbols: int, chunk: Chunk) -> Iter
             f"memories/{name}.csv",
             csv_rows(chunk.first_symbol + symbol, index, *(words if tap.is_complex else [words])),
         )
-
-
-def datasheet(config: Config, manifest: Manifest) -> str:
-    from jinja2 import StrictUndefined, Template
-
-    source = files("pntrack.vectors.exports").joinpath("datasheet.md.j2").read_text(encoding="utf-8")
-    template = Template(source, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
-    core = Core.of(config)
-    return template.render(
-        set=manifest,
-        config=config,
-        core=core,
-        plan=core.plan,
-        layout=RomLayout.of(core.plan),
-        registers=REGISTERS,
-        max_memory_words=MAX_MEMORY_WORDS,
-    )

@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike
 
 from pntrack.vectors.words import Text, decimal_text, joined
 
+MAX_MEMORY_WORDS = 1 << 22
+"""A tap that is longer fits no FPGA's memory, and gets no .coe or .mif."""
+
 
 @dataclass(frozen=True)
 class Memory:
