@@ -5,7 +5,7 @@ OUT ?= out
 BIN := .venv/bin
 CAMPAIGN := $(BIN)/python -m pntrack_rtl.campaigns
 
-.PHONY: run help test lint bench paper hardware studies benches soak proofs coverage mutation netlist tables golden
+.PHONY: run help test oldest lint bench paper hardware studies benches soak proofs coverage mutation netlist tables pictures golden
 
 run: .venv/base ## the main job on CONFIG: vectors, simulation, loss and report
 	$(BIN)/pntrack run "$(CONFIG)" --out "$(OUT)/run"
@@ -25,6 +25,12 @@ help: ## this list
 test: lint ## ruff, mypy and pytest, which also lints the HDL and runs the proofs
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
 
+oldest: .venv/base ## the tests, with each dependency at its lower bound
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
+	$(BIN)/uv pip install --quiet --python build/oldest/bin/python --resolution lowest-direct -e '.[dev,synth,cluster]'
+	OMP_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal $(TESTS)
+
 lint: .venv/all ## ruff and mypy alone
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -33,7 +39,7 @@ lint: .venv/all ## ruff and mypy alone
 bench: .venv/all ## each speed beside its baseline
 	$(BIN)/python model/benchmarks/run.py
 
-paper: .venv/base ## the paper's figures and the tables of docs/paper.md
+paper: .venv/base ## the paper's figures and the tables of docs/studies/paper.md
 	$(BIN)/python model/studies/paper.py --out "$(OUT)/paper"
 
 hardware: .venv/all ## the tables of resources and routed clock rates in docs/core.md
@@ -66,3 +72,6 @@ golden: .venv/base ## writes the sets in vectors/ again, after an intended chang
 
 tables: .venv/base ## writes the manual's tables of keys and registers again
 	$(BIN)/python model/studies/manual_tables.py
+
+pictures: .venv/base ## draws the manual's diagrams again
+	$(BIN)/python model/studies/pictures.py

@@ -2,7 +2,7 @@
 
     python model/studies/filters.py --out DIR
 
-writes the tables of docs/filters.md to DIR/filters.md, and its plot to DIR/filters.png.
+writes the tables of docs/studies/filters.md to DIR/filters.md, and its plot to DIR/filters.png.
 """
 
 import argparse

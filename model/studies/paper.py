@@ -2,7 +2,7 @@
 
     python model/studies/paper.py --out DIR
 
-It writes three plots and tables.md, which holds the tables of docs/paper.md. Each sweep keeps its own folder in DIR, so
+It writes three plots and tables.md, which holds the tables of docs/studies/paper.md. Each sweep keeps its own folder in DIR, so
 a second run resumes the first.
 """
 

@@ -2,7 +2,7 @@
 
     python model/studies/refine.py --out DIR [--only PART ...]
 
-writes the tables of docs/refinement.md to DIR/refinement.md, and its plot to DIR/refinement.png.
+writes the tables of docs/studies/refinement.md to DIR/refinement.md, and its plot to DIR/refinement.png.
 """
 
 import argparse

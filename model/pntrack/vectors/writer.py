@@ -15,7 +15,8 @@ from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import PACKAGE_FILE, memory_texts, sv_package
 from pntrack.io.configfile import config_toml
 from pntrack.progress import Progress, silent
-from pntrack.vectors.exports.files import DATASHEET_FILE, SIGNS, Piece, datasheet, filter_files, port_files
+from pntrack.vectors.exports.datasheet import DATASHEET_FILE, datasheet
+from pntrack.vectors.exports.files import SIGNS, Piece, filter_files, port_files
 from pntrack.vectors.manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
 from pntrack.vectors.signoff.make import make_signoff
 from pntrack.vectors.stored import (

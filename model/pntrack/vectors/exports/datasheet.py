@@ -11,6 +11,7 @@ from pntrack.config import Config
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.rom import RomLayout
 from pntrack.hardware.core import Core
+from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.registers import REGISTERS
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS
 from pntrack.vectors.manifest import Manifest
@@ -47,8 +48,10 @@ def datasheet(config: Config, manifest: Manifest) -> str:
     from jinja2 import StrictUndefined, Template
 
     source = files(__package__).joinpath("datasheet.md.j2").read_text(encoding="utf-8")
-    template = Template(source, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     core = Core.of(config)
+    template = Template(
+        prefixed(source, core.prefix), undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
+    )
     return template.render(
         set=manifest,
         config=config,
@@ -83,7 +86,7 @@ def _listing(plan: Plan, name: str) -> Listing:
     tree, part = ast.parse(source), getattr(plan, _PARTS[name]) if name in _PARTS else plan
     lines = [f"plan.{field} = {_literal(attrgetter(field)(part))}" for field in _plan_fields(tree)]
     constants = "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="    ") for line in lines)
-    return Listing(name, ast.get_docstring(tree) or "", constants, _functions(source))
+    return Listing(name, (ast.get_docstring(tree) or "").partition(": ")[2], constants, _functions(source))
 
 
 def _plan_fields(tree: ast.AST) -> list[str]:

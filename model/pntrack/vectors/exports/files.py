@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import Format, index_bits
 from pntrack.fixed.plan.rom import Rom, RomLayout
-from pntrack.hardware.constant_files import HEADER_FILE, VHDL_FILE, c_header, vhdl_package
+from pntrack.hardware.constant_files import constant_files
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import memory_shapes, memory_texts
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS, Memory, csv_rows
@@ -27,8 +27,7 @@ def _vendor_files(name: str, memory: Memory, first: int, words: Text) -> Iterato
 
 def filter_files(core: Core, rom: Rom) -> Iterator[Piece]:
     plan, layout = core.plan, RomLayout.of(core.plan)
-    yield VHDL_FILE, vhdl_package(core, rom)
-    yield HEADER_FILE, c_header(core, rom)
+    yield from constant_files(core, rom).items()
     for file, lines in memory_texts(plan, rom).items():
         bits, depth = memory_shapes(plan)[file]
         image = np.frombuffer(lines.encode(), np.uint8).reshape(depth, hex_digits(bits) + 1)
