@@ -3,6 +3,7 @@ PYTHON ?= python3
 CONFIG ?= paper-140ghz
 OUT ?= out
 BIN := .venv/bin
+PYTEST := pytest -q -n auto --maxprocesses 8 --dist worksteal
 CAMPAIGN := $(BIN)/python -m pntrack_rtl.campaigns
 
 .PHONY: run help test oldest lint bench paper hardware studies benches soak proofs coverage mutation netlist tables pictures golden
@@ -23,13 +24,13 @@ help: ## this list
 	touch $@
 
 test: lint ## ruff, mypy and pytest, which also lints the HDL and runs the proofs
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
+	OMP_NUM_THREADS=1 $(BIN)/python -m $(PYTEST)
 
-oldest: .venv/base ## the tests, with each dependency at its lower bound
-	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
-	$(BIN)/uv pip install --quiet --python build/oldest/bin/python --resolution lowest-direct -e '.[dev,synth,cluster]'
-	OMP_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal $(TESTS)
+oldest: ## the tests, or only TESTS, with each dependency at its lower bound
+	$(PYTHON) -m venv --clear build/oldest
+	grep -oE '"[a-zA-Z0-9_-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' >build/oldest/bounds.txt
+	build/oldest/bin/python -m pip install --quiet -c build/oldest/bounds.txt -e '.[dev,synth,cluster]'
+	OMP_NUM_THREADS=1 build/oldest/bin/python -m $(PYTEST) $(TESTS)
 
 lint: .venv/all ## ruff and mypy alone
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pntrack.progress import Progress
+from pntrack.progress import Progress, listening
 
 if TYPE_CHECKING:
     from pntrack.config import Config
@@ -48,7 +48,8 @@ def progress_bars() -> Iterator[Progress]:
                     console.out(f"{step} ...", highlight=False)
             view.update(tasks[step], completed=done, total=total)
 
-        yield report
+        with listening(report):
+            yield report
 
 
 def finish(result: Mapping[str, Any], text: str, as_json: bool, passed: bool = True) -> None:

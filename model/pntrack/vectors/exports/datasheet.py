@@ -23,13 +23,16 @@ _PAPER = (
     "pilot_demod",
     "group_sum",
     "z_filter",
+    "weak_estimate",
     "cordic_arg",
     "phase_interp",
     "cordic_rotate",
     "gain",
 )
 _REFINEMENT = ("refine", "refine_error", "refine_window", "refine_rotate")
-_PARTS = {"cordic_arg": "arg", "cordic_rotate": "rotate", "gain": "gain"} | dict.fromkeys(_REFINEMENT, "refine")
+_PARTS = {"cordic_arg": "arg", "cordic_rotate": "rotate", "gain": "gain", "weak_estimate": "weak"} | dict.fromkeys(
+    _REFINEMENT, "refine"
+)
 """The part of the whole plan that a block gets as its `plan`."""
 _SHARED = ("rounded", "saturated", "wrapped")
 _WIDTH = 116
