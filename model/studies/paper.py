@@ -2,8 +2,8 @@
 
     python model/studies/paper.py --out DIR
 
-It writes three plots and tables.md, which holds the tables of docs/studies/paper.md. Each sweep keeps its own folder in DIR, so
-a second run resumes the first.
+It writes three plots and tables.md, which holds the tables of docs/studies/paper.md. Each sweep keeps its own folder in
+DIR, so a second run resumes the first.
 """
 
 import argparse
