@@ -3,14 +3,16 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pntrack.config import Config
+from pntrack.config.idle import idle_keys, warn_idle
 from pntrack.config.phase_noise import MODELS, SIDES, TABLE_OPTIONS, model_named
 from pntrack.config.root import known_keys, with_changes
 from pntrack.config.section import Section, alternatives
-from pntrack.errors import InputError, suggest
+from pntrack.errors import InputError, suggest, warn
 from pntrack.io.loose_toml import dotted_key, flatten, parse_value, read_entries, to_toml
 from pntrack.io.noise_table import read_table
 from pntrack.io.text import excerpt, parse_frequency, parse_number, plain, split_unit
@@ -18,33 +20,74 @@ from pntrack.io.text import excerpt, parse_frequency, parse_number, plain, split
 __all__ = [
     "DEFAULT_PRESET",
     "PRESETS",
+    "Settings",
     "config_toml",
     "load_config",
     "override",
     "parse_overrides",
     "parse_value",
+    "read_settings",
     "typed_value",
 ]
 
 DEFAULT_PRESET = "paper-140ghz"
 PRESETS = {path.stem: path for path in sorted((Path(__file__).parents[1] / "presets").glob("*.toml"))}
+_DEFAULTS = {key: value for name, section in Config().to_dict().items() for key, value in flatten(name, section)}
+_FULL_KEYS = 40
+"""Every version of pntrack has written more keys than this, and nobody types so many."""
+_IDLE_REMARK = "# no effect"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A configuration, and the keys that the user set."""
+
+    config: Config
+    overridden: tuple[str, ...]
+    filed: tuple[str, ...]
+    """Those of the user's file. Of a file that lists every key, as pntrack writes it, only the changed ones."""
+    is_full: bool
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (*self.filed, *self.overridden)
 
 
 def load_config(source: str | Path = DEFAULT_PRESET, overrides: Iterable[str] = ()) -> Config:
     """Reads a TOML file or a preset, and lays `section.key=value` overrides over it.
 
-    A noise table's path is relative to the file that names it, or in an override to the working folder.
+    A noise table's path is relative to the file that names it, or in an override to the working folder. A key that is
+    set but can have no effect gets a warning.
     """
-    path = _find(str(source))
-    entries = read_entries(path, {part for key in known_keys() for part in key.split(".")})
-    places = {key: f"{source}, line {entry.line}" for key, entry in entries.items()}
+    settings = read_settings(source, overrides)
+    warn_idle(settings.keys, idle_keys(settings.config))
+    return settings.config
+
+
+def read_settings(source: str | Path, overrides: Iterable[str] = ()) -> Settings:
+    """`load_config` without its warning, for a job that knows better which keys it uses."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"source = {excerpt(repr(source))}; give the path of a TOML file or the name of a preset")
+    name = os.fsdecode(source)
+    path = _find(name)
+    entries = read_entries(path, known_keys())
+    places = {key: f"{name}, line {entry.line}" for key, entry in entries.items()}
     values = {key: typed_value(key, entry.value, places[key]) for key, entry in entries.items()}
     changes = parse_overrides(overrides)
     try:
         data = with_changes({}, values)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    return _validated(_laid_over(data, changes), places | dict.fromkeys(changes, "--set"), str(source), path.parent)
+        raise InputError(f"{name}: {error}") from None
+    config = _validated(_laid_over(data, changes), places | dict.fromkeys(changes, "--set"), name, path.parent)
+    is_full = len(values.keys() & _DEFAULTS.keys()) >= _FULL_KEYS
+    filed = [
+        key
+        for key, entry in entries.items()
+        if not (
+            path in PRESETS.values() or _IDLE_REMARK in entry.text or (is_full and values[key] == _DEFAULTS.get(key))
+        )
+    ]
+    return Settings(config, tuple(changes), tuple(filed), is_full)
 
 
 def override(config: Config, changes: Mapping[str, Any]) -> Config:
@@ -56,19 +99,31 @@ def override(config: Config, changes: Mapping[str, Any]) -> Config:
 
 
 def config_toml(config: Config) -> str:
-    """Every key as TOML that loads back equal. Noise tables are inlined, so it needs no other file."""
-    return to_toml(config.to_dict())
+    """Every key as TOML that loads back equal. Noise tables are inlined, so it needs no other file.
+
+    A changed key that has no effect says so in a remark, which takes the place of the warning.
+    """
+    data = config.to_dict()
+    changed = {key for name in data for key, value in flatten(name, data[name]) if value != _DEFAULTS.get(key)}
+    return to_toml(data, {key: f"{_IDLE_REMARK} {why}" for key, why in idle_keys(config).items() if key in changed})
 
 
 def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
     """Dotted keys and their values from `section.key=value` texts. The last one of a key wins."""
-    changes = {}
+    if isinstance(overrides, str | bytes | Mapping) or not isinstance(overrides, Iterable):
+        raise InputError(f'overrides = {excerpt(repr(overrides))}; give a list of texts, as in ["link.snr_db=25"]')
+    changes: dict[str, Any] = {}
     for text in overrides:
+        if not isinstance(text, str):
+            raise InputError(f'the override {excerpt(repr(text))} is no text; write it as in "link.snr_db=25"')
         key, _, value = text.partition("=")
         if not (value.strip() and all(dotted_key(key).split("."))):
             raise InputError(f"--set {excerpt(text)}: write section.key=value, as in --set link.snr_db=25")
         for name, item in flatten(dotted_key(key), parse_value(value)):
-            changes[name] = typed_value(name, item, "--set")
+            typed = typed_value(name, item, "--set")
+            if name in changes and changes[name] != typed:
+                warn(f"--set {name}={changes[name]} has no effect, since a later one sets it to {typed}")
+            changes[name] = typed
     return changes
 
 
@@ -106,7 +161,7 @@ def typed_value(key: str, value: Any, place: str) -> Any:
     try:
         if wanted := re.search(r"(?<!dbc)_([kmg]?hz)$", key):
             return parse_frequency(text, unit=wanted[1], into=wanted[1])
-        if unit and not (unit.startswith("db") and "_db" in key):
+        if unit and not (unit in ("db", "dbc", "dbc/hz", "dbfs") and "_db" in key):
             return text
         return int(digits) if digits.isdecimal() and len(digits) < 30 else typed_value(key, parse_number(digits), place)
     except ValueError as error:
@@ -158,7 +213,9 @@ def _validated(data: dict[str, Any], places: Mapping[str, str], source: str, fol
             place = places.get(f"phase_noise.{side}", source)
             path = name if isinstance(name, Path) else _table_path(name, folder, side, place)
             trace = section.pop(f"{side}_trace", None)
-            section[side], _ = read_table(path, None if trace is None else str(trace), f"phase_noise.{side}_trace")
+            section[side], notes = read_table(path, None if trace is None else str(trace), f"phase_noise.{side}_trace")
+            if notes:
+                warn(f"{path}: {'; '.join(notes)}")
     try:
         return Config.from_dict(data, "")
     except InputError as error:

@@ -4,6 +4,7 @@ Valid TOML means what it says, except that keys ignore letter case and a Windows
 Beyond that a title, other comment marks, unquoted words and exact repeats are taken. Errors name the line.
 """
 
+import difflib
 import re
 import textwrap
 import tomllib
@@ -12,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pntrack.errors import InputError
+from pntrack.errors import InputError, warn
 from pntrack.io.text import excerpt, is_comment, plain, read_lines
 
 MAX_BYTES = 16 << 20
@@ -21,6 +22,10 @@ _NAME = r"""[\w"'][\w"'. \t-]*"""
 _OPENERS = "\"'\u201c\u201d\u201e\u2018\u2019\u201a\u00ab"
 _QUOTED = re.compile(rf"[{_OPENERS}](.*?)[{_OPENERS}\u00bb]\s*[,;]?\s*(?:(?:[#;%]|//).*)?")
 _COMMENT = re.compile(r"(?:^|\s)(?:[#;%]|//).*|(?<=\d)#.*")
+_LABELLED = re.compile(
+    r"""(?:[-*] )?([a-z"'][\w"'. -]*?) *(?:([:,;|\t]|->|<-)\s*\S.*| \S+(?: ?[kmg]?hz| ?db)?)""", re.IGNORECASE
+)
+_TITLE_LABELS = ("title", "name", "author", "date", "note", "notes", "project", "version", "description", "comment")
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
 
 
@@ -28,6 +33,7 @@ _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
 class Entry:
     value: Any
     line: int
+    text: str = ""
 
 
 def dotted_key(text: str) -> str:
@@ -92,8 +98,27 @@ def flatten(key: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield key, value
 
 
-def read_entries(path: Path, names: Collection[str]) -> dict[str, Entry]:
-    """Every dotted key of a file. A line on top is a title, unless it starts with one of the known `names`."""
+def _check_title(place: str, line: str, keys: Collection[str]) -> None:
+    """A line on top that has the form of a setting is refused if its label is near a key, and else remarked on."""
+    if not (labelled := _LABELLED.fullmatch(re.sub(r"\s+#.*", "", line))):
+        return
+    label = dotted_key(labelled[1])
+    if label in _TITLE_LABELS:
+        return
+    spellings = {name: key for key in keys for name in (key, key.rpartition(".")[2])}
+    near = difflib.get_close_matches(label, spellings, n=1, cutoff=0.7)
+    if near := near or [name for name in spellings if len(label) > 2 and name.startswith(label)]:
+        raise InputError(
+            f"{place}: cannot read {excerpt(line)}; did you mean {spellings[near[0]]}? "
+            "Write key = value, or put # before a title"
+        )
+    if labelled[2] == ":" or (" " not in labelled[1] and labelled[2] is None and re.search(r" [+-]?\d", line)):
+        warn(f"{place}: {excerpt(line)} is taken for a title and sets nothing; write key = value, or put # before it")
+
+
+def read_entries(path: Path, keys: Collection[str]) -> dict[str, Entry]:
+    """Every dotted key of a file. A line on top is a title, unless it looks like a setting of one of the `keys`."""
+    names = {part for key in keys for part in key.split(".")}
     entries: dict[str, Entry] = {}
     section, title = "", None
     lines = read_lines(path, MAX_BYTES, verbatim=True)
@@ -103,6 +128,11 @@ def read_entries(path: Path, names: Collection[str]) -> dict[str, Entry]:
             continue
         problem = InputError(f"{path}, line {number}: cannot read {excerpt(line)}; write key = value or [section]")
         key = line.partition("=")[0]
+        if (second := re.search(r";\s*([\w.]+)\s*=", line.partition("#")[0])) and dotted_key(second[1]) in {
+            *names,
+            *keys,
+        }:
+            warn(f"{path}, line {number}: {second[1]} stands in a comment and sets nothing; give each key its own line")
         if header := re.fullmatch(rf"\[\s*({_NAME})\][\s,;]*(?:(?:[#;%]|//).*)?", line):
             section = dotted_key(header[1]) + "."
             if section.partition(".")[0] not in names:
@@ -113,12 +143,13 @@ def read_entries(path: Path, names: Collection[str]) -> dict[str, Entry]:
             except ValueError as error:
                 raise InputError(f"{path}, line {number}: {excerpt(line)}: {error}") from None
             for name, item in flatten(section + dotted_key(key), value):
-                first = entries.setdefault(name, Entry(item, number))
+                first = entries.setdefault(name, Entry(item, number, line))
                 if first.value is not item and first.value != item:
                     raise InputError(f"{path}, line {number}: {name} has another value on line {first.line}; keep one")
         elif entries or section or re.search(r"[=\[\]{}]", line) or re.split(r"\W", line.lower())[0] in names:
             raise problem
         else:
+            _check_title(f"{path}, line {number}", line, keys)
             title = title or problem
     if title and not entries:
         raise title
@@ -142,9 +173,13 @@ def _escape(char: str) -> str:
     return f"\\{char}" if char in '"\\' else f"\\u{ord(char):04x}" if ord(char) < 1 << 16 else f"\\U{ord(char):08x}"
 
 
-def to_toml(data: Mapping[str, Any], section: str = "") -> str:
-    """Strict TOML in ASCII."""
+def to_toml(data: Mapping[str, Any], remarks: Mapping[str, str], section: str = "") -> str:
+    """Strict TOML in ASCII. `remarks` are comments for the first line of a dotted key."""
     tables = {key: value for key, value in data.items() if isinstance(value, Mapping)}
-    text = "".join(f"{key} = {_literal(value)}\n" for key, value in data.items() if key not in tables)
+    text = ""
+    for key, value in data.items():
+        if key not in tables:
+            remark = f"  {remarks[section + key]}" if section + key in remarks else ""
+            text += f"{key} = {_literal(value)}\n".replace("\n", f"{remark}\n", 1)
     header = f"\n[{section[:-1]}]\n" if section and text else ""
-    return header + text + "".join(to_toml(table, f"{section}{key}.") for key, table in tables.items())
+    return header + text + "".join(to_toml(table, remarks, f"{section}{key}.") for key, table in tables.items())

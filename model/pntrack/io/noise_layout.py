@@ -1,14 +1,17 @@
 """Finds the blocks of numbers in a phase-noise export, and what the text around them says."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from pntrack.config.phase_noise import CARRIER_RANGE_GHZ, MAX_POINTS
 from pntrack.errors import InputError
+from pntrack.io.noise_quantity import names_other_quantity
 from pntrack.io.text import (
     COMMENT_MARKS,
+    SEPARATORS,
     excerpt,
     find_separator,
     is_comment,
@@ -28,7 +31,7 @@ _GAP = r"""[\s;,:=|"']{0,64}"""
 _REMARK = re.compile(r"\s(#|//|%).*")
 _COUNT = re.compile(rf"values{_GAP}(\d{{1,9}}){_GAP}", re.IGNORECASE)
 _TRACE = re.compile(rf"trace{_GAP}(\d+){_GAP}", re.IGNORECASE)
-_AXIS_UNIT = re.compile(rf"([xy])[- _]?unit{_GAP}([^\s;,|\"]+){_GAP}", re.IGNORECASE)
+_AXIS_UNIT = re.compile(rf"([xy])[- _]?(?:axis[- _]?)?units?{_GAP}([^\s;,|\"]+){_GAP}", re.IGNORECASE)
 _FREQUENCY = r"(?P<number>\+?\d(?:[\d.,']| \d{3})*(?:e[+-]?\d+)?)" + rf"{_GAP}(?P<unit>[kmg]?hz)?"
 _LABEL_END = rf"(?:[ _]*freq(?:uency|\.)?)?[ _]*[(\[/]?(?P<label>[kmg]?hz)?[)\]]?{_GAP}{_FREQUENCY}(?![\w.]|\s*db)"
 _CARRIERS = (
@@ -49,6 +52,10 @@ class Block:
     units: dict[str, str] = field(default_factory=dict)
     count: int | None = None
     distinct: set[tuple[str, ...]] = field(default_factory=set)
+    above: list[tuple[int, str]] = field(default_factory=list)
+    """The lines right above the rows, but for comments. One of them may be a damaged row."""
+    texts_above: int = 0
+    """How many of the layout's texts come before the rows."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +80,60 @@ def _is_data(cells: Sequence[str], inside: bool) -> bool:
     return inside or any(split_unit(cell) or (not first[1] and cell[0] == "-") for cell in filled[1:])
 
 
+def nearly_a_number(cell: str) -> bool:
+    """Mostly digits, as after a slip of the finger; but no date and no time of day."""
+    return 2 * sum(map(str.isdigit, cell)) >= len(cell) > 0 and not re.search(r"\d+([-/.])\d+\1\d|\d:\d\d", cell)
+
+
+def _first_number(cells: Sequence[str]) -> int:
+    return next((at for at, cell in enumerate(cells) if split_unit(cell)), len(cells))
+
+
+def _dialect(sample: Sequence[str]) -> tuple[str, int]:
+    """The separator, and how many columns of text stand before the numbers."""
+    likeliest = find_separator(sample)
+    for separator in (likeliest, *SEPARATORS):
+        rows = [split_cells(line, separator) for line in sample]
+        numbers = ([cell for cell in row if split_unit(cell)] for row in rows)
+        starts = Counter(
+            min(_first_number(row), 1) if separator == " " else _first_number(row)
+            for row, found in zip(rows, numbers, strict=True)
+            if len(found) > 1 and any(cell[0] == "-" for cell in found)
+        )
+        if usual := [start for start, count in starts.items() if count > 1]:
+            return (separator, min(usual)) if min(usual) else (likeliest, 0)
+    return likeliest, 0
+
+
+def _cells(line: str, separator: str, labels: int) -> list[str]:
+    """With the cells of text before the numbers made empty. Between blanks, all words of a label are one cell."""
+    cells = split_cells(_REMARK.sub("", line), separator)
+    if labels and separator == " ":
+        return ["", *cells[_first_number(cells) :]]
+    return [""] * labels + cells[labels:]
+
+
+def _carries_on(last: tuple[int, list[str]], number: int, cells: list[str]) -> bool:
+    """Whether a line is the next row of a trace, and not of a table of results behind it."""
+    if number != last[0] + 1 or len(cells) != len(last[1]):
+        return False
+    try:
+        return parse_frequency(cells[0]) > parse_frequency(last[1][0])
+    except ValueError:
+        return False
+
+
+def damaged_row(path: Path, number: int, line: str) -> InputError:
+    return InputError(f"{path}, line {number}: {excerpt(line)} is not an offset and a level; mend it")
+
+
+def _check_stray(path: Path, stray: tuple[int, str] | None, block: Block, separator: str) -> None:
+    """Text may follow the rows, but a damaged last row is no text."""
+    cells = split_cells(stray[1], separator) if stray else []
+    if stray and len(cells) == len(block.rows[-1][1]) and sum(map(nearly_a_number, cells)) > 1:
+        raise damaged_row(path, *stray)
+
+
 def read_layout(path: Path) -> Layout:
     lines = []
     for number, line in read_lines(path, MAX_BYTES):
@@ -82,7 +143,7 @@ def read_layout(path: Path) -> Layout:
         if line.strip(';,|" \t'):
             lines.append((number, line.rstrip()))
     sample = [_REMARK.sub("", line) for _, line in lines if not is_comment(line)]
-    separator = find_separator(sample[:: len(sample) // 400 + 1])
+    separator, labels = _dialect(sample[:: len(sample) // 400 + 1])
     counted = any(_COUNT.fullmatch(_uncommented(line)) for _, line in lines)
     blocks, texts = [Block()], []
     stray: tuple[int, str] | None = None
@@ -90,13 +151,19 @@ def read_layout(path: Path) -> Layout:
         block = blocks[-1]
         empty_first_cell = separator == ";" and re.match(r";+[\d\"][^;]*;", line) and not line.count(" ")
         led_by_empty_cell = empty_first_cell and not (block.rows and block.rows[0][1][0])
-        comment = is_comment(line) and not led_by_empty_cell
-        cells = [] if comment else split_cells(_REMARK.sub("", line), separator)
+        level_alone = separator == ";" and re.fullmatch(r";+-\d[\d.,eE+-]*;*", line)
+        comment = is_comment(line) and not (led_by_empty_cell or level_alone)
+        cells = [] if comment else _cells(line, separator, labels)
+        if len(blocks) > 1 and blocks[-2].count and _carries_on(blocks[-2].rows[-1], number, cells):
+            raise InputError(
+                f"{path}, line {number}: more than the {blocks[-2].count} values announced; export it again"
+            )
         if _is_data(cells, bool(block.rows)) and (block.count is not None or not counted):
             if stray:
-                raise InputError(f"{path}, line {stray[0]}: {excerpt(stray[1])} is not an offset and a level; mend it")
+                raise damaged_row(path, *stray)
             if len(cells) > MAX_COLUMNS:
                 raise InputError(f"{path}, line {number}: over the limit of {MAX_COLUMNS} columns; export fewer")
+            block.texts_above = block.texts_above if block.rows else len(texts)
             block.rows.append((number, cells))
             block.distinct.add(tuple(cells))
             if len(block.distinct) == block.count:
@@ -106,12 +173,17 @@ def read_layout(path: Path) -> Layout:
         texts.append(text)
         trace = _TRACE.fullmatch(text)
         if block.rows:
-            if not (trace or len(block.rows) >= (block.count or MAX_LINES) or _COUNT.fullmatch(text)):
+            full = len(block.rows) >= (block.count or MAX_LINES)
+            if not (
+                trace or full or _COUNT.fullmatch(text) or (names_other_quantity(text) and text not in block.heading)
+            ):
                 if not comment and text not in block.heading:
                     stray = stray or (number, line)
                 continue
+            _check_stray(path, stray, block, separator)
             blocks.append(block := Block())
             stray = None
+        above, block.above = block.above, []
         if trace:
             block.name = f"Trace {trace[1]}"
         elif unit := _AXIS_UNIT.fullmatch(text):
@@ -120,9 +192,11 @@ def read_layout(path: Path) -> Layout:
             block.count = int(count[1]) or None
         else:
             block.heading.append(line if separator == ";" and re.match(r";\S.*;", line) else text)
+            block.above = above if comment else [*above[-8:], (number, line)]
     for block in blocks:
         if block.count is not None and len(block.rows) < block.count:
             raise InputError(f"{path} announces {block.count} values but holds {len(block.rows)}; export it again")
+    _check_stray(path, stray, blocks[-1], separator)
     notes = [f"ignored the text after the data, from line {stray[0]}"] if stray else []
     return Layout([block for block in blocks if block.rows], separator, texts, notes)
 

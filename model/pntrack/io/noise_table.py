@@ -11,12 +11,30 @@ from typing import Any
 from pntrack.config.phase_noise import LEVEL_RANGE_DBC_HZ, MAX_POINTS, OFFSET_RANGE_HZ
 from pntrack.config.section import spelling
 from pntrack.errors import InputError
-from pntrack.io.noise_layout import Block, read_layout, stated_carrier_ghz, without_quantities
-from pntrack.io.text import excerpt, find_decimal_mark, parse_frequency, parse_number, split_cells, split_unit
+from pntrack.io.noise_layout import (
+    Block,
+    damaged_row,
+    nearly_a_number,
+    read_layout,
+    stated_carrier_ghz,
+    without_quantities,
+)
+from pntrack.io.noise_quantity import objection
+from pntrack.io.text import (
+    excerpt,
+    find_decimal_mark,
+    is_failed_number,
+    parse_frequency,
+    parse_number,
+    split_cells,
+    split_unit,
+)
 
 _NO_VALUE = ("", "-", "--", "---", "n/a", "na", "#n/a", "null", "none")
 _FREQUENCY_UNIT = re.compile(r"(?<![a-z\d])(?<!\d )([kmg]?hz)\b|(?<=offset|quency)([kmg]hz)\b", re.IGNORECASE)
-_FOREIGN_LEVEL = re.compile(r"(?<![a-z])(dbm|dbuv|dbv|(?:db ?)?rad)(?![a-z])", re.IGNORECASE)
+_SETTING = re.compile(r"power|level|dbm|carrier|cent(er|re)|signal|points|[rv]bw", re.IGNORECASE)
+_ROW = re.compile(r"\W*\d[\d.,]*(e\+?\d+)?\W*-\d+([.,]\d+)?\W*", re.IGNORECASE)
+"""An offset and a level with anything but the right separator between them."""
 _REFERENCE = re.compile(r"(ref(erence)?[ _]?(level)?\W*(dbc.hz)?\W*)?", re.IGNORECASE)
 """The optional third column of a PN2060C, which usually has no name."""
 
@@ -28,7 +46,9 @@ class _Trace:
     offset_column: int
     level_column: int
     offset_unit: str
+    offset_label: str
     level_label: str
+    header: str
 
 
 def read_table(path: Path, trace: str | None, trace_option: str) -> tuple[dict[str, Any], list[str]]:
@@ -42,8 +62,11 @@ def read_table(path: Path, trace: str | None, trace_option: str) -> tuple[dict[s
         raise InputError(f"{path} holds no rows of an offset and a negative level in dBc/Hz, such as 10000, -92.5")
     notes = list(layout.notes)
     chosen = _choose(path, traces, trace, trace_option, notes)
-    if foreign := _FOREIGN_LEVEL.search(chosen.level_label):
-        raise InputError(f"{path}: the levels are in {foreign[1]}; convert them to single-sideband dBc/Hz")
+    # A header also names the other columns, which may be anything.
+    texts = [text for text in layout.texts[: chosen.block.texts_above] if text != chosen.header.lstrip(";")]
+    if reason := objection(chosen.offset_label, chosen.level_label, texts):
+        raise InputError(f"{path}: {reason}")
+    _check_first_row(path, chosen, layout.separator, notes)
     mark = find_decimal_mark(cell for _, cells in chosen.block.rows for cell in cells)
     levels = _levels_by_offset(path, chosen, mark, notes)
     if not 2 <= len(levels) <= MAX_POINTS:
@@ -72,9 +95,41 @@ def _mean_db(levels: set[float]) -> float:
     return round(10 * math.log10(math.fsum(10 ** (level / 10) for level in levels) / len(levels)), 6)
 
 
-def _header(path: Path, block: Block, separator: str, width: int) -> list[str]:
-    """A name for each column, from the nearest line that has one for each; a row of units joins the row above."""
-    units, damaged = [""] * width, None
+def _check_first_row(path: Path, trace: _Trace, separator: str, notes: list[str]) -> None:
+    """A line between the header and the rows that holds an offset or a level is a damaged row."""
+    headed = _names_offset(trace.header) or _names_offset(trace.offset_label)
+    first = trace.block.rows[0][1]
+    for number, line in reversed(trace.block.above):
+        if line.strip() == trace.header.strip() or _SETTING.search(line):
+            return
+        cells = split_cells(line, separator)
+        offset, level = (_cell(cells, at) for at in (trace.offset_column, trace.level_column))
+        has_offset, has_level = split_unit(offset), split_unit(level) and level[0] == "-"
+        # A title such as "10 MHz OCXO" or "2024 run" falls into such cells between blanks.
+        wordy = len(cells) > len(first) or (separator == " " and level.isalpha() and not is_failed_number(level))
+        if has_offset and level.lower() in _NO_VALUE and len(cells) <= len(first):
+            notes.append(f"ignored line {number}, which has no level")
+        elif has_level and not nearly_a_number(offset) and offset and headed:
+            raise InputError(f"{path}, line {number}: the first row, {excerpt(line)}, has no offset; mend or remove it")
+        elif has_offset and (
+            headed or not (wordy or (has_offset[1] and level.isalpha() and not is_failed_number(level)))
+        ):
+            raise InputError(f"{path}, line {number}: the level {excerpt(level)} is no finite number; mend the row")
+        elif (has_level and (not offset or nearly_a_number(offset))) or _ROW.fullmatch(line):
+            raise damaged_row(path, number, line)
+        elif has_level or has_offset or (headed and len(cells) == len(first) and not re.search(r"(?i)hz|db", line)):
+            notes.append(f"took line {number}, {excerpt(line)}, for text")
+        else:
+            return
+
+
+def _cell(cells: list[str], at: int) -> str:
+    return cells[at] if at < len(cells) else ""
+
+
+def _header(block: Block, separator: str, width: int) -> tuple[list[str], str]:
+    """A name for each column, and the nearest line that has one for each; a row of units joins the row above."""
+    units = [""] * width
     for line in reversed(block.heading[-8:]):
         splits = [split_cells(line, mark) for mark in (separator, "\t", ";", ",")]
         if separator == " ":
@@ -84,17 +139,15 @@ def _header(path: Path, block: Block, separator: str, width: int) -> list[str]:
             if len(names) < width or (len(names) > width and (separator == " " or names is not splits[0])):
                 continue
             numbers = [number for number in map(split_unit, names) if number]
-            if numbers and (width == 2 or not all(unit for _, unit in numbers)):
-                damaged = line if line is block.heading[-1] and numbers[-1][0].startswith("-") else damaged
-            elif all(re.fullmatch(r"[(\[]?([kmg]?hz|db\S*|-?)[)\]]?", name, re.IGNORECASE) for name in names):
+            if numbers and (width == 2 or not all(unit for _, unit in numbers) or split_unit(names[0])):
+                continue
+            if all(re.fullmatch(r"[(\[]?([kmg]?hz|db\S*|-?)[)\]]?", name, re.IGNORECASE) for name in names):
                 units = [name.strip("-") for name in names]
             elif any(map(_names_offset, names)):
-                if damaged and not re.search(r"(?i)power|level|dbm", damaged):
-                    raise InputError(f"{path}: the first row, {excerpt(damaged)}, has no offset; mend or remove it")
-                return [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=False)]
+                return [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=False)], line
             elif line is block.heading[-1] and separator != " " and names is splits[0]:
-                return names[:width]
-    return units[:width]
+                return names[:width], line
+    return units[:width], ""
 
 
 def _names_offset(name: str) -> bool:
@@ -116,7 +169,8 @@ def _traces(path: Path, block: Block, separator: str) -> Iterator[_Trace]:
     columns = [[cells[at] for _, cells in block.rows if at < len(cells) and cells[at]] for at in range(width)]
     numbers = [[cell for cell in column if re.match(r"[+-]? ?[.,]?\d", cell)] for column in columns]
     filled = max((at + 1 for at in range(width) if numbers[at]), default=0)
-    names = [*_header(path, block, separator, filled), *[""] * width]
+    names, header = _header(block, separator, filled)
+    names += [""] * width
     positive = [2 * sum(cell[0] != "-" for cell in column) > len(column) for column in numbers]
     offsets = [at for at in range(width) if positive[at] and _names_offset(names[at])]
     levels = [at for at in range(width) if at not in offsets and any(cell[0] == "-" for cell in numbers[at])]
@@ -134,7 +188,8 @@ def _traces(path: Path, block: Block, separator: str) -> Iterator[_Trace]:
         offset = max((at for at in offsets if at < level), default=offsets[0])
         name = block.name if len(levels) == 1 and block.name else f"{block.name} {names[level]}".strip()
         label = f"{names[level]} {block.units.get('y', '')}"
-        yield _Trace(name, block, offset, level, _offset_unit(block, names[offset]), label)
+        offset_label = names[offset] or block.units.get("x", "")
+        yield _Trace(name, block, offset, level, _offset_unit(block, names[offset]), offset_label, label, header)
 
 
 def _choose(path: Path, traces: list[_Trace], wanted: str | None, option: str, notes: list[str]) -> _Trace:
@@ -165,15 +220,15 @@ def _choose(path: Path, traces: list[_Trace], wanted: str | None, option: str, n
 
 
 def _levels_by_offset(path: Path, trace: _Trace, mark: str | None, notes: list[str]) -> dict[float, set[float]]:
-    levels = defaultdict(set)
+    levels, empty = defaultdict(set), []
     for number, cells in trace.block.rows:
-        offset_cell, level_cell = (
-            cells[at] if at < len(cells) else "" for at in (trace.offset_column, trace.level_column)
-        )
+        offset_cell, level_cell = _cell(cells, trace.offset_column), _cell(cells, trace.level_column)
         try:
             if level_cell.lower() in _NO_VALUE:
                 if offset_cell:
                     parse_frequency(offset_cell, mark or ".")
+                    # Traces side by side have their points at different offsets.
+                    empty += [number] if level_cell or sum(map(bool, cells)) == 1 else []
                 continue
             digits, unit = split_unit(level_cell) or (level_cell, "")
             offset, level = parse_frequency(offset_cell, mark, unit=trace.offset_unit), parse_number(digits, mark)
@@ -188,4 +243,6 @@ def _levels_by_offset(path: Path, trace: _Trace, mark: str | None, notes: list[s
         except ValueError as error:
             raise InputError(f"{path}, line {number}: {error}; mend or remove the row") from None
         levels[offset].add(level)
+    if empty:
+        notes.append(f"ignored {len(empty)} row{'s' * (len(empty) > 1)} without a level, from line {empty[0]}")
     return levels

@@ -5,9 +5,10 @@ import tomllib
 import pytest
 
 from pntrack.config import Config
-from pntrack.errors import InputError
+from pntrack.errors import InputError, InputWarning
 from pntrack.io.configfile import PRESETS, config_toml, load_config, override, parse_value
 
+pytestmark = pytest.mark.filterwarnings("error::pntrack.errors.InputWarning")
 CLEAN = """seed = 7
 [link]
 carrier_ghz = 300.5
@@ -43,6 +44,7 @@ SAVED = {
     "all quoted": CLEAN.replace("300.5", '"300,5"').replace("= 8", '= "8"').replace("true", '"yes"'),
     "units": CLEAN.replace("300.5", "300500 MHz").replace("-2.5", "-2,5 dB"),
     "title and comments": "Lab link, 300 GHz\n; one\n% two\n" + CLEAN.replace("\n", "  ; why\n"),
+    "labelled title": "Title: lab link\nDate: 2024-06-01\nLinks at 300 GHz\n" + CLEAN,
     "trailing separators": CLEAN.replace("\n", ";\n"),
     "repeated": CLEAN + "[link]\nsnr_db = -2.5\n",
     "dotted and inline": "seed=7\npilots={spacing=8.0, Boost=true}\n"
@@ -71,6 +73,12 @@ def test_presets_mean_what_a_strict_parser_reads(preset):
         ("[link\nsnr_db = 3", r"line 1: cannot read '\[link'"),
         ("[link]\n\nsnr_db: 3", "line 3: cannot read"),
         ("seed 5\n[link]\nsnr_db = 3", "line 1: cannot read 'seed 5'"),
+        ("modulaton: 256qam\n[link]\nsnr_db = 3", "line 1: .*did you mean link.modulation"),
+        ("My link\ncarier_ghz 60 GHz\nseed = 3", "line 2: .*did you mean link.carrier_ghz"),
+        ("SNR: 25\nseed = 3", "line 1: .*did you mean link.snr_db"),
+        ("lnk.dft_size, 60\nseed = 3", "line 1: .*did you mean link.dft_size"),
+        ("sed 5\n[link]\nsnr_db = 3", "line 1: .*did you mean seed"),
+        ("[link]\nsnr_db = 20 dBm", "line 2: link.snr_db = 20 dBm"),
         ("this is no configuration", "line 1: cannot read"),
         ('[link]\nmodulation = "16qam', "line 2: .*check the quotes"),
         ("[link]\nsnr_db = [1,\n2", "line 2: .*brackets"),
@@ -118,7 +126,7 @@ def test_a_bad_override_is_refused(text, message):
 
 
 def test_overrides_take_what_files_take():
-    texts = ["Link.Modulation=256QAM", "link.snr_db=1", "link.snr_db = \u22123,5", "rtl.lanes='4'", "pilots.spacing=16"]
+    texts = ["Link.Modulation=256QAM", "link.snr_db = \u22123,5", "rtl.lanes='4'", "pilots.spacing=16"]
     config = load_config(overrides=texts)
     assert (config.link.qm, config.link.snr_db, config.rtl.lanes, config.pilots.groups) == (8, -3.5, 4, None)
     assert [parse_value(text) for text in ("8", "1e3", "TRUE", "dct-6", "[1, 2]")] == [8, 1e3, True, "dct-6", [1, 2]]
@@ -160,3 +168,44 @@ def test_a_configuration_with_a_table_needs_no_file_again(load, tmp_path):
     assert hash(pickle.loads(pickle.dumps(config))) == hash(config)
     assert (config.phase_noise.rx.file, config.phase_noise.rx.carrier_ghz) == (name, 0.01)
     assert load(written, "phase_noise.rx_above=slope").phase_noise.rx.above == "slope"
+
+
+@pytest.mark.parametrize(
+    ("content", "overrides", "message"),
+    [
+        ("qam: 256\nseed = 3", [], "line 1: 'qam: 256' is taken for a title"),
+        ("[link]\nsnr_db = 3 ; dft_size = 60", [], "line 2: dft_size stands in a comment"),
+        ("", ["seed=2", "seed=3"], "seed=2 has no effect"),
+        ("[refine]\nwindow = 64\ncell_bits = 5", [], "refine.window, refine.cell_bits have no effect without passes"),
+        ("", ["tracker.training_symbols=9"], "training_symbols has no effect unless tracker.filter is trained or"),
+        ("[fixed]\nsum_groups = false", ["pilots.spacing=8"], "fixed.sum_groups has no effect"),
+        (config_toml(Config()).replace("window = 64", "window = 32"), [], "^refine.window has no effect"),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_what_sets_nothing_gets_a_warning(load, content, overrides, message):
+    with pytest.warns(InputWarning, match=message):
+        load(content, *overrides)
+
+
+def test_rows_that_a_table_leaves_out_get_a_warning(load, tmp_path):
+    (tmp_path / "tables" / "new.csv").write_text(TABLE + "2000000,-121,n/a\n")
+    with pytest.warns(InputWarning, match="new.csv: ignored 1 row without a level, from line 4"):
+        load(WITH_TABLE)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_what_pntrack_writes_loads_without_a_word(load, preset):
+    lines = [[10.0**n / 3, -30.5] for n in range(12)]
+    idle = {"refine.window": 8, "tracker.snr_range_db": 3, "tracker.learned_lines": lines}
+    for config in (load_config(preset), load_config(preset).replace(idle)):
+        assert load(config_toml(config)) == Config.from_dict(tomllib.loads(config_toml(config))) == config
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [(None,), (3,), (Config(),), ("a\0b",), ("",), ("line-rate", "seed=3"), ("line-rate", None), ("line-rate", [3])],
+)
+def test_bad_arguments(arguments):
+    with pytest.raises(InputError):
+        load_config(*arguments)

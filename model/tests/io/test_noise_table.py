@@ -72,6 +72,13 @@ LAYOUTS = {
     "index without a header": ("1 100 -70.25\n2 12500 -90.5\n3 1e6 -120.75\n", None),
     "levels first": ("dBc/Hz;Offset\n-70.25;100\n-90.5;12500\n-120.75;1e6\n", None),
     "empty first column": (";Offset;Level\n;100;-70,25\n;12500;-90,5\n;1000000;-120,75\n", None),
+    "text first": ("Note,Offset (Hz),L (dBc/Hz)\nclose in,100,-70.25\n,12500,-90.5\nfloor 2,1e6,-120.75\n", None),
+    "text first, no header": ("a;x;100;-70,25\nb;y;12500;-90,5\nc;z;1e6;-120,75\n", None),
+    "text first, blanks": ("close in 100 -70.25\nloop 12500 -90.5\nthe far floor 1e6 -120.75\n", None),
+    "time stamps first": ("When,Offset,L\n" + "".join(f"2024-06-01 12:00,{row}\n" for row in ROWS.split()), None),
+    "power in the title": ("OCXO at +7 dBm\nRef Level (dBm),0\nAM Noise,Off\nOffset,Amplitude\n" + ROWS, None),
+    "a title between blanks": ("10 MHz OCXO\n" + ROWS.replace(",", " "), None),
+    "the column overrules a remark": ("# AM noise is in the next file\nOffset,Phase noise\n" + ROWS, None),
     "comments behind rows": (ROWS.replace("\n", " # checked\n"), None),
 }
 
@@ -131,6 +138,7 @@ def test_different_levels_at_one_offset_are_averaged_in_power(read):
         ("100,-70,25\n1000,-80,5\n", "both decimal marks and separators"),
         ("Offset (Hz),Level (dBm)\n" + ROWS, "in dBm; convert"),
         ("Offset (Hz),S (dBrad^2/Hz)\n" + ROWS, "in dBrad; convert"),
+        ("Values;2;\n" + FSWP_ROWS, "line 4: more than the 2 values"),
         ("Values;4;\n" + FSWP_ROWS, "announces 4 values but holds 3"),
         ("\n" * 300_001, "over the limit of 300,000 lines"),
         ("1," * 70 + "-1\n", "over the limit of 64 columns"),
@@ -140,3 +148,69 @@ def test_different_levels_at_one_offset_are_averaged_in_power(read):
 def test_faults_are_refused_with_their_place(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+DAMAGED = ["5,NaN", "5,-inf", "5,#DIV/0!", "5,overload", "5,7O.2", "5,--70", "5O0,-70", "l000,-70", ",-70", "5 -70"]
+
+
+@pytest.mark.parametrize("row", DAMAGED)
+@pytest.mark.parametrize("heading", ["", "Offset (Hz),Phase noise (dBc/Hz)\n", "Run 3\nf,L\n# warm\n"])
+@pytest.mark.parametrize("separator", ",;")
+@pytest.mark.parametrize("place", [0, 1, 3])
+def test_a_damaged_row_is_refused_wherever_it_stands(read, row, heading, separator, place):
+    rows = ROWS.splitlines()
+    rows.insert(place, row)
+    with pytest.raises(InputError, match=f"line {heading.count(chr(10)) + place + 1}: "):
+        read((heading + "\n".join(rows)).replace(",", separator))
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("Offset,L\n10,n/a\n" + ROWS, "line 2"),
+        ("Offset,L\n" + ROWS + "2e6,\n", "line 5"),
+        ("Temperature,-40\n" + ROWS, "line 1"),
+        (ROWS + "Integrated,-45\n", "line 4"),
+    ],
+)
+def test_what_is_left_out_gets_a_note(tmp_path, content, note):
+    (path := tmp_path / "noise.csv").write_text(content)
+    table, notes = read_table(path, None, "--trace")
+    assert table["dbc_hz"] == LEVELS and len(notes) == 1 and note in notes[0]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Trace\nCenter Frequency,7500000000\nX Axis Units,Hz\nY Axis Units,dBm\nDATA",
+        "Unit: dBm/Hz",
+        "# levels in dBuV",
+        "Offset,Level\nHz,dBFS",
+        "Offset,Level (dB\u00b5V)",
+        "Offset (Hz),AM noise (dBc/Hz)",
+        "Offset (Hz),AM (dBc/Hz)",
+        "Amplitude noise, from the phase noise analyzer\nOffset (Hz),Level (dBc/Hz)",
+        "Mode,Phase Noise\nTrace,1\nTrace Result,AM\ny-Unit,dBc/Hz",
+        "Window,1,Baseband Noise\nTrace,1",
+        "Frequency,S21 (dB)",
+        "Offset,Spurs (dBc)",
+        "Time (s),Level",
+    ],
+)
+def test_a_trace_that_says_it_is_no_phase_noise_is_refused(read, heading):
+    with pytest.raises(InputError, match=r"levels are in|not single-sideband phase noise|not an offset; export"):
+        read(f"{heading}\n{ROWS}")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Offset,Osc,AM noise\n" + ROWS.replace("\n", ",-150\n"),
+        f"Window;1;Phase Noise\nTrace;1\n{FSWP_ROWS}Window;2;AM Noise\nTrace;2\n{OTHER_ROWS}",
+        f"# Phase noise\n{FSWP_ROWS}# AM noise\n{OTHER_ROWS}",
+    ],
+)
+def test_phase_noise_is_read_from_beside_amplitude_noise(read, content):
+    assert read(content, "1")["dbc_hz"] == LEVELS
+    with pytest.raises(InputError, match=r"AM [Nn]oise' says"):
+        read(content, "2")
