@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constants import Table, core_constants
 from pntrack.hardware.core import Core
+from pntrack.hardware.ports import core_ports
 from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.registers import REGISTERS
-from pntrack.hardware.sv_package import NOTICE
+from pntrack.hardware.sv_package import MEMORY_PARAMETERS, NOTICE
 
 VHDL_FILE = "pnt_pkg.vhd"
 HEADER_FILE = "pnt.h"
@@ -49,7 +50,29 @@ def vhdl_package(core: Core, rom: Rom) -> str:
         # One element in brackets is not an aggregate unless it is named.
         items = _wrapped(map(str, words.ravel().tolist())) if words.size > 1 else [f"    0 => {words.item()}"]
         lines += [f"  constant {name} : integers_t(0 to {words.size - 1}) := (", *items, "  );"]
-    return "\n".join([*lines, "", "end package pnt_pkg;", ""])
+    return "\n".join([*lines, "", *_component(core), "", "end package pnt_pkg;", ""])
+
+
+def _component(core: Core) -> list[str]:
+    generics = [f'      {name} : string := "{file}"' for name, file in MEMORY_PARAMETERS.items()]
+    ports = [
+        f"      {port.name} : {'in' if port.is_input else 'out'} "
+        + (f"std_logic_vector({port.bits - 1} downto 0)" if port.bits else "std_logic")
+        # A design without registers or banks may leave these open.
+        + ((" := (others => '0')" if port.bits else " := '0'") if port.is_input and _is_optional(port.name) else "")
+        for port in core_ports(core)
+    ]
+    return [
+        "  -- Our SystemVerilog core, for a tool that mixes the languages",
+        "  component pnt_tracker is",
+        *("    generic (", ";\n".join(generics), "    );"),
+        *("    port (", ";\n".join(ports), "    );"),
+        "  end component pnt_tracker;",
+    ]
+
+
+def _is_optional(port: str) -> bool:
+    return port.startswith("s_axil_") or port == "s_axis_tuser"
 
 
 def c_header(core: Core, rom: Rom) -> str:

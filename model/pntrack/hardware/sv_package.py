@@ -14,6 +14,8 @@ PACKAGE_FILE = "pnt_pkg.sv"
 ROM_FILE = "rom.mem"
 TABLE_FILE = "refine_table.mem"
 WINDOW_FILE = "refine_window.mem"
+MEMORY_PARAMETERS = {"ROM_FILE": ROM_FILE, "REFINE_TABLE_FILE": TABLE_FILE, "REFINE_WINDOW_FILE": WINDOW_FILE}
+"""Of pnt_tracker, with their defaults."""
 NOTICE = "Written by `pntrack vectors`. To change a value, change the configuration and run that again."
 
 

@@ -9,6 +9,7 @@ import yaml  # type: ignore[import-untyped]
 
 from pntrack.errors import InputError, suggest
 from pntrack.fixed.plan.datapath import Plan
+from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.sv_package import memory_shapes
 from pntrack.io.configfile import DEFAULT_PRESET, PRESETS, load_config
 from pntrack.vectors.stored import BANKS_FILE, SYMBOLS_FILE
@@ -17,6 +18,7 @@ from pntrack_rtl.kit.write import write_kit
 from pntrack_rtl.simulation.engine import BENCH_SOURCES
 
 _DEFAULTS: dict[str, Any] = {"config": DEFAULT_PRESET, "set": [], "bench": False}
+_VECTORS = (SYMBOLS_FILE, BANKS_FILE, "input.mem", "output.mem")
 
 
 def generate(request: Mapping[str, Any], folder: Path) -> None:
@@ -30,13 +32,14 @@ def generate(request: Mapping[str, Any], folder: Path) -> None:
     config = load_config(
         source if source in PRESETS else Path(request["files_root"], source), map(str, parameters["set"])
     )
-    write_kit(config, folder / "kit")
+    kit, prefix = folder / "kit", config.rtl.prefix
+    write_kit(config, kit)
 
-    hdl = (folder / "kit" / FILE_LIST).read_text(encoding="utf-8").split()
-    data = list(memory_shapes(Plan.of(config)))
+    hdl = (kit / FILE_LIST).read_text(encoding="utf-8").split()
+    data = [prefixed(name, prefix) for name in memory_shapes(Plan.of(config))]
     if parameters["bench"]:
-        hdl += [f"tb/{file.name}" for file in BENCH_SOURCES]
-        data += [SYMBOLS_FILE, BANKS_FILE, "input.mem", "output.mem"]
+        hdl += [prefixed(f"tb/{file.name}", prefix) for file in BENCH_SOURCES]
+        data += [*_VECTORS, *(f"signoff/{name}" for name in (*_VECTORS, "coverage.txt"))]
     # Every tool looks for the memories in the folder that it runs in.
     files = [{f"kit/{name}": {"file_type": "systemVerilogSource"}} for name in hdl]
     files += [{f"kit/{name}": {"file_type": "user", "copyto": name}} for name in data]
