@@ -28,7 +28,7 @@ test: lint ## ruff, mypy and pytest, which also lints the HDL and runs the proof
 
 oldest: ## the tests, or only TESTS, with each dependency at its lower bound
 	$(PYTHON) -m venv --clear build/oldest
-	grep -oE '"[a-zA-Z0-9_-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' >build/oldest/bounds.txt
+	grep -oE '"[a-zA-Z0-9_-]+>=[0-9a-z.]+' pyproject.toml | sed 's/"//; s/>=/==/' >build/oldest/bounds.txt
 	build/oldest/bin/python -m pip install --quiet -c build/oldest/bounds.txt -e '.[dev,synth,cluster]'
 	OMP_NUM_THREADS=1 build/oldest/bin/python -m $(PYTEST) $(TESTS)
 
