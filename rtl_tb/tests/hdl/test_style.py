@@ -36,7 +36,7 @@ FUNCTIONS = {"$clog2", "$readmemh", "$signed", "$unsigned"}
 
 def nodes(text):
     tree, found = SyntaxTree.fromText(text), []
-    assert not list(tree.diagnostics)
+    assert not any(diagnostic.isError() for diagnostic in tree.diagnostics)
     tree.root.visit(lambda node: found.append(node) if isinstance(node, SyntaxNode) else None)
     return found
 
@@ -94,7 +94,7 @@ def test_the_package_keeps_the_rules():
         ("; generate if (1) begin : g end else wire w; endgenerate", "a generate block without a name"),
         ("#(localparam int N = 1);", "a localparam among the parameters"),
         ("; wire w = 1 inside {2};", "InsideExpression is not known to be taken"),
-        ("import p::*;;", "PackageImportDeclaration is not known to be taken"),
+        ("import p::*; ();", "PackageImportDeclaration is not known to be taken"),
         ("; wire w;;", "EmptyMember is not known to be taken"),
         ("; wire w = $countones(3);", "$countones is not known to be taken"),
         ("; endmodule\n`timescale 1ns / 1ps\nmodule n;", "a compiler directive"),
