@@ -16,15 +16,15 @@ module my_tracker_axis (
   output logic                                m_axis_tvalid,
   input  logic                                m_axis_tready
 );
-  localparam int IN_BITS = pnt_pkg::INPUT_BITS, OUT_LANE_BITS = pnt_pkg::OUT_LANE_BITS;
+  localparam int IN_BITS = pnt_pkg::INPUT_BITS, OUT_LANE_BITS = pnt_pkg::OUT_LANE_BITS, OUT_IM_LSB = pnt_pkg::OUT_IM_LSB;
 
-  logic [pnt_pkg::OUTPUT_BITS-1:0] out_i, out_q;
-  assign m_axis_tdata = OUT_LANE_BITS'({out_q, out_i});
+  logic signed [pnt_pkg::OUTPUT_BITS-1:0] out_i, out_q;
+  assign m_axis_tdata = OUT_LANE_BITS'({OUT_IM_LSB'(out_q), OUT_IM_LSB'(out_i)});
   assign m_axis_tkeep = '1;
 
   my_tracker u_tracker (
     .aclk(clk_i), .aresetn(!rst_i),
-    .in_i(s_axis_tdata[0+:IN_BITS]), .in_q(s_axis_tdata[IN_BITS+:IN_BITS]), .in_bank(s_axis_tuser),
+    .in_i(s_axis_tdata[0+:IN_BITS]), .in_q(s_axis_tdata[pnt_pkg::IN_IM_LSB+:IN_BITS]), .in_bank(s_axis_tuser),
     .in_valid(s_axis_tvalid), .in_ready(s_axis_tready),
     .out_i, .out_q, .out_last(m_axis_tlast), .out_valid(m_axis_tvalid), .out_ready(m_axis_tready)
   );

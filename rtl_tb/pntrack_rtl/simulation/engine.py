@@ -29,7 +29,7 @@ from pntrack_rtl import tools
 from pntrack_rtl.simulation.build import Design, built
 
 BENCH_FOLDER = Path(__file__).parents[1] / "tb"
-BENCH_SOURCES = tuple(BENCH_FOLDER / f"pnt_{name}.sv" for name in ("bench", "memories", "words"))
+BENCH_SOURCES = tuple(sorted(BENCH_FOLDER.glob("*.sv")))
 _DUMP_FILE = "dump.mem"
 _VERDICT = re.compile(r"^(?:PASS|DONE): (\d+) samples, 0 mismatches, latency (\d+) cycles, (\d+) cycles", re.MULTILINE)
 
@@ -103,7 +103,7 @@ class Bench:
             (folder / SYMBOLS_FILE).write_text(f"{symbols}\n", encoding="ascii")
             write_memories(folder, plan, self.rom)
             pauses = (traffic.idle_percent, traffic.stall_percent, traffic.burst, traffic.seed % 2**31)
-            command = [*self.command, "+registers", *options]
+            command = [*self.command, "+quick", "+registers", *options]
             command += [
                 f"+{key}={value}" for key, value in zip(("idle", "stall", "burst", "seed"), pauses, strict=True)
             ]
@@ -139,7 +139,7 @@ def open_bench(
 
 
 class RtlTracker:
-    """Quantises, runs the core, and scales its output back. `saturations` adds up the core's counters."""
+    """Quantises, runs the core, and scales its output back. `saturations` and `weak_symbols` add up its counters."""
 
     def __init__(self, config: Config, simulator: str) -> None:
         core, scratch = Core.of(config), ExitStack()
@@ -148,12 +148,14 @@ class RtlTracker:
         self._bench = scratch.enter_context(open_bench(core, build_rom(config), simulator))
         self._select = bank_selector(config)
         self.saturations = Counter[str]()
+        self.weak_symbols = 0
 
     def __call__(self, received: Samples, first_symbol: int = 0) -> Samples:
         plan = self._bench.core.plan
         samples, clipped = quantise(plan, received)
         words, outcome = self._bench.track(samples, self._select(received, first_symbol), first_symbol)
         self.saturations.update({**outcome.saturations, "input": clipped})
+        self.weak_symbols += outcome.registers["WEAK_ESTIMATE"]
         tracked = np.empty(received.shape, received.dtype)
         to_float(plan, words, tracked)
         return tracked

@@ -1,257 +1,220 @@
-// Streams a vector set through the core and checks every beat. It prints one line that starts with PASS or FAIL,
-// and ends with $fatal unless it passed. Run it in the set's folder: it reads symbols.txt, banks.mem, input.mem,
-// output.mem and the core's memories as it goes.
+// The sign-off of a core: the set, signoff/, and the parts in tb/parts/. Run it in the kit's folder. It prints one line
+// that starts with PASS or FAIL, then what was and was not checked, and ends with $fatal unless it passed.
 //
-//   +dump=FILE    write the output words in hex, for `pntrack compare`
-//   +idle=P       the source pauses P percent of the time, and drives junk meanwhile
-//   +stall=P      the sink pauses P percent of the time
+//   +dump=FILE    write the set's output words in hex, and the sign-off's to FILE.signoff, for `pntrack compare`
+//   +latency=N    demand this latency and no gaps; 0 takes any. By default it is the datasheet's for our core, else 0
+//   +framing=N    1 tests framing errors and zeros in null lanes, 0 does not; by default, if there is framing_error_o
+//   +bus=N        0 leaves the register port idle; by default it is tested if the core has one
+//   +full         also walk through a whole frame and its wrap
+//   +quick        run the set alone, which is no sign-off
+//   +idle=P       in the set and the sign-off, the source pauses P percent of the time
+//   +stall=P      in the set and the sign-off, the sink pauses P percent of the time
 //   +burst=N      a pause, or a stretch without one, lasts 1 to N cycles
-//   +seed=N       seeds the pauses
-//   +latency=N    expect this latency in a run without pauses; 0 takes any latency and any rate
+//   +seed=N       seeds the pauses and the junk
 //   +timeout=N    the core hangs if it takes and gives nothing for N cycles
-//   +sequence=H   first write this hex value to the register SEQUENCE
-//   +registers    last print every register that can be read
-//   +nocheck      do not read output.mem; the last line starts with DONE
+//   +sequence=H   ahead of the set, write this hex value to the register SEQUENCE
+//   +registers    behind the set, print every register that can be read
+//   +nocheck      run the set alone and do not read output.mem; the verdict starts with DONE
 //
-// To test another core with the same stream ports, define PNT_CORE as its name.
-`timescale 1ns / 1ps
+// To test another core with the same stream ports, define PNT_CORE as its name. Define PNT_FRAMING if it has
+// framing_error_o, PNT_REGISTERS if it has the register port, and PNT_PROT if that has awprot and arprot.
+`ifndef PNT_CORE
+`define PNT_CORE pnt_tracker
+`define PNT_OUR_CORE
+`define PNT_FRAMING
+`define PNT_REGISTERS
+`endif
 module pnt_bench;
-  localparam int LANES = pnt_pkg::LANES, BEATS = pnt_pkg::BEATS;
-  localparam int IN_BITS = 2 * pnt_pkg::INPUT_BITS, IN_LANE = pnt_pkg::IN_LANE_BITS;
-  localparam int OUT_BITS = 2 * pnt_pkg::OUTPUT_BITS, OUT_LANE = pnt_pkg::OUT_LANE_BITS;
-  localparam int SHOWN_MISMATCHES = 5;
+  localparam int IN_BITS = pnt_pkg::LANES * pnt_pkg::IN_LANE_BITS, OUT_BITS = pnt_pkg::LANES * pnt_pkg::OUT_LANE_BITS;
+  localparam longint BEATS = longint'(pnt_pkg::BEATS), LATENCY = longint'(pnt_pkg::LATENCY), MOST = 64'h7fffffff;
 
-  logic clk_i = 0, rst_i = 1, running = 0;
+  logic clk_i = 0;
   always #5 clk_i = !clk_i;
 
-  logic [LANES*IN_LANE-1:0] s_axis_tdata = '0;
-  logic [LANES*IN_LANE/8-1:0] s_axis_tkeep = '0;
-  logic [pnt_pkg::BANK_BITS-1:0] s_axis_tuser = '0;
-  logic s_axis_tlast = 0, s_axis_tvalid = 0, m_axis_tready = 0;
-  wire [LANES*OUT_LANE-1:0] m_axis_tdata;
-  wire [LANES*OUT_LANE/8-1:0] m_axis_tkeep;
-  wire s_axis_tready, m_axis_tlast, m_axis_tvalid;
+  wire [IN_BITS-1:0] s_axis_tdata;
+  wire [IN_BITS/8-1:0] s_axis_tkeep;
+  wire [pnt_pkg::BANK_BITS-1:0] s_axis_tuser;
+  wire [OUT_BITS-1:0] m_axis_tdata;
+  wire [OUT_BITS/8-1:0] m_axis_tkeep;
+  wire rst_i, s_axis_tlast, s_axis_tvalid, s_axis_tready, m_axis_tlast, m_axis_tvalid, m_axis_tready;
+  wire framing_error_o, whole, misframed;
 
-  logic [pnt_pkg::ADDRESS_BITS-1:0] address = '0;
-  logic [31:0] write_data = '0;
-  logic write_valid = 0, read_valid = 0;
-  wire [31:0] s_axil_rdata;
+  wire [pnt_pkg::ADDRESS_BITS-1:0] s_axil_awaddr, s_axil_araddr;
+  wire [31:0] s_axil_wdata, s_axil_rdata;
+  wire [3:0] s_axil_wstrb;
   wire [1:0] s_axil_bresp, s_axil_rresp;
-  wire s_axil_awready, s_axil_bvalid, s_axil_rvalid, framing_error_o;
+  wire s_axil_awvalid, s_axil_awready, s_axil_wvalid, s_axil_wready, s_axil_bvalid, s_axil_bready;
+  wire s_axil_arvalid, s_axil_arready, s_axil_rvalid, s_axil_rready;
 
-`ifdef PNT_CORE
   `PNT_CORE u_core (
-`else
-  pnt_tracker u_core (
+`ifdef PNT_FRAMING
     .framing_error_o,
-    .s_axil_awaddr(address), .s_axil_awvalid(write_valid), .s_axil_awready,
-    .s_axil_wdata(write_data), .s_axil_wstrb(4'hf), .s_axil_wvalid(write_valid), .s_axil_wready(),
-    .s_axil_bresp, .s_axil_bvalid, .s_axil_bready(1'b1),
-    .s_axil_araddr(address), .s_axil_arvalid(read_valid), .s_axil_arready(),
-    .s_axil_rdata, .s_axil_rresp, .s_axil_rvalid, .s_axil_rready(1'b1),
+`endif
+`ifdef PNT_REGISTERS
+    .s_axil_awaddr, .s_axil_awvalid, .s_axil_awready, .s_axil_wdata, .s_axil_wstrb, .s_axil_wvalid, .s_axil_wready,
+    .s_axil_bresp, .s_axil_bvalid, .s_axil_bready, .s_axil_araddr, .s_axil_arvalid, .s_axil_arready,
+    .s_axil_rdata, .s_axil_rresp, .s_axil_rvalid, .s_axil_rready,
+`endif
+`ifdef PNT_PROT
+    .s_axil_awprot(3'd0), .s_axil_arprot(3'd0),
 `endif
     .clk_i, .rst_i,
     .s_axis_tdata, .s_axis_tkeep, .s_axis_tuser, .s_axis_tlast, .s_axis_tvalid, .s_axis_tready,
     .m_axis_tdata, .m_axis_tkeep, .m_axis_tlast, .m_axis_tvalid, .m_axis_tready
   );
 
-  pnt_words #(.FILE("symbols.txt"), .BITS(31)) u_symbols ();
+`ifdef PNT_OUR_CORE
+  localparam longint DEFAULT_LATENCY = LATENCY;
+`else
+  localparam longint DEFAULT_LATENCY = 0;
+`endif
+`ifdef PNT_FRAMING
+  localparam longint HAS_FRAMING = 1;
+`else
+  localparam longint HAS_FRAMING = 0;
+  assign framing_error_o = 1'b0;
+`endif
+`ifdef PNT_REGISTERS
+  localparam longint HAS_REGISTERS = 1;
+`else
+  localparam longint HAS_REGISTERS = 0;
+`endif
+
+  pnt_verdict u_verdict ();
   pnt_memories u_memories ();
-  pnt_words #(.FILE("banks.mem"), .BITS(pnt_pkg::BANK_BITS)) u_banks ();
-  pnt_words #(.FILE("input.mem"), .BITS(IN_BITS)) u_input ();
-  pnt_words #(.FILE("output.mem"), .BITS(OUT_BITS)) u_output ();
+  pnt_words #(.BITS(31)) u_symbols ();
+  pnt_steps u_steps (.clk_i, .rst_o(rst_i));
+  pnt_source u_source (
+    .clk_i, .rst_i, .tdata_o(s_axis_tdata), .tkeep_o(s_axis_tkeep), .tuser_o(s_axis_tuser), .tlast_o(s_axis_tlast),
+    .tvalid_o(s_axis_tvalid), .tready_i(s_axis_tready), .whole_o(whole), .misframed_o(misframed)
+  );
+  pnt_sink u_sink (
+    .clk_i, .rst_i, .tdata_i(m_axis_tdata), .tkeep_i(m_axis_tkeep), .tlast_i(m_axis_tlast), .tvalid_i(m_axis_tvalid),
+    .tready_o(m_axis_tready), .in_valid_i(s_axis_tvalid), .in_ready_i(s_axis_tready), .in_whole_i(whole),
+    .in_misframed_i(misframed), .framing_error_i(framing_error_o)
+  );
+  pnt_host u_host (
+    .clk_i, .rst_i, .awaddr_o(s_axil_awaddr), .awvalid_o(s_axil_awvalid), .awready_i(s_axil_awready),
+    .wdata_o(s_axil_wdata), .wstrb_o(s_axil_wstrb), .wvalid_o(s_axil_wvalid), .wready_i(s_axil_wready),
+    .bresp_i(s_axil_bresp), .bvalid_i(s_axil_bvalid), .bready_o(s_axil_bready),
+    .araddr_o(s_axil_araddr), .arvalid_o(s_axil_arvalid), .arready_i(s_axil_arready),
+    .rdata_i(s_axil_rdata), .rresp_i(s_axil_rresp), .rvalid_i(s_axil_rvalid), .rready_o(s_axil_rready)
+  );
 
-  int idle, stall, burst, latency, timeout, symbols, dump = 0;
-  logic checking, failed = 0;
-  logic [31:0] noise;
-  longint cycle = 0, first_in = -1, first_out = -1, last_out = 0, samples = 0, mismatches = 0;
-  int in_symbol = 0, in_beat = 0, out_symbol = 0, out_beat = 0, quiet = 0;
+  longint idle, stall, burst, seed, latency, timeout, framing, bus, measured;
+  logic quick, steady;
+  string verdict;
 
-  task automatic fail(input string reason);
-    if (!failed) begin
-      failed = 1;
-      $display("FAIL: %s; %0d samples were out, with %0d mismatches", reason, samples, mismatches);
-      if (dump != 0) $fflush(dump);
-      $fatal(1, "the bench failed");
+  task automatic read_options;
+    u_verdict.option("idle", 0, 0, 99, idle);
+    u_verdict.option("stall", 0, 0, 99, stall);
+    u_verdict.option("burst", 1, 1, MOST, burst);
+    u_verdict.option("seed", 1, 0, 2 * MOST + 1, seed);
+    u_verdict.option("latency", DEFAULT_LATENCY, 0, MOST, latency);
+    u_verdict.option("timeout", 1000 + 10 * (LATENCY + (latency > 0 ? latency : LATENCY)), 0, MOST, timeout);
+    u_verdict.option("framing", HAS_FRAMING, 0, 1, framing);
+    u_verdict.option("bus", HAS_REGISTERS, 0, HAS_REGISTERS, bus);
+    u_sink.comparing = $test$plusargs("nocheck") == 0;
+    quick  = $test$plusargs("quick") != 0 || !u_sink.comparing;
+    steady = latency > 0 && idle == 0 && stall == 0;
+    if (quick && $test$plusargs("full")) u_verdict.fail("+full needs the whole sign-off; leave out +quick and +nocheck");
+    if (HAS_REGISTERS == 0 && ($test$plusargs("sequence") || $test$plusargs("registers")))
+      u_verdict.fail("+sequence and +registers need a core with the register port");
+
+    u_source.u_dice.seed(seed);
+    u_sink.u_dice.seed(seed);
+    u_host.u_dice.seed(seed);
+    u_source.u_dice.pace(idle, burst);
+    u_sink.u_dice.pace(stall, burst);
+    u_sink.timeout   = timeout;
+    u_host.timeout   = timeout;
+    u_steps.has_flag = HAS_FRAMING != 0;
+  endtask
+
+  // A whole set, behind a reset.
+  task automatic replay(input string folder);
+    longint symbols;
+    u_symbols.read_count({folder, "symbols.txt"}, symbols);
+    u_steps.open(folder);
+    u_source.waiting = symbols * BEATS;
+    u_steps.drain;
+    measured = u_sink.first_out - u_sink.first_in;
+    if (measured > u_steps.latency) u_steps.latency = measured;
+    u_steps.silence;
+    u_source.u_banks.check_end;
+    u_source.u_input.check_end;
+    if (u_sink.comparing) u_sink.u_output.check_end;
+    if (steady && u_verdict.mismatches == 0) begin
+      if (measured != latency)
+        u_verdict.fail($sformatf("the latency is %0d cycles, not %0d (+latency=0 takes any)", measured, latency));
+      if (u_sink.last_out - u_sink.first_out + 1 != symbols * BEATS)
+        u_verdict.fail("the output has gaps (+latency=0 takes any rate)");
     end
   endtask
 
-  // Xorshift, so that every simulator makes the same pauses.
-  task automatic draw;
-    noise = noise ^ noise << 13;
-    noise = noise ^ noise >> 17;
-    noise = noise ^ noise << 5;
-  endtask
-
-  task automatic pace(input int percent, inout logic paused, inout int left);
-    if (percent > 0 && left == 0) begin
-      draw;
-      paused = noise[31:16] % 100 < percent;
-      left   = 1 + noise[15:0] % burst;
+  task automatic run_set;
+    logic [31:0] sequence_word;
+    u_verdict.open_dump("");
+    u_steps.patient = 1;
+    u_steps.reset(4);
+    u_steps.tick;
+    if ($value$plusargs("sequence=%h", sequence_word)) begin
+      u_host.enabled = 1;
+      u_steps.write(pnt_pkg::REG_SEQUENCE, sequence_word, 'hf, 0);
+      u_steps.answered(0);
+      u_host.enabled = 0;
     end
-    if (left > 0) left = left - 1;
-  endtask
-
-  function automatic int lanes_of(input int beat);
-    return beat == BEATS - 1 ? pnt_pkg::LAST_BEAT_LANES : LANES;
-  endfunction
-
-  // The source.
-  logic idling = 0;
-  int idle_left = 0;
-  logic [LANES*IN_LANE-1:0] beat_data;
-  logic [LANES*IN_LANE/8-1:0] beat_keep;
-  always @(posedge clk_i) if (running) begin
-    pace(idle, idling, idle_left);
-    if (!s_axis_tvalid || s_axis_tready) begin
-      draw;
-      beat_data = (LANES * IN_LANE)'({(LANES * 2) {noise}});
-      s_axis_tvalid <= !idling && in_symbol < symbols;
-      if (idling || in_symbol == symbols) begin
-        {s_axis_tlast, s_axis_tuser} <= noise[31-:1+pnt_pkg::BANK_BITS];
-        beat_keep = (LANES * IN_LANE / 8)'({2{noise}});
-      end else begin
-        if (in_beat == 0) u_banks.next;
-        beat_keep = '0;
-        for (int lane = 0; lane < lanes_of(in_beat); lane++) begin
-          u_input.next;
-          beat_data[lane*IN_LANE+:IN_LANE] = IN_LANE'(u_input.word);
-          beat_keep[lane*IN_LANE/8+:IN_LANE/8] = '1;
-        end
-        s_axis_tuser <= u_banks.word;
-        s_axis_tlast <= in_beat == BEATS - 1;
-        in_beat = (in_beat + 1) % BEATS;
-        if (in_beat == 0) in_symbol++;
-      end
-      s_axis_tdata <= beat_data;
-      s_axis_tkeep <= beat_keep;
+    replay("");
+    if ($test$plusargs("registers")) begin
+      {u_host.enabled, u_host.listing} = '1;
+      for (int address = 0; address < 1 << pnt_pkg::ADDRESS_BITS; address += 4) u_steps.read(address, 0, 0);
+      u_steps.answered(0);
+      {u_host.enabled, u_host.listing} = '0;
     end
-  end
-
-  task automatic take_beat;
-    logic [OUT_LANE-1:0] got;
-    if (out_symbol == symbols) fail("the core gave a beat too many");
-    if (m_axis_tlast !== (out_beat == BEATS - 1))
-      fail($sformatf("tlast is %b at symbol %0d, beat %0d", m_axis_tlast, out_symbol, out_beat));
-    for (int lane = 0; lane < LANES; lane++) begin
-      if (m_axis_tkeep[lane*OUT_LANE/8+:OUT_LANE/8] !== {(OUT_LANE / 8) {lane < lanes_of(out_beat)}})
-        fail($sformatf("tkeep is %b at symbol %0d, beat %0d", m_axis_tkeep, out_symbol, out_beat));
-      if (lane < lanes_of(out_beat)) begin
-        got = m_axis_tdata[lane*OUT_LANE+:OUT_LANE];
-        if (dump != 0) $fwrite(dump, "%h\n", got[OUT_BITS-1:0]);
-        if (checking) u_output.next;
-        if (checking ? got !== OUT_LANE'(u_output.word) : ^got === 1'bx) begin
-          if (mismatches < SHOWN_MISMATCHES)
-            $display("symbol %0d, sample %0d: expected %h, got %h", out_symbol, out_beat * LANES + lane,
-                     OUT_LANE'(u_output.word), got);
-          mismatches++;
-        end
-        samples++;
-      end
-    end
-    if (first_out < 0) first_out = cycle;
-    last_out = cycle;
-    out_beat = (out_beat + 1) % BEATS;
-    if (out_beat == 0) out_symbol++;
+    verdict = $sformatf("%0s: %0d samples, 0 mismatches, latency %0d cycles, %0d cycles in all",
+                        u_sink.comparing ? "PASS" : "DONE", u_verdict.compared, measured, u_sink.last_out - u_sink.first_in + 1);
+    if (u_sink.comparing) u_verdict.note_checked("the set");
+    else if (u_verdict.mismatches > 0) u_verdict.fail("X or Z in the output, or wrong padding");
   endtask
 
-  // The sink, and the rules of the stream.
-  logic stalling = 0, held = 0;
-  int stall_left = 0;
-  logic [LANES*OUT_LANE*9/8:0] held_beat;
-  always @(posedge clk_i) if (running) begin
-    cycle++;
-    if (^{s_axis_tready, m_axis_tvalid} === 1'bx) fail("X or Z on tready or tvalid");
-    if (framing_error_o === 1'b1) fail("the core flagged a framing error in a good stream");
-    if (held && !(m_axis_tvalid && held_beat === {m_axis_tlast, m_axis_tkeep, m_axis_tdata}))
-      fail($sformatf("the output changed during a stall at symbol %0d, beat %0d", out_symbol, out_beat));
-    held = m_axis_tvalid && !m_axis_tready;
-    if (held) held_beat = {m_axis_tlast, m_axis_tkeep, m_axis_tdata};
-
-    if (s_axis_tvalid && s_axis_tready && first_in < 0) first_in = cycle;
-    if (m_axis_tvalid && m_axis_tready) take_beat;
-
-    // Only cycles in which the bench holds nothing back count towards a hang.
-    if (s_axis_tvalid && s_axis_tready || m_axis_tvalid && m_axis_tready) quiet = 0;
-    else if (m_axis_tready && (s_axis_tvalid || in_symbol == symbols)) quiet++;
-    if (quiet > timeout && out_symbol < symbols)
-      fail($sformatf("the core hangs: beat %0d of symbol %0d is missing after %0d cycles", out_beat, out_symbol, quiet));
-
-    pace(stall, stalling, stall_left);
-    m_axis_tready <= !stalling || out_symbol == symbols;
-  end
-
-  // The bus is driven on the falling edge, which leaves no race with the core.
-  task automatic bus_cycle(inout int waited);
-    @(negedge clk_i) waited++;
-    if (waited > 100) fail("the registers do not answer");
+  task automatic run_signoff;
+    u_steps.patient = u_verdict.dump != 0;
+    u_steps.tick;
+    u_verdict.part = "the sign-off";
+    u_verdict.open_dump(".signoff");
+    u_steps.reset(4);
+    replay("signoff/");
+    u_verdict.note_checked($sformatf("the sign-off's %0d samples", u_sink.u_output.count));
   endtask
 
-  task automatic write_register(input int register, input logic [31:0] value);
-    int waited;
-    waited = 0;
-    {address, write_data, write_valid} = {(pnt_pkg::ADDRESS_BITS)'(register), value, 1'b1};
-    while (s_axil_awready !== 1'b1) bus_cycle(waited);
-    bus_cycle(waited);
-    write_valid = 0;
-    while (s_axil_bvalid !== 1'b1) bus_cycle(waited);
-    if (s_axil_bresp !== 2'b00) fail($sformatf("register %0d refused the value %h", register, value));
+  task automatic run_part(input string name, title, input logic wanted, input string why_not);
+    if (wanted) begin
+      u_steps.play(name);
+      u_verdict.note_checked(title);
+    end else u_verdict.note_unchecked({title, " (", why_not, ")"});
   endtask
 
-  task automatic print_register(input int register);
-    int waited;
-    waited = 0;
-    {address, read_valid} = {(pnt_pkg::ADDRESS_BITS)'(register), 1'b1};
-    while (s_axil_rvalid !== 1'b1) bus_cycle(waited);
-    read_valid = 0;
-    if (s_axil_rresp === 2'b00) $display("register %0d = %0d", register, s_axil_rdata);
-    while (s_axil_rvalid !== 1'b0) bus_cycle(waited);
-  endtask
-
-  string dump_file;
-  logic [31:0] sequence_word;
   initial begin
-    if (!$value$plusargs("idle=%d", idle)) idle = 0;
-    if (!$value$plusargs("stall=%d", stall)) stall = 0;
-    if (!$value$plusargs("burst=%d", burst)) burst = 1;
-    if (!$value$plusargs("seed=%d", noise)) noise = 1;
-    if (!$value$plusargs("latency=%d", latency)) latency = pnt_pkg::LATENCY;
-    if (!$value$plusargs("timeout=%d", timeout)) timeout = 1000 + 10 * (pnt_pkg::LATENCY + latency);
-    if (idle < 0 || idle > 99 || stall < 0 || stall > 99 || burst < 1 || latency < 0)
-      fail("give +idle and +stall from 0 to 99, +burst from 1, and +latency from 0");
-    noise = (2 * noise + 1) * 32'h9e3779b1;
-    if (^noise === 1'bx) noise = 1;
-    checking = !$test$plusargs("nocheck");
-    if ($value$plusargs("dump=%s", dump_file)) begin
-      dump = $fopen(dump_file, "w");
-      if (dump == 0) fail("cannot write the dump");
-    end
-    u_symbols.read_count(symbols);
+    read_options;
+    run_set;
+    if (!quick) run_signoff;
+    u_verdict.close_dump;
+    u_steps.patient = 0;
+    u_steps.tick;
 
-    repeat (4) @(negedge clk_i);
-    rst_i = 0;
-    if ($value$plusargs("sequence=%h", sequence_word)) write_register(pnt_pkg::REG_SEQUENCE, sequence_word);
-    running = 1;
-    // A beat too many would come within a latency or two.
-    while (out_symbol < symbols || longint'(quiet) < 100 + 2 * (first_out - first_in)) @(negedge clk_i);
-    if ($test$plusargs("registers"))
-      for (int register = 0; register < 1 << pnt_pkg::ADDRESS_BITS; register += 4) print_register(register);
-
-    if (in_symbol < symbols || s_axis_tvalid) fail("the core did not take all its input");
-    u_banks.check_end;
-    u_input.check_end;
-    if (checking) u_output.check_end;
-    if (mismatches > 0) fail(checking ? "the output is wrong" : "X or Z in the output");
-    if (latency > 0 && idle == 0 && stall == 0) begin
-      if (first_out - first_in != longint'(latency))
-        fail($sformatf("the latency is %0d cycles, not %0d (+latency=0 takes any)", first_out - first_in, latency));
-      if (last_out - first_out + 1 != longint'(symbols) * BEATS)
-        fail("the output has gaps (+latency=0 takes any rate)");
+    if (steady) u_verdict.note_checked("latency and rate");
+    else u_verdict.note_unchecked("latency and rate (+latency=N, without pauses)");
+    if (quick) u_verdict.note_unchecked("the sign-off and all other parts");
+    else begin
+      run_part("peers", "pauses, stalls, junk and resets", 1, "");
+      if (u_steps.never_full) u_verdict.note_unchecked("full buffers (the core took all that there was to send)");
+      run_part("framing", "framing errors", framing != 0, "+framing=1");
+      run_part("frame", "a whole frame", $test$plusargs("full") != 0, "--full");
+      // Last, because a filter that it loads outlasts a reset.
+      u_host.enabled = bus != 0;
+      if (HAS_REGISTERS != 0) run_part("registers", "registers", bus != 0, "+bus=0");
+      else u_verdict.note_unchecked("registers (the core has no such port)");
     end
-    if (dump != 0) $fclose(dump);
-    if (!failed)
-      $display("%s: %0d samples, 0 mismatches, latency %0d cycles, %0d cycles in all", checking ? "PASS" : "DONE",
-               samples, first_out - first_in, last_out - first_in + 1);
-    $finish;
+    u_verdict.conclude(verdict, !quick);
   end
 endmodule

@@ -1,14 +1,22 @@
 #!/bin/sh
-# Builds and runs the self-checking bench. Exit status: 0 passed, 1 failed, 2 it could not be built.
+# Usage: sh run.sh [icarus | verilator | ghdl] [--full] [--top MODULE SOURCE...] [+OPTION...]
 #
-#   sh run.sh [icarus | verilator] [--top MODULE SOURCE...] [+OPTION...]
+# Builds the self-checking bench and runs the sign-off. Exit status: 0 passed, 1 failed, 2 it could not be built.
 #
-# With --top it tests your module in place of ours. The head of the bench in tb/ lists the ports and the options.
+#   --top MODULE SOURCE...   test your module, or with ghdl your VHDL-2008 entity, in place of ours
+#   --full                   also walk through a whole frame: 9,184 symbols, so best with verilator
+#
 set -u
+kit=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd) || exit 2
 
 refuse() {
     printf 'run.sh: %s\n' "$1" >&2
     exit 2
+}
+
+usage() {
+    sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$kit/run.sh"
+    sed -n 's|^//\(   +\)|\1|p' "$kit/tb/pnt_bench.sv" | sed 's/^ //'
 }
 
 absolute() {
@@ -23,75 +31,90 @@ quoted() {
     printf " '%s'" "$(printf '%s' "$1" | sed "s/'/'\\\\''/g")"
 }
 
-simulator=icarus top='' sources='' options=''
-command -v iverilog >/dev/null || simulator=verilator
+# The head of the bench says which options there are, and what each takes.
+add_option() {
+    name=${1%%=*}
+    case $name in *[!+a-z]* | +) refuse "the bench has no option $1; see --help" ;; esac
+    form=$(sed -n "s|^//   \\($name\\(=[A-Z]*\\)\\{0,1\\}\\) .*|\\1|p" "$kit/tb/pnt_bench.sv")
+    value=${1#"$name"}
+    case $form in
+        '') refuse "the bench has no option $name; see --help" ;;
+        *=FILE) case $value in =?*) value==$(absolute "${value#=}") ;; *) refuse "$name needs a file: $form" ;; esac ;;
+        *=H) case $value in '' | = | =*[!0-9A-Fa-f]* | =?????????*) refuse "$1 needs up to 8 hex digits" ;; esac ;;
+        *=P) case $value in =[0-9] | =[0-9][0-9] | =0[0-9][0-9]) ;; *) refuse "$1 needs a number from 0 to 99" ;; esac ;;
+        *=N) case $value in '' | = | =*[!0-9]*) refuse "$1 needs a whole decimal number" ;; esac ;;
+        *) [ -z "$value" ] || refuse "$name takes no value" ;;
+    esac
+    case " $given " in *" $name "*) refuse "$name is given twice" ;; esac
+    given="$given $name"
+    options=$options$(quoted "$name$value")
+    generics=$generics$(quoted "-gplus_${name#+}${value:-=true}")
+}
+
+simulator='' top='' named='' sources='' includes='' options='' generics='' given=''
 while [ $# -gt 0 ]; do
     case $1 in
-        icarus | verilator) simulator=$1 ;;
+        -h | --help) usage && exit 0 ;;
+        icarus | verilator | ghdl) simulator=$1 ;;
+        # No block counts slots, so a block's sign-off is full as it is.
+        --full) if grep -q '^//   +full' "$kit/tb/pnt_bench.sv"; then add_option +full; fi ;;
         --top)
             [ $# -gt 1 ] || refuse "--top needs the name of a module"
             shift
             top=$1
             case $top in '' | *[!A-Za-z0-9_]*) refuse "$top is not the name of a module" ;; esac
             ;;
-        +dump=*) options=$options$(quoted "+dump=$(absolute "${1#+dump=}")") ;;
-        +*)
-            name=${1%%=*}
-            case ${1#"$name"} in =*[!0-9A-Fa-f]* | =) refuse "$1 needs a number" ;; esac
-            case $1 in *=*) name=$name= ;; esac
-            grep -qF -e "//   $name" "$(dirname -- "$0")"/tb/pnt_bench.sv || refuse "the bench has no option $1"
-            options=$options$(quoted "$1")
-            ;;
+        +*) add_option "$1" ;;
         *)
-            [ -f "$1" ] || refuse "$1 is no file. Usage: sh run.sh [icarus | verilator] [--top MODULE SOURCE...] [+OPTION...]"
-            sources=$sources$(quoted "-I$(dirname -- "$(absolute "$1")")")$(quoted "$(absolute "$1")")
+            [ -f "$1" ] || refuse "$1 is no simulator, option or file; see --help"
+            case $1 in *.vhd | *.vhdl) vhdl=$1 ;; *) verilog=$1 ;; esac
+            named="$named ${1##*/}"
+            includes=$includes$(quoted "-I$(dirname -- "$(absolute "$1")")")
+            sources=$sources$(quoted "$(absolute "$1")")
             ;;
     esac
     shift
 done
 [ "${top:+given}" = "${sources:+given}" ] || refuse "--top and your source files go together"
+if [ -z "$simulator" ]; then
+    simulator=icarus
+    command -v iverilog >/dev/null || simulator=verilator
+    [ -z "${vhdl:-}" ] || simulator=ghdl
+fi
+if [ "$simulator" = ghdl ]; then
+    [ -n "$top" ] || refuse "GHDL cannot read our SystemVerilog core; give yours with --top ENTITY SOURCE..."
+    [ -z "${verilog:-}" ] || refuse "GHDL takes only VHDL, in files that end with .vhd or .vhdl, not $verilog"
+else
+    [ -z "${vhdl:-}" ] || refuse "$simulator cannot read $vhdl; use ghdl"
+fi
 
 build=$(mktemp -d) || exit 2
 trap 'rm -rf "$build"' EXIT
 trap 'exit 130' INT TERM
-CDPATH='' cd -- "$(dirname -- "$0")" || exit 2
+cd "$kit" || exit 2
+. ./tb/build.sh
 
-if [ -n "$top" ]; then
-    eval "set -- -DPNT_CORE=$top $(sed -n 1p files.f | tr -d '\r') $sources"
-    set -- "$@" tb/pnt_bench.sv tb/pnt_memories.sv tb/pnt_words.sv
-else
-    set -- -f files.f tb/*.sv
-fi
-
-if [ "$simulator" = icarus ]; then
-    command -v iverilog >/dev/null || refuse "iverilog was not found; install Icarus Verilog 11 or later"
-    iverilog -g2012 -s pnt_bench -o "$build/bench" "$@" >"$build/log" 2>&1
-    built=$?
-    set -- vvp -n "$build/bench"
-else
-    verilator=$(command -v "${VERILATOR:-verilator}" || command -v "${VERILATOR:-verilator-cli}") ||
-        refuse "${VERILATOR:-verilator} was not found; install Verilator 5 or Icarus Verilog, or set VERILATOR"
-    # This stands in for the one step of Verilator's build that needs Python.
-    printf '%s\n' 'echo "#define VL_INCLUDE_OPT include"' \
-        'for file; do case $file in -*) ;; *) echo "#include \"$file\"" ;; esac; done' >"$build/includer.sh"
-    "$verilator" --cc --exe --main --timing --timescale 1ns/1ps --top-module pnt_bench -Wno-fatal -Wno-lint -Wno-style \
-        --x-initial unique --no-MMD --output-split 0 -CFLAGS -std=c++20 --Mdir "$build" -o bench "$@" >"$build/log" 2>&1 &&
-        make -C "$build" -f Vpnt_bench.mk -j 4 VERILATOR_INCLUDER='sh includer.sh' VM_PARALLEL_BUILDS=0 \
-            OPT_FAST=-O1 OPT_GLOBAL=-O0 >>"$build/log" 2>&1
-    built=$?
-    # Verilator has no X. Flip-flops start at random instead, so that a missing reset shows.
-    set -- "$build/bench" +verilator+rand+reset+2 +verilator+seed+1
-fi
-if [ "$built" -ne 0 ]; then
-    cat "$build/log" >&2
-    refuse "the build failed"
+# A bench connects every port that a core may have. Those that the compiler does not find are left out in a second try.
+ports='PNT_FRAMING PNT_REGISTERS PNT_PROT'
+if ! "build_$simulator" >"$build/log" 2>&1; then
+    found=''
+    lacks framing_error_o || found="$found PNT_FRAMING"
+    lacks s_axil_awvalid || found="$found PNT_REGISTERS"
+    lacks s_axil_awprot || found="$found PNT_PROT"
+    if [ "$found" = " $ports" ] || ! { ports=$found && "build_$simulator" >"$build/log" 2>&1; }; then
+        cat "$build/log" >&2
+        refuse "the build failed"
+    fi
 fi
 
 # A core can end the run with $finish, so status 0 alone is not a pass.
 ulimit -c 0 2>/dev/null
-eval "\"\$@\" $options" >"$build/log" 2>&1
+"run_$simulator" >"$build/log" 2>&1
 status=$?
 cat "$build/log"
-[ "$status" -eq 0 ] && ! grep -q '^FAIL' "$build/log" && grep -q '^PASS: [0-9]* [a-z]*, 0 mismatches' "$build/log" && exit 0
-grep -q '^FAIL' "$build/log" || echo "FAIL: the run ended without a verdict"
-exit 1
+if [ "$status" -ne 0 ] || grep -q '^FAIL' "$build/log" || ! grep -q '^PASS: [0-9]* [a-z]*, 0 mismatches' "$build/log"; then
+    grep -q '^FAIL' "$build/log" || echo "FAIL: the run ended without a verdict"
+    status=1
+fi
+whose_hdl
+exit "$status"

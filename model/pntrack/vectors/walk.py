@@ -1,0 +1,60 @@
+"""A walk through a whole frame and its wrap, in files that do not grow with it.
+
+Two symbols are sent in turn. Only the pilots' signs then change the output, which is checked by a running CRC.
+"""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.fixed.fast.datapath import datapath
+from pntrack.fixed.plan.datapath import Plan, Tap
+from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.rom import Rom
+from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
+from pntrack.vectors.stimulus.corner_words import random_words
+from pntrack.vectors.words import word_bits
+
+PERIOD = 2
+"""Symbols. It divides a slot, so the model need only answer one period of each."""
+CHECKPOINT_SLOTS = 16
+"""The walk also goes this far into the second frame: with few pilots, two slots may well have the same signs."""
+
+
+@dataclass(frozen=True)
+class Walk:
+    samples: Words
+    """The `input` tap of one period, to be sent again and again from reset."""
+    banks: NDArray[np.integer]
+    signatures: dict[int, int]
+    """The `signature` of all the output so far, by the number of symbols that are out."""
+
+    @property
+    def symbols(self) -> int:
+        return max(self.signatures)
+
+
+def walk(plan: Plan, rom: Rom, seed: int) -> Walk:
+    samples = random_words(plan.taps["input"].format, (2, PERIOD, plan.pattern.dft_size), (seed, SLOTS_PER_FRAME))
+    banks, crc, signatures = np.arange(PERIOD) % plan.banks, 0, {}
+    for end in range(CHECKPOINT_SLOTS, SLOTS_PER_FRAME + 2 * CHECKPOINT_SLOTS, CHECKPOINT_SLOTS):
+        signs = plan.pattern.signs((end - CHECKPOINT_SLOTS) * SYMBOLS_PER_SLOT, CHECKPOINT_SLOTS * SYMBOLS_PER_SLOT)
+        signs = np.repeat(signs[:, ::SYMBOLS_PER_SLOT], PERIOD, axis=1)
+        trace = datapath(plan, rom, np.tile(samples, (1, CHECKPOINT_SLOTS, 1)), signs, np.tile(banks, CHECKPOINT_SLOTS))
+        for period in np.split(trace.taps["output"], CHECKPOINT_SLOTS, axis=1):
+            crc = zlib.crc32(_bytes(plan.taps["output"], period) * (SYMBOLS_PER_SLOT // PERIOD), crc)
+        signatures[end * SYMBOLS_PER_SLOT] = crc
+    return Walk(samples, banks, signatures)
+
+
+def signature(tap: Tap, words: Words, before: int = 0) -> int:
+    """zlib's CRC-32 of the words {Q, I}, each in whole bytes with the lowest first. It goes on from `before`."""
+    return zlib.crc32(_bytes(tap, words), before)
+
+
+def _bytes(tap: Tap, words: Words) -> bytes:
+    re, im = words.reshape(2, -1).astype(np.int64) & (1 << tap.format.bits) - 1
+    packed = (re | im << tap.format.bits).astype("<u8").view(np.uint8).reshape(-1, 8)
+    return packed[:, : -(-word_bits(tap) // 8)].tobytes()

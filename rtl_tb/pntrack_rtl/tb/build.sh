@@ -1,0 +1,97 @@
+# What run.sh does for each simulator. It runs in the kit's folder, with a scratch folder in $build.
+
+# Calls the command with the defines and all SystemVerilog files behind it.
+with_verilog() {
+    if [ -z "$top" ]; then
+        "$@" -f files.f tb/*.sv
+        return
+    fi
+    for port in $ports; do set -- "$@" "-D$port"; done
+    eval "set -- \"\$@\" -DPNT_CORE=$top $includes $(sed -n 1p files.f | tr -d '\r') $sources"
+    # A block's own adapter needs our HDL, and yours may well be a copy with the same name.
+    for file in tb/*.sv; do case $file in tb/pnt_?*_words.sv) ;; *) set -- "$@" "$file" ;; esac; done
+    "$@"
+}
+
+# Whether the log of the build says that the core has no such port.
+lacks() {
+    grep -Eq "port ..$1.. is not a port of u_core|Pin not found: .$1.|no interface for .$1." "$build/log"
+}
+
+case $simulator in
+    icarus) command -v iverilog >/dev/null || refuse "iverilog was not found; install Icarus Verilog 11 or later" ;;
+    ghdl) command -v ghdl >/dev/null || refuse "ghdl was not found; install GHDL 2 or later" ;;
+    verilator)
+        verilator=$(command -v "${VERILATOR:-verilator}" || command -v "${VERILATOR:-verilator-cli}") ||
+            refuse "${VERILATOR:-verilator} was not found; install Verilator 5 or Icarus Verilog, or set VERILATOR"
+        ;;
+esac
+
+build_icarus() {
+    echo '+timescale+1ns/1ps' >"$build/timescale"
+    with_verilog iverilog -g2012 -f "$build/timescale" -s pnt_bench -o "$build/bench"
+}
+
+run_icarus() {
+    eval "vvp -n \"\$build/bench\" $options"
+}
+
+build_verilator() {
+    # This stands in for the one step of Verilator's build that needs Python.
+    printf '%s\n' 'echo "#define VL_INCLUDE_OPT include"' \
+        'for file; do case $file in -*) ;; *) echo "#include \"$file\"" ;; esac; done' >"$build/includer.sh"
+    with_verilog "$verilator" --cc --exe --main --timing --timescale 1ns/1ps --top-module pnt_bench -Wno-fatal -Wno-lint \
+        -Wno-style --x-initial unique --no-MMD --output-split 0 -CFLAGS -std=c++20 --Mdir "$build" -o bench &&
+        make -C "$build" -f Vpnt_bench.mk -j 4 VERILATOR_INCLUDER='sh includer.sh' VM_PARALLEL_BUILDS=0 \
+            OPT_FAST=-O1 OPT_GLOBAL=-O0
+}
+
+# Verilator has no X. Flip-flops start at random instead, so that a missing reset shows.
+run_verilator() {
+    eval "\"\$build/bench\" +verilator+rand+reset+2 +verilator+seed+1 $options"
+}
+
+# VHDL has no defines, so the lines of the ports that the entity lacks are taken out of the file that binds it.
+build_ghdl() {
+    script="s/work\\.your_core/work.$top/"
+    for port in $ports; do script="$script;s/-- $port//"; done
+    sed "$script;/-- PNT_[A-Z]*[[:space:]]*\$/d" tb/vhdl/pnt_core.vhd >"$build/pnt_core.vhd"
+    package=$(sed -n 1p files.f | tr -d '\r')
+    eval "set -- ${package%.sv}.vhd $sources"
+    for file in tb/vhdl/*.vhd; do [ "$file" = tb/vhdl/pnt_core.vhd ] || set -- "$@" "$file"; done
+    # GHDL finds the order of the files itself.
+    ghdl -i --std=08 "--workdir=$build" "$@" "$build/pnt_core.vhd" &&
+        ghdl -m --std=08 "--workdir=$build" -o "$build/bench" pnt_bench
+}
+
+# With GHDL's mcode back end, no program is left behind.
+run_ghdl() {
+    if [ -x "$build/bench" ]; then set -- "$build/bench"; else set -- ghdl -r --std=08 "--workdir=$build" pnt_bench; fi
+    eval "\"\$@\" $generics --ieee-asserts=disable"
+}
+
+# The files that differ from tb/checksums.txt, whatever their line ends. Fails if there is no program to tell.
+edited() {
+    sum=sha256sum
+    command -v sha256sum >/dev/null || sum='shasum -a 256'
+    command -v "${sum%% *}" >/dev/null && [ -f tb/checksums.txt ] || return 1
+    tr -d '\r' <tb/checksums.txt | grep -E "$1" >"$build/checksums"
+    $sum -c "$build/checksums" 2>/dev/null | sed -n 's/: FAILED.*//p' | while read -r file; do
+        grep -q "^$(tr -d '\r' 2>/dev/null <"$file" | $sum | cut -c1-64)  $file" "$build/checksums" || printf ' %s' "$file"
+    done
+}
+
+whose_hdl() {
+    if [ -n "$top" ]; then
+        whose="yours, $top from$named" concerned='  (tb/|run.sh|pnt_pkg)' untouched='The bench is'
+    else
+        whose="the kit's hdl/" concerned=. untouched='It and the bench are'
+    fi
+    if ! changes=$(edited "$concerned"); then
+        echo "HDL: $whose, under $simulator. Whether the kit was edited is not known."
+    elif [ -n "$changes" ]; then
+        echo "HDL: $whose, under $simulator. EDITED since the kit was written:$changes."
+    else
+        echo "HDL: $whose, under $simulator. $untouched as written."
+    fi
+}

@@ -1,0 +1,133 @@
+// The AXI4-Stream slave. It checks each beat against output.mem, and holds the core to the rules of both streams.
+module pnt_sink #(
+  localparam int LANES = pnt_pkg::LANES,
+  localparam int LANE  = pnt_pkg::OUT_LANE_BITS
+) (
+  input  logic                    clk_i,
+  input  logic                    rst_i,
+  input  logic [  LANES*LANE-1:0] tdata_i,
+  input  logic [LANES*LANE/8-1:0] tkeep_i,
+  input  logic                    tlast_i,
+  input  logic                    tvalid_i,
+  output logic                    tready_o,
+  // The other side of the core.
+  input  logic                    in_valid_i,
+  input  logic                    in_ready_i,
+  input  logic                    in_whole_i,
+  input  logic                    in_misframed_i,
+  input  logic                    framing_error_i
+);
+  localparam int BITS = pnt_pkg::OUTPUT_BITS, IM_LSB = pnt_pkg::OUT_IM_LSB;
+  localparam longint BEATS = longint'(pnt_pkg::BEATS);
+
+  pnt_words #(.BITS(2 * BITS)) u_output ();
+  pnt_dice #(.SALT(2)) u_dice ();
+
+  // Set by the steps, on the falling edge. tb/parts/README.md explains each.
+  longint wait_any = 0, wait_last = 0, allowance = -1, timeout = 0;
+  logic comparing = 1, signing = 0, zero_nulls = 0;
+
+  // Since the last reset.
+  longint beats_in = 0, beats_out = 0, misframed = 0, flagged = 0, quiet = 0, seen = 0;
+  longint cycle = 0, first_in = 0, first_out = 0, last_out = 0;
+  logic [31:0] signature = 0;
+  logic held = 0;
+  logic [LANES*LANE*9/8:0] held_beat;
+  string folder;
+
+  task automatic open(input string name);
+    folder = name;
+    if (comparing) u_output.open({folder, "output.mem"});
+  endtask
+
+  task automatic restart;
+    {beats_in, beats_out, misframed, flagged, quiet, seen, signature, held} = '0;
+  endtask
+
+  task automatic fail_here(input string what);
+    pnt_bench.u_verdict.fail($sformatf("%s at symbol %0d, beat %0d", what, beats_out / BEATS, beats_out % BEATS));
+  endtask
+
+  // CRC-32 as in zlib, over the bytes of {Q, I}, the lowest first.
+  logic [31:0] crc_table[0:255];
+  initial
+    for (int code = 0; code < 256; code++) begin
+      crc_table[code] = code;
+      repeat (8) crc_table[code] = crc_table[code] >> 1 ^ (crc_table[code][0] ? 32'hedb88320 : 0);
+    end
+
+  task automatic sign(input logic [63:0] word);
+    signature = ~signature;
+    for (int k = 0; k < 2 * BITS; k += 8) signature = signature >> 8 ^ crc_table[signature[7:0]^word[k+:8]];
+    signature = ~signature;
+  endtask
+
+  task automatic take_sample(input int lane);
+    logic [LANE-1:0] got, expected;
+    logic [2*BITS-1:0] word;
+    got  = tdata_i[lane*LANE+:LANE];
+    word = {got[IM_LSB+:BITS], got[0+:BITS]};
+    if (pnt_bench.u_verdict.dump != 0) $fwrite(pnt_bench.u_verdict.dump, "%h\n", word);
+    if (signing) sign(64'(word));
+    else if (comparing) begin
+      u_output.next;
+      word = u_output.word;
+    end
+    expected = LANE'({IM_LSB'($signed(word[BITS+:BITS])), IM_LSB'($signed(word[0+:BITS]))});
+    if (got !== expected || ^got === 1'bx)
+      pnt_bench.u_verdict.mismatch($sformatf("%ssymbol %0d, sample %0d: expected %h, got %h", folder, beats_out / BEATS,
+                                             int'(beats_out % BEATS) * LANES + lane, expected, got));
+    pnt_bench.u_verdict.compared++;
+  endtask
+
+  task automatic take_beat;
+    logic last, used;
+    last = beats_out % BEATS == BEATS - 1;
+    if (tlast_i !== last) fail_here($sformatf("tlast is %b", tlast_i));
+    for (int lane = 0; lane < LANES; lane++) begin
+      used = !last || lane < pnt_pkg::LAST_BEAT_LANES;
+      if (tkeep_i[lane*LANE/8+:LANE/8] !== {(LANE / 8) {used}}) fail_here($sformatf("tkeep is %b", tkeep_i));
+      if (used) take_sample(lane);
+      else if (zero_nulls && tdata_i[lane*LANE+:LANE] !== '0) fail_here("a null lane is not zero");
+    end
+    if (beats_out == 0) first_out = cycle;
+    last_out = cycle;
+    beats_out++;
+    if (allowance > 0) allowance--;
+    {quiet, seen} = '0;
+  endtask
+
+  task automatic watch;
+    if (^{in_ready_i, tvalid_i} === 1'bx) pnt_bench.u_verdict.fail("X or Z on tready or tvalid");
+    if (framing_error_i === 1'b1) flagged++;
+    if (in_valid_i && in_ready_i) begin
+      if (beats_in == 0) first_in = cycle;
+      if (in_whole_i) beats_in++;
+      if (in_misframed_i) misframed++;
+      quiet = 0;
+    end else if (!tvalid_i && !u_dice.paused && allowance != 0) begin
+      // Only cycles in which the bench holds nothing back count towards a hang.
+      if (in_valid_i || beats_in > beats_out && beats_in % BEATS == 0) quiet++;
+      if (quiet > timeout) begin
+        if (tready_o) fail_here($sformatf("the core hangs: nothing moves for %0d cycles", quiet));
+        else fail_here("the core hangs: its tvalid must not wait for tready,");
+      end
+    end
+    if (flagged > misframed) pnt_bench.u_verdict.fail("the core flagged a framing error in a good stream");
+    if (tvalid_i && beats_out >= beats_in) fail_here("the core gave a beat too many");
+    if (held && !(tvalid_i && held_beat === {tlast_i, tkeep_i, tdata_i})) fail_here("the output changed during a stall");
+    held = tvalid_i && !tready_o;
+    if (held) begin
+      held_beat = {tlast_i, tkeep_i, tdata_i};
+      seen++;
+    end else if (tvalid_i) take_beat;
+  endtask
+
+  always @(posedge clk_i) begin
+    cycle++;
+    if (!rst_i) watch;
+    if (u_dice.percent > 0) u_dice.step;
+    tready_o <= !u_dice.paused && allowance != 0 && seen >= wait_any &&
+        (seen >= wait_last || beats_out % BEATS != BEATS - 1);
+  end
+endmodule
