@@ -1,9 +1,9 @@
-"""Captures as text: columns of I and Q, or complex numbers such as 1+2j."""
+"""Captures as text: columns of I and Q, packed words, or complex numbers such as 1+2j."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -11,188 +11,130 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.errors import InputError
-from pntrack.io.text import (
-    excerpt,
-    find_decimal_mark,
-    find_separator,
-    is_comment,
-    is_failed_number,
-    parse_number,
-    read_lines,
-    split_cells,
-    split_unit,
-)
+from pntrack.io.signals import names
+from pntrack.io.signals.choice import Choice, choose
+from pntrack.io.signals.integers import WORDING, Notation, signed
+from pntrack.io.signals.stream import MAX_SORTED_ROWS, Stream
+from pntrack.io.signals.table import Column, Table
+from pntrack.io.text import check_file, excerpt, find_decimal_mark, parse_number
 
 MAX_BYTES = 16 << 30
-MAX_UNSORTED_SAMPLES = 1 << 24
-"""Rows that their index columns put in another order are sorted in memory."""
-_BLOCK_SAMPLES = 1 << 14
-_PART = r"(?:\d[\d.,]{0,60}?|[.,]\d{1,60})(?:e[+-]?\d{1,3})?"
-_COMPLEX = re.compile(rf"\(?\s*(?:([+-]?{_PART})\s*(?=[+-]))??(?:\+(?=-))?([+-]?\s*{_PART})[ij]\s*\)?", re.IGNORECASE)
-_NAMES = {
-    "i": r"i|re|real|in ?phase",
-    "q": r"q|im|imag|imaginary|quad|quadrature",
-    "symbol": r"sym|symbol",
-    "sample": r"n|k|t|no|idx|index|sample|time",
-}
-_NOT_A_RAIL = re.compile(r"(mag\w*|abs|phase|angle|index|idx|time|t|n|sample)$", re.IGNORECASE)
-Line = tuple[int, str]
+_TELLING_ROWS = 24
+Values = NDArray[np.float64]
+Reader = Callable[[Sequence[str]], Values]
+"""Gives a row for each cell. Raises ValueError."""
 
 
-@dataclass(frozen=True)
-class _Dialect:
-    separator: str
-    decimal_mark: str | None
-    width: int
-    columns: tuple[int, ...]
-    """Those of I and Q, then those that give the order of the rows. Empty if every cell is a complex number."""
-
-    def cells(self, line: str) -> list[str]:
-        line = _uncommented(line)
-        if not self.columns and self.separator == " ":
-            line = re.sub(r" ([+-]) ", r"\1", line)
-        cells = split_cells(line, self.separator)
-        if len(cells) != self.width and (not self.columns or len(cells) <= max(self.columns) or self.width == 2):
-            raise ValueError(f"{len(cells)} cell{'s' * (len(cells) != 1)} where the first row has {self.width}")
-        return cells
-
-    def numbers(self, line: str) -> list[float]:
-        cells = self.cells(line)
-        if self.columns:
-            return [parse_number(cells[at], self.decimal_mark) for at in self.columns]
-        parts = (match.groups("0") if (match := _COMPLEX.fullmatch(cell)) else (cell, "0") for cell in cells)
-        return [parse_number(part, self.decimal_mark) for pair in parts for part in pair]
-
-
-def spool_csv(path: Path, dft_size: int, spool: IO[bytes]) -> tuple[int, ...]:
+def spool_csv(path: Path, dft_size: int, spool: IO[bytes], choice: Choice = Choice()) -> tuple[int, ...]:  # noqa: B008
     """Writes the samples to `spool` as complex128, and returns their shape."""
-    lines = read_lines(path, MAX_BYTES)
-    heading: list[str] = []
-    for first in lines:
-        if _starts_the_data(first[1]):
-            break
-        if first[1].strip(';,|" \t'):
-            heading = [*heading[-3:], first[1]]
-    else:
+    check_file(path, MAX_BYTES)
+    table = Table.of(path)
+    if not any(column.sample for column in table.columns):
         raise InputError(f"{path} holds no samples; give one a row, as I and Q or as 1+2j")
-    rows = chain([first], (line for line in lines if _has_content(line[1], heading)))
-    sample = list(islice(rows, 1 + _BLOCK_SAMPLES // len(first[1])))
-    dialect = _dialect(path, heading, sample, dft_size)
-    count, ordered, last = 0, True, np.empty((0, 0))
-    for values in _blocks(path, dialect, chain(sample, rows)):
-        if len(dialect.columns) > 2:
-            keys = np.vstack([last, values[:, 2:]]) if count else values[:, 2:]
-            steps, last = np.diff(keys, axis=0), keys[-1:]
+    stream = _stream(table, choice, dft_size)
+    keys = (*stream.order, *filter(None, [stream.time]))[:2] if not stream.gates else ()
+    mark = find_decimal_mark(cell for column in stream.data for cell in column.sample)
+    readers = [_reader(stream, column, choice, mark) for column in stream.data]
+    blocks = partial(_blocks, stream, readers + [partial(_reals, mark)] * len(keys), keys)
+    count, ordered, last = 0, True, np.empty((0, len(keys)))
+    for values, order in blocks():
+        if not count:
+            _check_parts(stream, values, choice)
+        if keys:
+            steps, last = np.diff(np.vstack([last, order]), axis=0), order[-1:]
             ordered &= bool(np.where(steps[:, 0] == 0, steps[:, -1] > 0, steps[:, 0] > 0).all())
-        count += spool.write(np.ascontiguousarray(values[:, :2] if dialect.columns else values).data) // 16
+        count += spool.write(np.ascontiguousarray(values).data) // 16
     if not ordered:
-        lines = read_lines(path)
-        again = (line for line in lines if line[0] >= first[0] and _has_content(line[1], heading))
+        if count > MAX_SORTED_ROWS:
+            raise InputError(f"{path}: over {MAX_SORTED_ROWS:,} rows must stand in the order of their index; sort them")
+        values, order = map(np.concatenate, zip(*blocks(), strict=True))
         spool.seek(0)
-        count = spool.write(_sorted(path, count, _blocks(path, dialect, again)).data) // 16
-    return (count,) if dialect.columns or dialect.width == 1 else (count // dft_size, dft_size)
+        count = spool.write(values[stream.sorting(order, values)].data) // 16
+    return (count,) if len(stream.data) <= 2 else (count // dft_size, dft_size)
 
 
-def _uncommented(line: str) -> str:
-    return re.sub(r"(?<=[\d\sij])#.*", "", line)
-
-
-def _starts_the_data(line: str) -> bool:
-    """A title may start with a digit, as in "140 GHz run", but a row of data goes on as one, even a damaged row."""
-    cells = [cell for cell in re.split(r'[\s;,|"()]+', _uncommented(line)) if cell]
-    starts = [re.match(r"[+-]?\.?\d|[+-]$", cell) or is_failed_number(cell) for cell in cells[:2]]
-    dated = re.match(r"\s*\d+([-/.])\d+\1\d+\b", line)
-    numeric = all(starts) and re.search(r"\d", "".join(cells)) is not None
-    return is_failed_number(line) or (numeric and not dated and not is_comment(line))
-
-
-def _has_content(line: str, heading: list[str]) -> bool:
-    return line[:1] in tuple("-0123456789") or bool(
-        line.strip(';,|" \t') and not is_comment(line) and line not in heading
-    )
-
-
-def _dialect(path: Path, heading: list[str], sample: list[Line], dft_size: int) -> _Dialect:
-    number, line = sample[0]
-    texts = [_uncommented(text) for _, text in sample]
-    if any(re.search(r"\d[ij]\b", text, re.IGNORECASE) for text in texts):
-        between = re.search(r"(?i)\d[ij]\)?\"? *([;,\t|])", "\n".join(texts))
-        separator = between[1] if between else " "
-        parts = (part for text in texts for part in re.findall(rf"-?{_PART}(?=[-+ijIJ ])", text))
-        mark = "." if separator == "," and '"' not in line else find_decimal_mark(parts)
-        width = len(split_cells(re.sub(r" ([+-]) ", r"\1", texts[0]), separator))
-        if width not in (1, dft_size):
-            raise InputError(f"{path}, line {number}: {width} samples; a row holds one, or link.dft_size = {dft_size}")
-        return _Dialect(separator, mark, width, ())
-    separator = find_separator(texts[:200])
-    rows = [split_cells(text, separator) for text in texts]
-    mark, width = find_decimal_mark(cell for row in rows for cell in row), len(rows[0])
-    headers = [split_cells(re.sub(r"^[#%/! ]+| ?[(\[][^(\[]*?[)\]]", "", text), separator) for text in heading]
-    for names in reversed(headers):
-        if len(columns := _named_columns(names)) >= 2:
-            if names is not headers[-1] and any(map(split_unit, headers[-1])) and not is_comment(heading[-1]):
-                raise InputError(f"{path}: the first row, {excerpt(heading[-1])}, is not all numbers; mend it")
-            return _Dialect(separator, mark, max(width, len(names)), columns)
-    names = headers[-1] if headers else []
-    if len(names) == 2 and (other := next(filter(_NOT_A_RAIL.match, names), None)):
-        raise InputError(f"{path}: the column {excerpt(other)} is neither I nor Q; save both, as I and Q")
-    if width == 2:
-        return _Dialect(separator, mark, 2, (0, 1))
-    if width == 3 and [row[0] for row in rows] in ([str(at + base) for at in range(len(rows))] for base in (0, 1)):
-        return _Dialect(separator, mark, 3, (1, 2, 0))
-    raise InputError(
-        f"{path}, line {number}: {width} real value{'s' * (width != 1)} in {excerpt(line)}; "
-        "give two columns, name the columns I and Q in a header, or write complex numbers such as 1+2j"
-    )
-
-
-def _named_columns(names: list[str]) -> tuple[int, ...]:
-    found: dict[str, list[int]] = {role: [] for role in _NAMES}
-    for at, name in enumerate(names):
-        words = re.sub(r"[\W_]+", " ", name.lower()).strip()
-        roles = (role for role, pattern in _NAMES.items() if re.search(rf"\b({pattern})\b", words))
-        if role := next(roles, None):
-            found[role].append(at)
-    if len(found["i"]) != 1 or len(found["q"]) != 1:
-        return ()
-    return tuple(columns[0] for columns in found.values() if columns)
-
-
-def _blocks(path: Path, dialect: _Dialect, rows: Iterator[Line]) -> Iterator[NDArray[np.float64]]:
-    """The numbers of each row. NumPy parses a clean block; any other goes line by line, which also finds the fault."""
-    while block := list(islice(rows, max(1, _BLOCK_SAMPLES // dialect.width))):
-        values = _clean_block(dialect, [line for _, line in block]) if dialect.columns else None
-        if values is None:
-            parsed = []
-            for number, line in block:
-                try:
-                    parsed.append(dialect.numbers(line))
-                except ValueError as error:
-                    raise InputError(f"{path}, line {number}: {error}; mend the row") from None
-            values = np.array(parsed)
-        yield values
-
-
-def _clean_block(dialect: _Dialect, lines: list[str]) -> NDArray[np.float64] | None:
-    if dialect.decimal_mark == ",":
-        if dialect.separator == "," or any("." in line for line in lines):
-            return None
-        lines = [line.replace(",", ".") for line in lines]
-    try:
-        values = np.loadtxt(lines, delimiter=dialect.separator.strip(" ") or None, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    return values[:, dialect.columns] if values.shape[1] == dialect.width and np.isfinite(values).all() else None
-
-
-def _sorted(path: Path, count: int, blocks: Iterator[NDArray[np.float64]]) -> NDArray[np.float64]:
-    """I and Q in the order of the index columns. A row that is repeated exactly counts once."""
-    if count > MAX_UNSORTED_SAMPLES:
+def _stream(table: Table, choice: Choice, dft_size: int) -> Stream:
+    place, width = f"{table.path}, line {table.first_line}", len(table.columns)
+    if table.dialect.is_complex and not choice.columns:
+        if width not in (2, 2 * dft_size):
+            raise InputError(f"{place}: {width // 2} samples; a row holds one, or link.dft_size = {dft_size}")
+        return Stream(table, table.columns, (), None, (), None)
+    stream = choose(table, choice, 2)
+    data = stream.data or table.columns
+    others = [c.name for c in table.columns if names.role(c.name) or c.name.lower().startswith(("phase", "angle"))]
+    if width == 2 and others and not (choice.columns or choice.bits or data[0].bits):
+        raise InputError(f"{table.path}: the column {excerpt(others[0])} is neither I nor Q; save both, as I and Q")
+    lone = len(data) == 1 and not names.RE.union(names.IM).isdisjoint(names.words(names.path(data[0].name)[-1])[-1:])
+    if len(data) > 2 or (len(data) == 1 and not (choice.bits or (data[0].bits and not lone))):
         raise InputError(
-            f"{path}: over {MAX_UNSORTED_SAMPLES:,} rows must stand in the order of their index; sort them"
+            f"{place}: {len(data)} real value{'s' * (len(data) != 1)} a row; name I and Q in a header or with "
+            "--columns, give --bits for packed words {Q, I}, or write complex numbers such as 1+2j"
         )
-    rows = np.unique(np.roll(np.concatenate(list(blocks)), -2, axis=1), axis=0)
-    if (clash := np.flatnonzero((np.diff(rows[:, :-2], axis=0) == 0).all(axis=1))).size:
-        index = ", ".join(f"{key:g}" for key in rows[clash[0], :-2])
-        raise InputError(f"{path}: rows with index {index} differ; add a column `symbol`, or remove the index column")
-    return np.ascontiguousarray(rows[:, -2:])
+    order = table.columns[:1] if width == 3 and stream.data and not (table.headed or choice.columns) else stream.order
+    return Stream(table, data, stream.gates, stream.clock, order, stream.time)
+
+
+def _reader(stream: Stream, column: Column, choice: Choice, mark: str | None) -> Reader:
+    """Decimal, unless the file or the user says otherwise, or the digits can only be binary or hex."""
+    sample = [cell for each in stream.data for cell in each.sample if cell.lower().strip("xzu")]
+    binary = all(re.fullmatch(f"(0b|.*'b)[01_]+|[01]{{{column.bits or '6,'}}}", cell) for cell in sample)
+    letters = any(re.fullmatch(r"(?i)(0x|.*'h).*|(?!\d+e\d+$)\d*[a-f][\da-f]*", cell) for cell in sample)
+    radix = choice.radix or column.radix or ("bin" if binary else "hex" if letters else "dec")
+    parts, notation = 2 // len(stream.data[:2]), Notation.of(radix, sample)
+    bits = choice.bits or (column.bits and column.bits // parts)
+    if radix == "dec" and parts == 1 and not choice.bits and (column.radix or not bits):
+        return partial(_reals, mark)
+    if not bits:
+        raise InputError(f"{stream.table.path} is in {WORDING[radix]}; give the width of I and of Q with --bits")
+
+    def read(cells: Sequence[str]) -> Values:
+        with suppress(ValueError):
+            words, unknown, spans = notation.read(cells)
+            words, spans = np.where(words < 0, words.astype(object) + (1 << parts * bits), words), column.bits or spans
+            words, misfit = signed(words, spans, parts * bits)
+            if not (misfit | (unknown != 0)).any():
+                return np.stack([signed(words >> k * bits, 0, bits)[0] for k in range(parts)], axis=1).astype(float)
+        raise ValueError(f"{excerpt(cells[0])} is no {parts * bits}-bit word in {WORDING[radix]} (see --radix, --bits)")
+
+    return read
+
+
+def _reals(mark: str | None, cells: Sequence[str]) -> Values:
+    with suppress(ValueError):
+        if mark != "," and np.isfinite(values := np.array(list(map(float, cells)))).all():
+            return values[:, None]
+    return np.array([[parse_number(cell, mark)] for cell in cells])
+
+
+def _blocks(stream: Stream, readers: list[Reader], keys: Sequence[Column]) -> Iterator[list[Values]]:
+    """I and Q, and the keys. A block with a fault is read again cell by cell, to find the line."""
+    for numbers, columns in stream.rows(*keys):
+        try:
+            values = np.hstack([read(cells) for read, cells in zip(readers, columns, strict=True)])
+        except ValueError:
+            for number, *row in zip(numbers, *columns, strict=True):
+                try:
+                    [read([cell]) for read, cell in zip(readers, row, strict=True)]
+                except ValueError as error:
+                    first = number == stream.table.first_line
+                    which = f"first row, {excerpt(stream.table.dialect.separator.join(row))}" if first else "row"
+                    raise InputError(f"{stream.table.path}, line {number}: {error}; mend the {which}") from None
+            raise
+        yield np.hsplit(values, [values.shape[1] - len(keys)])
+
+
+def _check_parts(stream: Stream, values: Values, choice: Choice) -> None:
+    """I and Q swing about zero. A column that only rises is a time; words never negative have lost their sign."""
+    if len(values) < _TELLING_ROWS or len(stream.data) != 2 or stream.table.dialect.is_complex:
+        return
+    for column, steps in zip(stream.data, np.diff(values, axis=0).T, strict=True):
+        if steps.min() >= 0 and np.mean(steps > 0) > 0.1 and not choice.columns:
+            listed = stream.table.listed([(column,)])
+            raise InputError(
+                f"{stream.table.path}: {listed} only rises, as a time does; save I and Q, or give --columns"
+            )
+    if values.min() >= 0 and values.max() > 1 and np.all(values % 1 == 0) and not (choice.radix or choice.bits):
+        raise InputError(
+            f"{stream.table.path} has no negative value. For two's complement printed unsigned, give its width, such "
+            f"as --bits {int(values.max()).bit_length()}; to take the numbers as they are, give --radix dec"
+        )

@@ -1,0 +1,154 @@
+"""Which columns are the data, and which valid and ready belong to them. Two that could be meant are refused."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise, permutations
+
+from pntrack.errors import InputError, suggest
+from pntrack.io.signals import names
+from pntrack.io.signals.integers import BASES
+from pntrack.io.signals.stream import Stream, level
+from pntrack.io.signals.table import Column, Table
+
+Columns = tuple[Column, ...]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The user's options. A column is a name, the end of a name, or a number from 1; a handshake may be "none"."""
+
+    columns: tuple[str, ...] = ()
+    valid: str | None = None
+    ready: str | None = None
+    radix: str | None = None
+    bits: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.radix is not None and self.radix not in BASES:
+            raise InputError(f"--radix {self.radix}: no such radix; {suggest(self.radix, BASES)}")
+        if self.bits is not None and not 2 <= self.bits <= 32:
+            raise InputError(f"--bits {self.bits}: give the width of I, and so of Q, from 2 to 32")
+
+
+def choose(table: Table, choice: Choice, parts: int, way: str = "", bits: int = 2) -> Stream:
+    """`parts` is 2 for complex words of `bits` bits a part. `way` is the stream wanted: "in", "out" or any."""
+    groups = _groups(table, parts, bits)
+    data = tuple(_named(table, "--columns", name) for name in choice.columns) or _data(table, groups, parts, way)
+    if len(data) > parts or len({column.labels for column in data}) > 1 or len(set(data)) < len(data):
+        raise InputError(
+            f"--columns {','.join(choice.columns)}: give one column{', or I and Q of one row' * (parts - 1)}"
+        )
+    beside = [column for column in table.columns if data and column.labels == data[0].labels and column not in data]
+    rivals = [group for group in groups if data and data[0] not in group]
+    gates = (
+        _gate(table, role, name, data, rivals) for role, name in (("valid", choice.valid), ("ready", choice.ready))
+    )
+    roles = {names.role(column.name): column for column in reversed(beside)}
+    clocks = [
+        c for c in beside if names.role(c.name) == "clock" and _is_bit(c) and {"0", "1"} <= {*map(level, c.sample)}
+    ]
+    if len({tuple(clock.sample) for clock in clocks}) > 1:
+        raise InputError(
+            f"{table.path} has the clocks {table.listed([(c,) for c in clocks])}; export only the stream's"
+        )
+    order = [roles[role] for role in ("symbol", "index") if role in roles]
+    return Stream(table, data, tuple(filter(None, gates)), next(iter(clocks), None), tuple(order), roles.get("time"))
+
+
+def _is_bit(column: Column) -> bool:
+    return column.bits is None and all(re.fullmatch(r"(?i)(1'[bh]|st)?[01xzu]", cell) for cell in column.sample)
+
+
+def _named(table: Table, option: str, name: str) -> Column:
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(table.columns):
+        return table.columns[int(name) - 1]
+    wanted, bare = names.words(" ".join(names.path(name))), [c for c in table.columns if not _is_slice(table, c)]
+    spelt = {column: names.words(" ".join(names.path(column.name))) for column in bare}
+    found = [column for column in table.columns if column.name.lower() == name.lower()]
+    found = found or [c for c in bare if names.words(names.path(c.name)[-1]) == wanted]
+    found = found or [c for c in bare if wanted and spelt[c][-len(wanted) :] == wanted]
+    if len(found) != 1:
+        problem = "several such columns" if found else "no such column"
+        listed = table.listed([(column,) for column in found or bare])
+        raise InputError(f"{option} {name}: {table.path} has {problem}; give a name or number of {listed}")
+    return found[0]
+
+
+def _is_slice(table: Table, column: Column) -> bool:
+    """One bit of a bus, which SignalTap writes beside the bus."""
+    return bool(re.search(r"\[\d+\]$", column.name)) and _is_bit(column)
+
+
+def _groups(table: Table, parts: int, bits: int) -> list[Columns]:
+    """Each column, or pair of I and Q, that could hold words."""
+    exported = table.events or any(column.bits for column in table.columns)
+    left = [
+        column
+        for column in table.columns
+        if not (names.role(column.name) or _is_slice(table, column) or (column.bits or bits) < bits)
+        and not (exported and _is_bit(column) and not (table.events and names.says_data(column.name)))
+        and (not column.sample or any(re.match(r"(?i)\W*(\d|[a-fxzu?]+$|nan)", cell) for cell in column.sample))
+    ]
+    left = left or [column for column in table.columns if column.name.lower() == "sample"]
+    groups: list[Columns] = []
+    for labels in dict.fromkeys(column.labels for column in left):
+        row = [column for column in left if column.labels == labels]
+        if len(row) > 1 and (row[0].name == row[1].name or not names.says_data(row[0].name)):
+            row = row[_counters(row) :]
+        pairs = [(a, b) for a, b in permutations(row, 2) if parts == 2 and names.are_parts(a.name, b.name)]
+        for name in dict.fromkeys(column.name for column in row if not any(column in pair for pair in pairs)):
+            same = tuple(column for column in row if column.name == name)
+            groups += [same] if len(same) <= parts and (labels or not name) else [(column,) for column in same]
+        groups += pairs
+    return groups
+
+
+def _counters(row: Sequence[Column]) -> int:
+    """1 if the first column rises on every row, as a time does; 2 if the first two do, as symbol and index."""
+    for count in range(1, min(len(row), 3)):
+        heads = list(zip(*(column.sample for column in row[:count]), strict=False))
+        numbered = len(heads) >= 12 and all(cell.isdecimal() and len(cell) < 20 for head in heads for cell in head)
+        if numbered and all(early < late for early, late in pairwise([*map(int, head)] for head in heads)):
+            return count
+    return 0
+
+
+def _data(table: Table, groups: list[Columns], parts: int, way: str) -> Columns:
+    if not (table.headed or table.columns[0].labels) and sum(map(len, groups)) == len(table.columns):
+        return ()
+    ways = [names.way(group[-1].name) for group in groups]
+    if way and all(ways) and way in ways:
+        groups = [group for group, its in zip(groups, ways, strict=True) if its == way]
+    elif len(groups) == parts == 2 and all(len(group) == 1 and not names.says_data(group[0].name) for group in groups):
+        groups = [groups[0] + groups[1]]
+    elif not way:
+        groups = [group for group in groups if len(group) > 1 or names.says_data(group[0].name)] or groups
+    if len(groups) == 1 and names.EXPECTED.isdisjoint(names.words(groups[0][0].name) if way else ()):
+        return groups[0]
+    problem = f"{len(groups)} columns could be meant" if groups[1:] else "no column is clearly the core's words"
+    listed = table.listed(groups or [(column,) for column in table.columns])
+    raise InputError(f"{table.path}: {problem}: {listed}; name the word's column, or those of I and Q, with --columns")
+
+
+def _gate(table: Table, role: str, name: str | None, data: Columns, rivals: list[Columns]) -> Column | None:
+    """The valid or the ready of the data: of those that are not another stream's, the one whose name is nearest."""
+    if name is not None:
+        column = None if name.lower() == "none" else _named(table, f"--{role}", name)
+        if column and (not data or column in data or column.labels != data[0].labels):
+            raise InputError(f"--{role} {name}: give a column that stands beside the data, and those with --columns")
+        return column
+
+    def nearness(gate: Column, group: Columns) -> tuple[bool, ...]:
+        ours, theirs = gate.name, group[-1].name
+        ways, scopes = {names.way(ours), names.way(theirs)}, (names.path(ours)[:-1], names.path(theirs)[:-1])
+        return ways != {"in", "out"}, names.stem(ours) == names.stem(theirs), len(ways) == 1, scopes[0] == scopes[1]
+
+    gates = [c for c in table.columns if data and names.role(c.name) == role and c.labels == data[0].labels]
+    near = {gate: nearness(gate, data) for gate in gates}
+    ours = [g for g in gates if near[g][0] and not any(nearness(g, group)[:3] > near[g][:3] for group in rivals)]
+    best = [gate for gate in ours if near[gate] == max(map(near.__getitem__, ours))]
+    if len(best) > 1 or (best and not near[best[0]][1] and len(gates) > 1):
+        listed = table.listed([(gate,) for gate in gates])
+        raise InputError(f"{table.path}: the data's {role} is unclear among {listed}; give --{role} NAME or none")
+    return next(iter(best), None)

@@ -1,0 +1,88 @@
+"""One line of a table or of a simulator's log, cut into cells."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from pntrack.io.signals import names
+from pntrack.io.text import find_separator, is_failed_number, split_cells
+
+NUMBER = re.compile(
+    r"(?i)[+-]?(\d*'s?[hbdo]|#|\$|\d+#)?[0-9a-fxzuw?_]+#?|[+-]?[\d.,' ]*\d\.?(e[+-]?\d+)?|[+-]?(nan|inf)|-{2,}|st[01x]"
+)
+_PART = r"(?:\d[\d.,]{0,60}?|[.,]\d{1,60})(?:e[+-]?\d{1,3})?"
+_COMPLEX = re.compile(rf"(?i)(?:([+-]?{_PART})(?=[+-]))??(?:\+(?=-))?([+-]?{_PART})[ij]")
+_COMMENT = re.compile(
+    r"/\*.*?\*/|(//|--(\s|$|[a-zA-Z])|\s#\s).*|^\s*(#(?![0-9a-fA-F]+\s*$)|;\s*[a-zA-Z]|%|!|```|[-=*]{3,}[-=*\s|+]*$).*"
+)
+# What GHDL, Questa, xsim, NVC, UVM and cocotb put around a message.
+_REPORT = re.compile(
+    r"^\S+:\((report|assertion) \w+\):|^\s*(\*\* )?(Note|Info):( \d+\w+\+\d+:)?|^\s*Time: .*(Iteration|Scope): .*"
+    r"|^UVM_INFO .*?\[\w+\]|^\s*[\d.]+ns +INFO +\S+"
+)
+_TIME = re.compile(r"(?<![\w.])(\d[\d.]*) ?[fpnum]s\b|(?:^\[|\s@|^@(?=\d+:))\s*(\d+)\b(?: ?[fpnum]s\b)?")
+_TOKEN = re.compile(r'([^\s,;|=:@()\[\]{}"]+)(?:\[[\d:. ]+\])?\s*([=:]?)')
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    transcript: bool
+    """Lines start with "# ", as in the log of some simulators."""
+    is_complex: bool
+    """Rows hold complex numbers such as 1+2j, each of which gives two cells."""
+
+    @classmethod
+    def of(cls, lines: list[str]) -> Self:
+        others = [line.replace(",", " ").split()[0] for line in lines if line.strip(" \t,") and line[0] != "#"]
+        transcript = 4 * len(others) < len(lines) and not any(map(NUMBER.fullmatch, others))
+        texts = [text for text in map(cls(",", transcript, False).bare, lines) if text]
+        if any(_COMPLEX.fullmatch(re.split(r"(?<=[ij])", text.strip('("'))[0].strip()) for text in texts):
+            between = re.search(r'\d[ij]\)?"? *([;,\t|])', "\n".join(texts))
+            return cls(between[1] if between else " ", transcript, True)
+        separator = next((mark for mark in ";\t|" if 2 * sum(mark in text for text in texts) >= len(texts) > 0), ",")
+        commas = separator == "," and re.search(r"\d,\d+ +[+-]?\d+,\d", "\n".join(texts))
+        return cls(find_separator(texts[-200:]) if commas else separator, transcript, False)
+
+    def bare(self, line: str) -> str:
+        """Without comments, and without what a simulator adds."""
+        line = _REPORT.sub("", line.removeprefix("#") if self.transcript else line)
+        line = re.sub(r'\b[xX]"(\w+)"', r"0x\1", line if is_failed_number(line) else _COMMENT.sub("", line))
+        return re.sub(r"(?<=\d) ?([+-]) ?(?=[\d.,e+-]+[ijIJ]\b)", r"\1", line).replace("J", "j").strip()
+
+    def cells(self, line: str) -> list[str]:
+        # Brackets around a lone number may stand for its minus sign, so they stay.
+        text = re.sub(
+            r"(\([\d.]+\))|[()\[\]{}]|:\s|(?<=\d) ?[fpnum]s\b", lambda found: found[1] or " ", self.bare(line)
+        )
+        if self.separator == " " or self.separator not in text:
+            cells = re.sub('[;:"]', " ", text).split()
+        else:
+            cells = []
+            for cell in split_cells(text.strip("| "), self.separator):
+                # Blanks between numbers separate too, unless they group thousands.
+                apart = all(map(NUMBER.fullmatch, cell.split())) and not re.fullmatch(r"-?\d{1,3}( \d{3})+\S*", cell)
+                cells += cell.split() if cell and apart else [cell]
+        return [part for cell in cells for part in self._parts(cell)]
+
+    def _parts(self, cell: str) -> tuple[str, ...]:
+        if found := _COMPLEX.fullmatch(cell):
+            return found.groups("0")
+        return (cell, "0") if self.is_complex and NUMBER.fullmatch(cell) else (cell,)
+
+    def labelled(self, line: str) -> tuple[tuple[str, ...], list[str]]:
+        """A log's line: the label of each number, and the numbers. "got i=1 q=2" has the labels "got i" and "got q"."""
+        labels, cells, said, context, label = [], [], list[str](), list[str](), ""
+        for token, mark in _TOKEN.findall(_TIME.sub(r" time=\1\2 ", self.bare(line))):
+            parts = self._parts(token)
+            if not NUMBER.fullmatch(parts[0]) or (token[0].isalpha() and mark == "=") or (token.isalpha() and mark):
+                said += [token] * bool(re.search(r"\w", token))
+                continue
+            if said:
+                context = said[:-1] or context
+                label, said = " ".join(said[-1:] if names.role(said[-1]) else [*context, said[-1]]), []
+            elif names.role(label):
+                label = " ".join(context)
+            labels += [label] * len(parts)
+            cells += parts
+        return tuple(labels), cells

@@ -1,0 +1,60 @@
+"""What a signal's name says about it. Only names and widths ever tell signals apart, never the words expected."""
+
+import re
+
+RE, IM = {"i", "re", "real"}, {"q", "im", "imag", "imaginary", "quad", "quadrature"}
+EXPECTED = {"exp", "expect", "expected", "ref", "reference", "gold", "golden", "model", "want", "wanted", "ideal"}
+_WAYS = {"in": {"s", "in", "din", "input", "rx"}, "out": {"m", "out", "dout", "output", "tx", "result", "got", "dut"}}
+_PLAIN = {"data", "tdata", "dat", "axis", "word", "value", "hex", "o"}
+_ROLES = {
+    "valid": r"(.* )?(t?valid|vld|dv|strobe|stb)",
+    "ready": r"(.* )?(t?ready|rdy)",
+    "clock": r"(.* )?a?(clk|clock)",
+    "symbol": r"sym|symbol",
+    "index": r"n|k|no|row|sample|(.* )?(index|idx|addr|address)|sample (in buffer|no|number)",
+    "time": r"t|[fpnum]?s|seconds?|time.*|.* time|cyc|cycles?|beat",
+    "other": r"sample in window|(.* )?(a?rstn?|a?resetn?|t?last|t?keep|tstrb|t?user|tid|tdest|trigger|gap|delta|en|"
+    r"enable|busy|state|count|cnt|level|flags?|bank|slot|lane|mag|magnitude|abs|power)",
+}
+
+
+def path(name: str) -> list[str]:
+    """["top", "core", "tdata"] from "top/core/tdata[23:0]", and ["I"] from "I (LSB)"."""
+    return re.split(r"[/.|]", re.sub(r"\s*(\[[^]]*\]|\([^)]*\))", "", name).strip(" ./"))
+
+
+def words(text: str) -> list[str]:
+    text = re.sub(r"(?i)\bin[ _-]?phase", "re", text)
+    return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+
+
+def role(name: str) -> str:
+    """valid, ready, clock, symbol, index, time or other; or nothing, for a signal that may carry the words."""
+    leaf = " ".join(words(path(name)[-1]))
+    bare = leaf if re.fullmatch("sample [iq]", leaf) else re.sub(r"( (i|o|q|n|ni|in|out|reg|\d+))+$", "", leaf)
+    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, bare)), "")
+
+
+def says_data(name: str) -> bool:
+    return not set(words(path(name)[-1])).isdisjoint({*_PLAIN, *RE, *IM, *EXPECTED, *_WAYS["in"], *_WAYS["out"]})
+
+
+def way(name: str) -> str:
+    """in, out or nothing: the stream's direction. A ready goes against its stream, so ready_i is the output's."""
+    found = words(" ".join(path(name)[-2:]))
+    suffixes = {"o": "in", "i": "out"} if role(name) == "ready" else {"o": "out", "i": "in"}
+    named = (way for word in reversed(found) for way, known in _WAYS.items() if word in known)
+    return next(named, "") or (suffixes.get(found[-1], "") if len(found) > 1 else "")
+
+
+def stem(name: str) -> set[str]:
+    """What a stream's data, valid and ready have in common, apart from their direction."""
+    found = {word for word in words(path(name)[-1]) if role(word) not in ("valid", "ready")}
+    return found - _PLAIN - RE - IM - _WAYS["in"] - _WAYS["out"]
+
+
+def are_parts(re_name: str, im_name: str) -> bool:
+    """Whether the names differ in one word, which is I in the first and Q in the second."""
+    ours, theirs = (words(" ".join(path(name))) for name in (re_name, im_name))
+    differ = [(a, b) for a, b in zip(ours, theirs, strict=False) if a != b]
+    return len(ours) == len(theirs) and len(differ) == 1 and differ[0][0] in RE and differ[0][1] in IM

@@ -1,0 +1,187 @@
+"""Where a file's rows are, and what its columns are called: in a header, or in the labels of a log."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Self
+
+from pntrack.errors import InputError
+from pntrack.io.signals import names
+from pntrack.io.signals.lines import NUMBER, Dialect
+from pntrack.io.text import excerpt, read_lines, split_cells
+
+_BATCH_CHARS = 1 << 18
+_TEXT = re.compile(r"(?<![\w'])[^\W\d_]{3,}|^\d+([-/.])\d+\1\d+")
+"""A word or a date: what a title or a message has, and a damaged row has not."""
+_RADIX_WORDS = {"hex": "hex", "bin": "bin", "oct": "oct", "uns": "unsigned", "sig": "dec", "dec": "dec", "two": "dec"}
+
+Rows = tuple[Sequence[int], list[Sequence[str]]]
+"""The numbers of some lines, and for each column that was asked for its cells in them."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    place: int
+    labels: tuple[str, ...] = ()
+    """In a log, the labels of the lines that have this column."""
+    radix: str | None = None
+    sample: Sequence[str] = field(default=(), compare=False)
+
+    @property
+    def bits(self) -> int | None:
+        found = re.search(r"[\[(](\d{1,5})(?::|\.\.| downto )(\d{1,5})[\])]$", self.name)
+        return abs(int(found[1]) - int(found[2])) + 1 if found else None
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    dialect: Dialect
+    columns: tuple[Column, ...]
+    first_line: int = 1
+    headed: bool = False
+    events: bool = False
+    """A row stands for a change, not for a cycle: a Questa list."""
+
+    @classmethod
+    def of(cls, path: Path) -> Self:
+        lines = next(_batches(path, 8192), (0, []))[1]
+        if any(re.fullmatch(r"@\d+ \+\d+\s*", line) for line in lines[:2]):
+            raise InputError(f"{path} is a list of events; write it as a table, by `write list` without -events")
+        dialect = Dialect.of(lines)
+        rows = [dialect.cells(line) for line in lines]
+        widths = Counter(len(row) for row in rows if any(map(NUMBER.fullmatch, row)))
+        width, header, first = max(widths, key=widths.__getitem__, default=1), list[str](), 0
+        while first < len(lines) and not _is_row(lines[first], rows[first], width, _is_known(header)):
+            for text in (lines[first], re.sub(r"^\W+", "", lines[first])):
+                cells = split_cells(text, dialect.separator if dialect.separator in text else " ")
+                cells = [cell for cell in cells if not re.fullmatch(r"[(\[].*", cell)]
+                fits = len(cells) == width or (len(cells) > width and dialect.separator in text and _is_known(cells))
+                plain = fits and not re.search(r"(^|\n)([+-]?\d|Radix)|=", "\n".join(cells))
+                header = cells if plain and (_is_known(cells) or not _is_known(header)) else header
+            first += 1
+        head, staggered = "\n".join(lines[:first]), []
+        if re.match(r"\s*[fpnum]s\b[^,;\t]*$", head) and "/" in head:
+            # Questa staggers the names over several lines; each ends above the end of its column.
+            staggered = sorted((found.end(), found[0]) for line in lines[:first] for found in re.finditer(r"\S+", line))
+            header = [name.removesuffix("-.") for _, name in staggered]
+        elif not header or "=" in "".join(lines[first:]) or not (_is_known(header) or dialect.separator in head):
+            log = _log_columns(dialect, lines)
+            if log and not (
+                header and _is_known(header) and all("=" not in dialect.bare(line) for line in lines[first:])
+            ):
+                return cls(path, dialect, log)
+        while "time unit" in head and first < len(rows) and set("".join(rows[first][1:])) == {"X"}:
+            first += 1
+        radices = _radices(lines[:first], header, dialect.separator)
+        columns = (
+            Column(name, k, (), radices.get(name), [row[k] for row in rows[first:] if len(row) >= max(width, k + 1)])
+            for k, name in enumerate(header or [""] * width)
+        )
+        return cls(path, dialect, tuple(columns), first + 1, bool(header), bool(staggered))
+
+    def listed(self, groups: Sequence[Sequence[Column]]) -> str:
+        """For a message: "got (3), out_i and out_q (4,5)"."""
+        numbers = [",".join(str(self.columns.index(column) + 1) for column in group) for group in groups[:24]]
+        called = [" and ".join(dict.fromkeys(column.name or "column" for column in group)) for group in groups]
+        return ", ".join(map("{} ({})".format, called, numbers)) + ", ..." * (len(groups) > 24)
+
+    def rows(self, columns: Sequence[Column]) -> Iterator[Rows]:
+        """With no columns, every cell counts as a row of its own, and lines may differ in length."""
+        width, mark, count, closing, opening = len(self.columns), self.dialect.separator, 0, "", set[str]()
+        cell, gap = r"[+-]?[\da-fA-FxX.][\da-fA-FxX.+-]*+", f"(?: *+{re.escape(mark)} *+| ++)"
+        quick = re.compile(f"(?: *+{cell}(?:{gap}{cell}){{{width - 1}}}{gap}?\n)*+")
+        for start, lines in _batches(self.path, 1 << 14):
+            usable = start >= self.first_line and not (closing or self.columns[0].labels or self.dialect.is_complex)
+            if usable and quick.fullmatch(text := "\n".join([*lines, ""])):
+                cells = text.replace(mark, " ").split()
+                numbers, count = range(start, start + len(lines)), count + len(cells)
+                picked: list[Sequence[str]] = [cells[column.place :: width] for column in columns]
+                yield (numbers, picked) if columns else ([n for n in numbers for _ in range(width)], [cells])
+                continue
+            found: list[tuple[int, list[str]]] = []
+            for number, line in enumerate(lines, start):
+                place = f"{self.path}, line {number}"
+                if number < self.first_line:
+                    opening.add(line)
+                elif self.columns[0].labels:
+                    found += [(number, row) for row in self._logged(place, line, columns)]
+                elif (row := self.dialect.cells(line)) and line not in opening:
+                    if re.fullmatch(r"@[0-9a-fA-F]+", row[0]) and int(row.pop(0)[1:], 16) != count:
+                        raise InputError(f"{place}: the address is not that of the next word; dump them in order")
+                    if row and not _is_row(line, row, width, self.headed and mark in line):
+                        closing = closing or f"{place}: {excerpt(line)} is no row of numbers; mend it or remove it"
+                        row = []
+                    if closing and (row or not _TEXT.search(line)) and line[0] != "@":
+                        raise InputError(closing)
+                    least = 1 + max(column.place for column in columns) if self.headed and columns else width
+                    if row and columns and not least <= len(row) <= width:
+                        cut = f"{len(row)} cell{'s' * (len(row) > 1)}"
+                        raise InputError(f"{place}: {cut} where the first row has {width}; mend the row")
+                    kept = [[row[column.place] for column in columns]] if row and columns else [[cell] for cell in row]
+                    found += [(number, each) for each in kept]
+                    count += len(row)
+            if found:
+                yield [number for number, _ in found], list(zip(*(row for _, row in found), strict=True))
+
+    def _logged(self, place: str, line: str, columns: Sequence[Column]) -> list[list[str]]:
+        """The line's row, if it has one. A log has other messages too, but none may hide a word."""
+        labels, cells = self.dialect.labelled(line)
+        if labels == columns[0].labels:
+            return [[cells[column.place] for column in columns]]
+        ours = {label.split()[-1] for label in columns[0].labels if label and not names.role(label)}
+        if ours & set(re.findall(r"[\w./]+", line)) and cells and all(labels != c.labels for c in self.columns):
+            raise InputError(f"{place}: {excerpt(self.dialect.bare(line))} is unlike the other rows; mend or remove it")
+        return []
+
+
+def _batches(path: Path, most: int) -> Iterator[tuple[int, list[str]]]:
+    """Lines, with the number of the first. Long lines make short batches."""
+    lines = read_lines(path)
+    while batch := list(islice(lines, 16)):
+        batch += islice(lines, min(most, _BATCH_CHARS // (1 + len(batch[-1][1]))))
+        yield batch[0][0], [line for _, line in batch]
+
+
+def _is_known(header: list[str]) -> bool:
+    return 2 * sum(bool(names.role(name)) or names.says_data(name) or "/" in name for name in header) >= len(header) > 0
+
+
+def _is_row(line: str, cells: list[str], width: int, headed: bool) -> bool:
+    """Whether a line is data, if only a damaged row of it."""
+    numbers = sum(map(bool, map(NUMBER.fullmatch, cells)))
+    if numbers == len(cells) or line.startswith("@"):
+        return bool(cells) and line.lower().replace(" ", "") != "a,b"
+    damaged = re.search(r"\d", line) and not _TEXT.search(line)
+    return bool(headed and numbers) or (len(cells) == width and (2 * numbers > width or bool(damaged)))
+
+
+def _radices(head: list[str], header: list[str], separator: str) -> dict[str, str | None]:
+    """By column, from Vivado's row of radices or from SignalTap's groups."""
+    said: dict[str, str] = {}
+    for cells in (split_cells(line, separator) for line in head if separator in line):
+        if cells and cells[0].startswith("Radix"):
+            said |= dict(zip(header, [cells[0].split()[-1], *cells[1:]], strict=False))
+        elif cells and cells[0].endswith("="):
+            said[cells[0].rstrip(" =")] = cells[-1]
+    return {name: _RADIX_WORDS.get(word[:3].lower()) for name, word in said.items()}
+
+
+def _log_columns(dialect: Dialect, lines: list[str]) -> tuple[Column, ...]:
+    """The columns of each kind of line that recurs; none unless a good share of the lines have labels."""
+    kinds: dict[tuple[str, ...], list[list[str]]] = {}
+    for labels, cells in filter(lambda row: row[0], map(dialect.labelled, lines)):
+        kinds.setdefault(labels, []).append(cells)
+    most = max(map(len, kinds.values()), default=0)
+    if not any(any(labels) and 4 * len(rows) > max(most, 4) for labels, rows in kinds.items()):
+        return ()
+    return tuple(
+        Column(label, k, labels, None, [row[k] for row in rows])
+        for labels, rows in kinds.items()
+        for k, label in enumerate(labels)
+        if len(rows) > 1
+    )

@@ -1,0 +1,117 @@
+"""One run of a waveform, from reset, held against one set: every tap that was probed."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.vectors.compare.beats import Beats
+from pntrack.vectors.compare.causes import Cause
+from pntrack.vectors.compare.dump import Dumped
+from pntrack.vectors.compare.result import Comparison, Mismatch
+from pntrack.vectors.compare.tally import Tally
+from pntrack.vectors.stored import VectorSet
+
+
+class Replay:
+    """From the first symbol whose input is not the set's, nothing is judged."""
+
+    def __init__(self, stored: VectorSet, name: str, taps: Sequence[str]) -> None:
+        self.stored, self._tallies = stored, {tap: Tally(stored, tap) for tap in taps}
+        self.main = self._tallies[name]
+        self._input = self._tallies.get("input") if name != "input" else None
+        self._beats = Counter[str]()
+        self.given = self.fed_words = self.framing = 0
+        self._symbols: int | None = None
+        """How many were the set's, once another has come."""
+
+    def add(self, heard: Mapping[str, Beats]) -> None:
+        """The input comes first."""
+        for name, beats in heard.items():
+            tally = self._tallies[name]
+            length = tally.tap.length if beats.probe.places is None else self.stored.config.link.dft_size
+            words, framing = beats.words(length, self._beats[name])
+            if tally is self._input:
+                self._feed(tally, self._with_banks(beats, words))
+            else:
+                room = None if self._symbols is None else max(0, self._symbols * tally.tap.length - tally.dumped)
+                tally.add(words.cut(0, room))
+            if tally is self.main:
+                self.given, self.framing = self.given + words.size, self.framing + framing
+            self._beats[name] += beats.count
+
+    def _feed(self, tally: Tally, words: Dumped) -> None:
+        self.fed_words += words.size
+        if self._symbols is None:
+            tally.add(words)
+            if tally.first or tally.dumped > tally.total:
+                self._symbols = tally.first.symbol if tally.first else self.stored.symbols
+
+    def _with_banks(self, beats: Beats, words: Dumped) -> Dumped:
+        """A symbol with another bank in the tuser of its first beat is other input."""
+        if not beats.probe.user or self._symbols is not None:
+            return words
+        length, lanes = self.stored.config.link.dft_size, beats.probe.packing.lanes
+        symbols, beat = np.divmod(self._beats["input"] + np.arange(beats.count), -(-length // lanes))
+        wrong = (beats.user.values != self._banks.take(symbols, mode="clip")) | (beats.user.unknown != 0)
+        misfit = words.misfit.copy()
+        misfit[symbols[wrong & (beat == 0)] * length - self.fed_words] = True
+        return words._replace(misfit=misfit)
+
+    @cached_property
+    def _banks(self) -> NDArray[np.integer]:
+        return np.concatenate([chunk.banks for chunk in self.stored.chunks(["group"])])
+
+    def closed(self) -> Self:
+        """Lets go of the set's files and words, so that many runs cost little."""
+        for tally in self._tallies.values():
+            tally.close()
+        return self
+
+    @property
+    def likeness(self) -> tuple[int, int]:
+        """How far the input was this set's, and how many of the words were."""
+        fed = self._input
+        same = 0 if not fed else fed.first.symbol * fed.tap.length + fed.first.sample if fed.first else fed.dumped
+        return same // self.main.tap.length, min(self.main.dumped, self.main.total) - self.main.wrong
+
+    @property
+    def judged_all(self) -> bool:
+        return self.given == self.main.dumped
+
+    @property
+    def has_inner(self) -> bool:
+        return bool(self._tallies.keys() - {"input", "output"})
+
+    @property
+    def first_inner(self) -> Mismatch | None:
+        """In the earliest symbol that has a mismatch, that of the earliest tap."""
+        firsts = [tally.first for tally in self._tallies.values() if tally.first and tally is not self._input]
+        return min(firsts, key=lambda first: first.symbol, default=None)
+
+    def result(self, reading: str, blind: bool, hung: bool) -> Comparison:
+        """Words that were still to come are missing only if the core `hung`. `blind` says that no input was seen."""
+        length = self.main.tap.length
+        begun = self.stored.symbols if blind else -(-self.fed_words // self.stored.config.link.dft_size)
+        whole = 0 if blind else self.fed_words // self.stored.config.link.dft_size
+        most, least = (
+            min(count, self.stored.symbols if self._symbols is None else self._symbols) for count in (begun, whole)
+        )
+        return self.main.result(reading, min(max(self.main.dumped, least * length * hung), most * length))
+
+    def unfinished(self, reading: str, stored: VectorSet) -> Comparison:
+        """The failure of a waveform in which no run gives all of `stored`, and this one comes nearest."""
+        if self.stored is not stored:
+            cause = Cause("input", "the waveform holds only the sign-off: give the kit's folder signoff as the set.")
+            return replace(Tally(stored, self.main.name).result(reading), causes=(cause,))
+        result = self.main.result(reading)
+        if self._input and self._input.first and self._symbols is not None and self._symbols < stored.symbols:
+            cause = Cause(
+                "input", "the first tap that differs is input, or its tlast or tuser: the bench feeds other words."
+            )
+            return replace(result, first_mismatch=self._input.first, causes=(cause,))
+        return result

@@ -1,0 +1,117 @@
+"""What `compare` found, as values and as text."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pntrack.vectors.compare.causes import Cause
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """Raw words in LSBs: [I, Q], or one value. `got` and `error_lsb` are None for X or Z."""
+
+    tap: str
+    symbol: int
+    sample: int
+    """The word's place in its symbol."""
+    expected: list[int]
+    got: list[int] | None
+    error_lsb: list[int] | None
+
+    def __str__(self) -> str:
+        got = f"{_shown(self.got)}, off by {_shown(self.error_lsb)} LSB" if self.got else "X or Z"
+        return f"symbol {self.symbol}, sample {self.sample} of {self.tap}: expected {_shown(self.expected)}, got {got}"
+
+
+@dataclass(frozen=True)
+class Span:
+    """The part of the set that a window covers."""
+
+    first_word: int
+    symbol: int
+    sample: int
+    words: int
+    set_words: int
+
+    def __str__(self) -> str:
+        share = 100 * self.words / self.set_words
+        return (
+            f"words {self.first_word} to {self.first_word + self.words - 1}, from symbol {self.symbol}, sample "
+            f"{self.sample}: {self.words} of the set's {self.set_words} words ({share:.3g}%)"
+        )
+
+
+@dataclass(frozen=True)
+class Comparison:
+    tap: str
+    reading: str
+    samples: int
+    """The words that the set has, or the window."""
+    dumped: int
+    wrong: int
+    """Among the words that both have; X and Z included."""
+    unknown: int
+    max_error_lsb: int
+    first_mismatch: Mismatch | None
+    """In a waveform with inner signals, that of the first tap that differs."""
+    causes: tuple[Cause, ...] = ()
+    window: Span | None = None
+    signoff: "Comparison | None" = None
+    """Of the sign-off's words, if they were there too."""
+    judged: str = ""
+    """Whose words these are."""
+    coverage: str = ""
+    """What was not reached."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def _own_mismatches(self) -> int:
+        return self.wrong + abs(self.samples - self.dumped)
+
+    @property
+    def mismatches(self) -> int:
+        """Wrong, missing and extra words, with the sign-off's, so that 0 always means a pass."""
+        return self._own_mismatches + (self.signoff.mismatches if self.signoff else 0)
+
+    @property
+    def passed(self) -> bool:
+        return not self.mismatches
+
+    def to_dict(self) -> dict[str, Any]:
+        """Where only the sign-off fails, the first mismatch and the causes are its own."""
+        signoff = self.signoff.to_dict() if self.signoff else None
+        blamed = (
+            {key: signoff[key] for key in ("first_mismatch", "causes")} if signoff and not self._own_mismatches else {}
+        )
+        return {"passed": self.passed, "mismatches": self.mismatches, **asdict(self), "signoff": signoff, **blamed}
+
+    def summary(self) -> str:
+        words = f"{self.samples} words of {self.tap}" + " in the window" * bool(self.window)
+        if self.passed:
+            lines = [f"PASS: all {words} match (read as {self.reading})."]
+        elif self._own_mismatches:
+            lines = [f"FAIL: {self._own_mismatches} mismatches in {words} (read as {self.reading}).", *self._details()]
+        else:
+            lines = [f"FAIL: the sign-off fails, though all {words} match (read as {self.reading})."]
+        if self.window:
+            lines.insert(1, f"The window is {self.window}.")
+        if (signoff := self.signoff) and signoff.passed:
+            lines.append(f"Sign-off: all {signoff.samples} words match.")
+        elif signoff:
+            lines.append(f"Sign-off: {signoff.mismatches} mismatches in {signoff.samples} words.")
+            lines += [f"  {line}" for line in signoff._details()]
+        return "\n".join([*lines, *self.notes, f"Judged: {self.judged}. {self.coverage}"])
+
+    def _details(self) -> list[str]:
+        lines = []
+        if self.dumped != self.samples:
+            odd = f"{abs(self.samples - self.dumped)} {'missing' if self.dumped < self.samples else 'extra'}"
+            lines.append(f"The dump has {self.dumped} words: {odd}, {self.wrong} wrong.")
+        lines += [f"First at {self.first_mismatch}."] * bool(self.first_mismatch)
+        lines += [f"Largest error: {self.max_error_lsb} LSB."] * bool(self.max_error_lsb)
+        hint = "No known pattern. Dump an earlier tap and give it with --tap, to find the first that differs."
+        return lines + ([f"Likely cause: {cause.text}" for cause in self.causes] or [hint])
+
+
+def _shown(parts: list[int] | None) -> str:
+    return str(parts[0]) if parts and len(parts) == 1 else str(tuple(parts or ()))

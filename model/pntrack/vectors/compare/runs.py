@@ -1,0 +1,201 @@
+"""A waveform against a vector set. Resets cut it into runs, and each is judged as far as it was fed the set's input."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from pntrack.errors import InputError
+from pntrack.fixed.catalogue import blocks_of
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.progress import Progress
+from pntrack.vectors.compare.beats import Beats, Columns, Listener, levels
+from pntrack.vectors.compare.causes import Cause
+from pntrack.vectors.compare.dump import Dumped
+from pntrack.vectors.compare.probes import Probe, Scope, inner_probes, port_probe
+from pntrack.vectors.compare.replay import Replay
+from pntrack.vectors.compare.result import Comparison
+from pntrack.vectors.compare.waveform import Cycles, Waveform
+from pntrack.vectors.compare.window import compare_window, with_window_hint
+from pntrack.vectors.stored import TOP, VectorSet
+
+MAX_WINDOW_BEATS = 1 << 20
+_WRITE = ("s_axil_wvalid", "s_axil_wready")
+
+
+@dataclass
+class _Run:
+    """From one reset to the next."""
+
+    number: int
+    listeners: dict[str, Listener]
+    replays: list[Replay]
+    """Against the set, and against its sign-off."""
+    written: bool
+    """A register was written, which may change the words."""
+    waited: int = 0
+    """Cycles since the output last had a beat, or was held back."""
+    heard: list[Beats] = field(default_factory=list)
+    beats: int = 0
+
+    @property
+    def replay(self) -> Replay:
+        return max(self.replays, key=lambda replay: replay.likeness)
+
+    def words(self, start: int) -> Iterator[Dumped]:
+        """As a window."""
+        length = self.replay.main.tap.length
+        beat = start % length // self.heard[0].probe.packing.lanes if self.heard else 0
+        for beats in self.heard:
+            yield beats.words(length, beat)[0]
+            beat += beats.count
+
+
+class _Runs:
+    def __init__(self, stored: VectorSet, name: str, scope: Scope, probes: dict[str, Probe]) -> None:
+        self.stored, self.name, self.scope, self.probes = stored, name, scope, probes
+        self.sets = [stored, *filter(None, [stored.signoff])]
+        self.writes = scope.bus(*_WRITE) if scope.signals.keys() >= set(_WRITE) else ()
+        buses = [bus for p in probes.values() for bus in (p.data, p.im, p.gates, p.last, p.keep, p.user)]
+        buses += [scope.ports["rst_i"], scope.ports["rst_ni"], self.writes]
+        self.signals = list({signal.name: signal for bus in buses for signal in bus}.values())
+        self.runs: list[_Run] = []
+        self._in_reset = True
+
+    def take(self, cycles: Cycles) -> None:
+        columns = dict(zip((signal.name for signal in self.signals), zip(*cycles, strict=True), strict=True))
+        reset = np.zeros(len(cycles), bool)
+        for port, idle in (("rst_i", 0), ("rst_ni", 1)):
+            for signal in self.scope.ports[port]:
+                reset |= levels(columns[signal.name]) != idle
+        for start, stop in pairwise([0, *np.flatnonzero(np.diff(reset)) + 1, len(cycles)]):
+            if self._in_reset and not reset[start]:
+                self._begin()
+            self._in_reset = bool(reset[start])
+            if not self._in_reset:
+                self._follow(self.runs[-1], {name: values[start:stop] for name, values in columns.items()})
+
+    def _begin(self) -> None:
+        if self.runs:
+            self.runs[-1].replays = [self.runs[-1].replay.closed()]
+        beats = -(-self.stored.config.link.dft_size // max(probe.packing.lanes for probe in self.probes.values()))
+        listeners = {name: Listener(probe, beats) for name, probe in self.probes.items()}
+        # A reloaded ROM outlasts a reset.
+        written = bool(self.runs) and self.runs[-1].written and self.stored.config.rtl.reloadable
+        replays = [Replay(each, self.name, list(self.probes)) for each in self.sets]
+        self.runs.append(_Run(len(self.runs) + 1, listeners, replays, written))
+
+    def _follow(self, run: _Run, columns: Columns) -> None:
+        heard = {name: listener.hear(columns) for name, listener in run.listeners.items()}
+        for replay in run.replays:
+            replay.add(heard)
+        run.beats += heard[self.name].count
+        run.heard = [*run.heard, heard[self.name]] if run.beats <= MAX_WINDOW_BEATS else []
+        if self.writes:
+            run.written |= bool(np.all([levels(columns[signal.name]) == 1 for signal in self.writes], axis=0).any())
+        valid, *ready = (levels(columns[gate.name]) for gate in self.probes[self.name].gates)
+        busy = np.flatnonzero((valid != 0) | (ready[0] != 1 if ready else False))
+        run.waited = len(valid) - 1 - int(busy[-1]) if busy.size else run.waited + len(valid)
+
+
+def compare_waveform(
+    stored: VectorSet,
+    name: str,
+    path: Path,
+    scope: str | None,
+    ports: Mapping[str, str],
+    window: bool,
+    progress: Progress,
+) -> Comparison:
+    waveform = Waveform(path)
+    found = Scope.of(waveform, scope, ports)
+    probes = _probes(stored, name, found, "m_axis_tdata" in ports)
+    runs = _Runs(stored, name, found, {name: probes[name]} if window else probes)
+    progress("read the waveform", 0, 1)
+    waveform.sample(found.ports["clk_i"][0], runs.signals, runs.take)
+    progress("read the waveform", 1, 1)
+    if not runs.runs:
+        raise InputError(f"{path}: the clock never rises outside a reset in {found.name}; check --scope and --port")
+    lanes = probes[name].packing.lanes
+    reading = f"a waveform, {lanes} lane{'s' * (lanes > 1)}, sampled before each rising edge"
+    giving = [run for run in runs.runs if run.beats]
+    if not window:
+        result = _verdict(runs, reading)
+        if len(giving) == 1 and giving[0].heard and not result.passed:
+            result = with_window_hint(stored, result, giving[0].words, lanes)
+    elif len(giving) == 1 and giving[0].heard:
+        result = compare_window(stored, name, giving[0].words, reading, lanes)
+    else:
+        raise InputError(f"--window takes one stretch of 16 to {MAX_WINDOW_BEATS:,} beats, with no reset among them")
+    absent = [port for port in ("m_axis_tready", "m_axis_tlast") if not found.ports[port]]
+    inner = [tap for tap in runs.probes if tap not in (name, "input")]
+    judged = f"the core at {found.name or 'the top'} in {path}" + f", without {' or '.join(absent)}" * bool(absent)
+    return replace(result, judged=judged + f", with {len(inner)} inner taps" * bool(inner))
+
+
+def _probes(stored: VectorSet, name: str, scope: Scope, mapped: bool) -> dict[str, Probe]:
+    """In the order of the path. Data that the user has mapped are the tap that is asked for."""
+    if stored.block != TOP or (mapped and name != "output"):
+        return {name: port_probe(stored, scope, "m", name)}
+    output = port_probe(stored, scope, "m", "output")
+    probes = inner_probes(stored, scope, output.packing.lanes) | {"output": output}
+    if scope.ports["s_axis_tdata"] and scope.ports["s_axis_tvalid"]:
+        probes = {"input": port_probe(stored, scope, "s", "input")} | probes
+    if name not in probes:
+        raise InputError(f"--tap {name}: the scope has no such signal of our core; map yours with --port m_axis_tdata=")
+    return probes
+
+
+def _verdict(runs: _Runs, reading: str) -> Comparison:
+    """No run may be wrong, and one must give the whole set. A reset may cut a run short, but no hang may."""
+    stored, last = runs.stored, runs.runs[-1]
+    blind = not any(run.replay.fed_words for run in runs.runs)
+    patience = 500 + 4 * stored.manifest.latency.cycles
+    results = {run.number: run.replay.result(reading, blind, hung=run.waited > patience) for run in runs.runs}
+    parts: list[Comparison] = []
+    excused = []
+    for each in runs.sets:
+        own = [run for run in runs.runs if run.replay.stored is each]
+        whole = [run for run in own if results[run.number].passed and run.replay.main.dumped == run.replay.main.total]
+        wrong = [run for run in own if not results[run.number].passed]
+        excused += [run for run in wrong if run.written and whole]
+        if wrong := [run for run in wrong if not (run.written and whole)]:
+            parts.append(_blamed(wrong[0], results[wrong[0].number], len(runs.runs)))
+        elif whole:
+            parts.append(_blamed(whole[0], results[whole[0].number], len(runs.runs)))
+        elif each is stored:
+            best = max(own or [last], key=lambda run: run.replay.likeness)
+            parts.append(_blamed(best, best.replay.unfinished(reading, stored), len(runs.runs)))
+    notes = []
+    if len(runs.runs) > 1 or not all(run.replay.judged_all for run in runs.runs):
+        judged = sum(run.replay.main.dumped for run in runs.runs if run not in excused)
+        given = sum(run.replay.given for run in runs.runs)
+        note = f"{len(runs.runs)} run{'s' * (len(runs.runs) > 1)} from reset: {judged} of {given} words were judged"
+        notes.append(note + "; the others follow other input, or a write to a register" * (judged < given) + ".")
+    notes += ["The waveform has no input, so each run is taken to start with the set."] * (blind and len(runs.runs) > 1)
+    return replace(parts[0], signoff=parts[1] if parts[1:] else None, notes=(*parts[0].notes, *notes))
+
+
+def _blamed(run: _Run, result: Comparison, runs: int) -> Comparison:
+    """With the first tap that differs, and the block that gives it."""
+    replay, first = run.replay, run.replay.first_inner
+    if result.passed:
+        note = f"An inner tap differs all the same, at {first}."
+        return replace(result, notes=(note,)) if first else result
+    result = result if result.causes else replay.main.explained(result)
+    causes = list(result.causes)
+    if replay.framing:
+        causes.insert(0, Cause("framing", f"tlast or tkeep is wrong in {replay.framing} beats: a packet is a symbol."))
+    elif replay.has_inner and (first := first or result.first_mismatch) and first.tap != "input":
+        blocks = blocks_of(Plan.of(replay.stored.config))
+        block = next((name for name, each in blocks.items() if first.tap in each.outputs), "refine")
+        cause = Cause("first-tap", f"the first tap that differs is {first.tap}: look at {block}.")
+        causes = [cause, *(each for each in causes if each.name != "block")]
+        result = replace(result, first_mismatch=first)
+    if run.written:
+        causes.append(
+            Cause("registers", "a register was written in this run, and the set holds for the values at reset.")
+        )
+    return replace(result, causes=tuple(causes), notes=(f"That is in run {run.number} of {runs}.",) * (runs > 1))

@@ -1,0 +1,153 @@
+"""A dump in text, or I and Q in two, against a vector set."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from pntrack.errors import InputError
+from pntrack.fixed.plan.datapath import Tap
+from pntrack.io.signals import names
+from pntrack.io.signals.choice import Choice, choose
+from pntrack.io.signals.stream import MAX_SORTED_ROWS, Stream
+from pntrack.io.signals.table import Table
+from pntrack.io.text import check_file
+from pntrack.progress import Progress
+from pntrack.vectors.compare.causes import Cause
+from pntrack.vectors.compare.dump import Dumped, Reading, readings
+from pntrack.vectors.compare.result import Comparison
+from pntrack.vectors.compare.tally import Tally
+from pntrack.vectors.compare.window import compare_window, with_window_hint
+from pntrack.vectors.stored import VectorSet
+
+MAX_BYTES_A_WORD = 512
+MAX_SPARE_BYTES = 1 << 28
+
+
+@dataclass(frozen=True)
+class _Files:
+    """One way to read the file, or the two files."""
+
+    readings: tuple[Reading, ...]
+
+    def __str__(self) -> str:
+        return str(self.readings[0]) + ", I and Q in a file each" * (len(self.readings) - 1)
+
+    def words(self, start: int = 0) -> Iterator[Dumped]:
+        re, *others = (reading.words(start) for reading in self.readings)
+        if not others:
+            yield from re
+            return
+        ahead = Dumped.blank(1, 0)
+        for piece in re:
+            while ahead.size < piece.size:
+                ahead = Dumped.join([ahead, next(others[0], Dumped.blank(1, piece.size - ahead.size))])
+            yield piece.beside(ahead.cut(0, piece.size))
+            ahead = ahead.cut(piece.size)
+        yield from (Dumped.blank(2, piece.size) for piece in (ahead, *others[0]))
+
+
+def compare_tables(
+    stored: VectorSet, name: str, paths: Sequence[Path], choice: Choice, window: bool, progress: Progress
+) -> Comparison:
+    """Raises InputError where a pass would rest on a guess of the column or of the radix."""
+    tap = stored.taps[name]
+    if paths[1:] and not tap.is_complex:
+        raise InputError(f"the tap {name} has no Q; give one file")
+    each = replace(tap, is_complex=False) if paths[1:] else tap
+    streams = [_stream(stored, name, each, path, choice) for path in paths]
+    found = [readings(stream, name, each, stored.config.rtl.lanes, choice.radix) for stream in streams]
+    ways = [_Files((re, *others)) for re in found[0] for others in _partners(re, found[1:])]
+    outcomes, errors = [], []
+    for way in ways:
+        try:
+            outcomes.append((way, *_scan(stored, name, way, window, progress)))
+        except InputError as error:
+            errors.append(error)
+    if not outcomes or (window and errors and not any(result.passed for _, _, result in outcomes)):
+        raise errors[0]
+    way, tally, result = min(outcomes, key=lambda outcome: (outcome[2].mismatches, outcome[1].misfits))
+    if result.passed and (rivals := [o for o, its, other in outcomes if not (other.passed or its.misfits)]):
+        radices = [each.readings[0].notations[0].radix for each in (way, rivals[0])]
+        raise InputError(
+            f"{paths[0]} can be read as {' or as '.join(radices)}, with different values; say which with --radix"
+        )
+    if not (result.passed or window):
+        alone = _part_alone(stored, name, streams[0], choice) if each.is_complex else None
+        lanes = way.readings[0].packing.lanes
+        result = alone or with_window_hint(stored, tally.explained(result), way.words, lanes)
+    return replace(result, judged=" and ".join(map(_whose, streams)) + ", whichever HDL wrote them")
+
+
+def _stream(stored: VectorSet, name: str, tap: Tap, path: Path, choice: Choice) -> Stream:
+    check_file(path, MAX_SPARE_BYTES + MAX_BYTES_A_WORD * stored.symbols * tap.length)
+    table = Table.of(path)
+    if not choice.columns and name != stored.manifest.outputs[-1]:
+        # --tap names a signal, and so its column.
+        called = [column.name for column in table.columns if names.path(column.name)[-1].lower() == name]
+        plain = all(not names.says_data(column.name) for column in table.columns if column.name not in called)
+        choice = replace(choice, columns=tuple(called)) if len(called) == 1 and plain else choice
+    return choose(table, choice, 1 + tap.is_complex, "in" if name == "input" else "out", tap.format.bits)
+
+
+def _partners(re: Reading, others: list[list[Reading]]) -> list[tuple[Reading, ...]]:
+    """The readings of Q's file that go with this one of I's: in the same radix, if it has one."""
+    if not others:
+        return [()]
+    return [(im,) for im in [im for im in others[0] if im.notations[0].radix == re.notations[0].radix] or others[0]]
+
+
+def _whose(stream: Stream) -> str:
+    data, gates = ([column.name for column in columns if column.name] for columns in (stream.data, stream.gates))
+    text = f"the words of {' and '.join(dict.fromkeys(data))} in" if data else "the words in"
+    return f"{text} {stream.table.path}" + f" under {' and '.join(gates)}" * bool(gates)
+
+
+def _scan(stored: VectorSet, name: str, way: _Files, window: bool, progress: Progress) -> tuple[Tally, Comparison]:
+    tally, reading = Tally(stored, name), way.readings[0]
+    if window:
+        return tally, compare_window(stored, name, way.words, str(way), reading.packing.lanes)
+    for piece in way.words():
+        tally.add(piece)
+        progress("compare", min(tally.dumped, tally.total), tally.total)
+    result = tally.result(str(way))
+    if not result.passed and reading.stream.order and len(way.readings) == 1 and tally.dumped <= MAX_SORTED_ROWS:
+        # A spreadsheet may have sorted rows that carry their own numbers.
+        with suppress(ValueError):
+            again = Tally(stored, name).add_all([_in_order(reading)])
+            if (better := again.result(f"{way}, rows sorted by their numbers")).mismatches < result.mismatches:
+                return again, better
+    return tally, result
+
+
+def _in_order(reading: Reading) -> Dumped:
+    """Raises ValueError unless each word has a number of its own."""
+    stream, words = reading.stream, Dumped.join(list(reading.words()))
+    keys = np.hstack([np.array(cells[len(stream.data) :], float) for _, cells in stream.rows(*stream.order)]).T
+    if len(keys) != words.size:
+        raise ValueError("a row holds several words")
+    return words.at(stream.sorting(keys, np.vstack([words.parts, words.unknown, words.misfit]).T))
+
+
+def _part_alone(stored: VectorSet, name: str, stream: Stream, choice: Choice) -> Comparison | None:
+    """A failure that says so, if the dump is I alone or Q alone."""
+    tap, expected = stored.taps[name], next(stored.chunks([name])).taps[name].reshape(2, -1)
+    with suppress(InputError):
+        for reading in readings(stream, name, replace(tap, is_complex=False), 1, choice.radix):
+            if len(stream.data or stream.table.columns) > 1 or not (pieces := list(reading.words())):
+                break
+            words = Dumped.join(pieces)
+            size = min(words.size, expected.shape[1])
+            agree = (words.parts[:, :size] == expected[:, :size]).mean(axis=1)
+            if size >= 8 and agree.max() > 0.5 > agree.min():
+                here, other = "IQ" if agree[0] > 0.5 else "QI"
+                text = (
+                    f"the dump is {here} alone, or {other} is stuck at zero. If {other} has its own file, give both: "
+                    "pntrack compare SET I_FILE Q_FILE."
+                )
+                total = stored.symbols * tap.length
+                wrong = min(total, words.size)
+                return Comparison(name, str(reading), total, words.size, wrong, 0, 0, None, (Cause("alone", text),))
+    return None
