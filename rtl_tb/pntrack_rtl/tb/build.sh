@@ -15,7 +15,11 @@ with_verilog() {
 
 # Whether the log of the build says that the core has no such port.
 lacks() {
-    grep -Eq "port ..$1.. is not a port of u_core|Pin not found: .$1.|no interface for .$1." "$build/log"
+    grep -Eq "port ..$1.. is not a port of u_core|Pin not found: .$1.|no (declaration|interface) for .$1." "$build/log"
+}
+
+without() {
+    echo "$ports" | sed "s/$1//"
 }
 
 case $simulator in
@@ -57,16 +61,16 @@ build_ghdl() {
     for port in $ports; do script="$script;s/-- $port//"; done
     sed "$script;/-- PNT_[A-Z]*[[:space:]]*\$/d" tb/vhdl/pnt_core.vhd >"$build/pnt_core.vhd"
     package=$(sed -n 1p files.f | tr -d '\r')
-    eval "set -- ${package%.sv}.vhd $sources"
-    for file in tb/vhdl/*.vhd; do [ "$file" = tb/vhdl/pnt_core.vhd ] || set -- "$@" "$file"; done
+    eval "set -- \"\$kit/${package%.sv}.vhd\" $sources"
+    for file in tb/vhdl/*.vhd; do [ "$file" = tb/vhdl/pnt_core.vhd ] || set -- "$@" "$kit/$file"; done
     # GHDL finds the order of the files itself.
-    ghdl -i --std=08 "--workdir=$build" "$@" "$build/pnt_core.vhd" &&
-        ghdl -m --std=08 "--workdir=$build" -o "$build/bench" pnt_bench
+    (cd "$build" && ghdl -i --std=08 "$@" "$build/pnt_core.vhd" && ghdl -m --std=08 -Wno-hide pnt_bench)
 }
 
-# With GHDL's mcode back end, no program is left behind.
+# Only GHDL's mcode back end leaves no program behind.
 run_ghdl() {
-    if [ -x "$build/bench" ]; then set -- "$build/bench"; else set -- ghdl -r --std=08 "--workdir=$build" pnt_bench; fi
+    set -- "$build/pnt_bench"
+    [ -x "$1" ] || set -- ghdl -r --std=08 -Wno-hide "--workdir=$build" pnt_bench
     eval "\"\$@\" $generics --ieee-asserts=disable"
 }
 
@@ -83,6 +87,7 @@ edited() {
 
 whose_hdl() {
     if [ -n "$top" ]; then
+        [ "$files" -le 3 ] || named="$named and $((files - 3)) more"
         whose="yours, $top from$named" concerned='  (tb/|run.sh|pnt_pkg)' untouched='The bench is'
     else
         whose="the kit's hdl/" concerned=. untouched='It and the bench are'

@@ -28,7 +28,10 @@ absolute() {
 
 # Quoted for eval.
 quoted() {
-    printf " '%s'" "$(printf '%s' "$1" | sed "s/'/'\\\\''/g")"
+    case $1 in
+        *\'*) printf " '%s'" "$(printf '%s' "$1" | sed "s/'/'\\\\''/g")" ;;
+        *) printf " '%s'" "$1" ;;
+    esac
 }
 
 # The head of the bench says which options there are, and what each takes.
@@ -51,7 +54,7 @@ add_option() {
     generics=$generics$(quoted "-gplus_${name#+}${value:-=true}")
 }
 
-simulator='' top='' named='' sources='' includes='' options='' generics='' given=''
+simulator='' top='' files=0 named='' folder='' sources='' includes='' options='' generics='' given=''
 while [ $# -gt 0 ]; do
     case $1 in
         -h | --help) usage && exit 0 ;;
@@ -68,9 +71,12 @@ while [ $# -gt 0 ]; do
         *)
             [ -f "$1" ] || refuse "$1 is no simulator, option or file; see --help"
             case $1 in *.vhd | *.vhdl) vhdl=$1 ;; *) verilog=$1 ;; esac
-            named="$named ${1##*/}"
-            includes=$includes$(quoted "-I$(dirname -- "$(absolute "$1")")")
-            sources=$sources$(quoted "$(absolute "$1")")
+            file=$(absolute "$1")
+            files=$((files + 1))
+            [ "$files" -gt 3 ] || named="$named ${file##*/}"
+            [ "${file%/*}" = "$folder" ] || includes=$includes$(quoted "-I${file%/*}")
+            folder=${file%/*}
+            sources=$sources$(quoted "$file")
             ;;
     esac
     shift
@@ -94,18 +100,18 @@ trap 'exit 130' INT TERM
 cd "$kit" || exit 2
 . ./tb/build.sh
 
-# A bench connects every port that a core may have. Those that the compiler does not find are left out in a second try.
+# A bench connects every port that a core may have. Those that the compiler does not find are left out in the next try.
 ports='PNT_FRAMING PNT_REGISTERS PNT_PROT'
-if ! "build_$simulator" >"$build/log" 2>&1; then
-    found=''
-    lacks framing_error_o || found="$found PNT_FRAMING"
-    lacks s_axil_awvalid || found="$found PNT_REGISTERS"
-    lacks s_axil_awprot || found="$found PNT_PROT"
-    if [ "$found" = " $ports" ] || ! { ports=$found && "build_$simulator" >"$build/log" 2>&1; }; then
+until "build_$simulator" >"$build/log" 2>&1; do
+    tried=$ports
+    if lacks framing_error_o; then ports=$(without PNT_FRAMING); fi
+    if lacks s_axil_awaddr; then ports=$(without PNT_REGISTERS); fi
+    if lacks s_axil_awprot; then ports=$(without PNT_PROT); fi
+    if [ "$ports" = "$tried" ]; then
         cat "$build/log" >&2
         refuse "the build failed"
     fi
-fi
+done
 
 # A core can end the run with $finish, so status 0 alone is not a pass.
 ulimit -c 0 2>/dev/null

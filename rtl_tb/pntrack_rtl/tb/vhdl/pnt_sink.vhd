@@ -1,0 +1,183 @@
+-- The AXI4-Stream slave. It checks each beat against output.mem, and holds the core to the rules of both streams.
+
+library ieee;
+use ieee.std_logic_1164.all;
+use ieee.numeric_std.all;
+use work.pnt_pkg.all;
+use work.pnt_dice.all;
+use work.pnt_ports.all;
+use work.pnt_source.all;
+use work.pnt_verdict.all;
+use work.pnt_words.all;
+
+package pnt_sink is
+  type sink_t is record
+    -- Set by the steps. tb/parts/README.md explains each.
+    wait_any, wait_last, timeout                         : natural;
+    allowance                                            : integer;
+    comparing, signing, zero_nulls                       : boolean;
+    dice                                                 : dice_t;
+    tready                                               : std_logic;
+    -- Since the last reset.
+    beats_in, beats_out, misframed, flagged, quiet, seen : natural;
+    cycle, first_in, first_out, last_out                 : natural;
+    signature                                            : std_logic_vector(31 downto 0);
+    held_beat                                            : out_beat_t;
+  end record;
+
+  shared variable output_words : words_t;
+
+  procedure restart(sink : inout sink_t);
+  -- At each rising edge, ahead of the source's step.
+  procedure step(sink : inout sink_t; source : source_t; resetting : boolean);
+end package;
+
+package body pnt_sink is
+  alias beat is from_core.m_axis;
+
+  procedure restart(sink : inout sink_t) is
+  begin
+    sink.beats_in := 0;
+    sink.beats_out := 0;
+    sink.misframed := 0;
+    sink.flagged := 0;
+    sink.quiet := 0;
+    sink.seen := 0;
+    sink.signature := (others => '0');
+  end procedure;
+
+  procedure fail_here(sink : sink_t; what : string) is
+  begin
+    verdict.fail(what & " at symbol " & to_string(sink.beats_out / BEATS) & ", beat " & to_string(sink.beats_out mod BEATS));
+  end procedure;
+
+  -- CRC-32 as in zlib, over the bytes of {Q, I}, the lowest first.
+  procedure sign(signature : inout std_logic_vector(31 downto 0); word : std_logic_vector) is
+    constant bytes : unsigned := resize(unsigned(word), 8 * ((word'length + 7) / 8));
+    variable crc : bit_vector(31 downto 0) := not to_bitvector(signature);
+  begin
+    for k in 0 to bytes'length - 1 loop
+      if crc(0) = to_bit(bytes(k)) then
+        crc := '0' & crc(31 downto 1);
+      else
+        crc := ('0' & crc(31 downto 1)) xor x"edb88320";
+      end if;
+    end loop;
+    signature := to_stdlogicvector(not crc);
+  end procedure;
+
+  -- The folder of output.mem.
+  impure function folder return string is
+    constant path : string := output_words.path;
+  begin
+    return path(path'low to path'high - 10);
+  end function;
+
+  procedure take_sample(sink : inout sink_t; lane : natural) is
+    constant got : std_logic_vector(OUT_LANE_BITS - 1 downto 0) :=
+      beat.tdata((lane + 1) * OUT_LANE_BITS - 1 downto lane * OUT_LANE_BITS);
+    variable word : std_logic_vector(2 * OUTPUT_BITS - 1 downto 0) :=
+      got(OUT_IM_LSB + OUTPUT_BITS - 1 downto OUT_IM_LSB) & got(OUTPUT_BITS - 1 downto 0);
+    variable expected : std_logic_vector(got'range);
+  begin
+    verdict.record_word(word);
+    if sink.signing then
+      sign(sink.signature, word);
+    elsif sink.comparing then
+      word := output_words.take(word'length);
+    end if;
+    expected := as_lane(word, OUT_IM_LSB, OUT_LANE_BITS);
+    if got /= expected or is_x(got) then
+      verdict.mismatch(folder & "symbol " & to_string(sink.beats_out / BEATS) & ", sample "
+                       & to_string(sink.beats_out mod BEATS * LANES + lane) & ": expected " & hex(expected) & ", got " & hex(got));
+    end if;
+  end procedure;
+
+  procedure take_beat(sink : inout sink_t) is
+    constant last : boolean := sink.beats_out mod BEATS = BEATS - 1;
+    constant BYTES : positive := OUT_LANE_BITS / 8;
+    variable used : boolean;
+  begin
+    if beat.tlast /= to_logic(last) then
+      fail_here(sink, "tlast is " & to_string(beat.tlast));
+    end if;
+    for lane in 0 to LANES - 1 loop
+      used := not last or lane < LAST_BEAT_LANES;
+      if beat.tkeep((lane + 1) * BYTES - 1 downto lane * BYTES) /= (1 to BYTES => to_logic(used)) then
+        fail_here(sink, "tkeep is " & to_string(beat.tkeep));
+      end if;
+      if used then
+        take_sample(sink, lane);
+      elsif sink.zero_nulls and (or beat.tdata((lane + 1) * OUT_LANE_BITS - 1 downto lane * OUT_LANE_BITS)) /= '0' then
+        fail_here(sink, "a null lane is not zero");
+      end if;
+    end loop;
+    if sink.beats_out = 0 then
+      sink.first_out := sink.cycle;
+    end if;
+    sink.last_out := sink.cycle;
+    sink.beats_out := sink.beats_out + 1;
+    if sink.allowance > 0 then
+      sink.allowance := sink.allowance - 1;
+    end if;
+    sink.quiet := 0;
+    sink.seen := 0;
+  end procedure;
+
+  procedure watch_input(sink : inout sink_t; source : source_t) is
+  begin
+    sink.flagged := sink.flagged + boolean'pos(from_core.framing_error = '1');
+    if source.offer.tvalid = '1' and from_core.s_axis_tready = '1' then
+      if sink.beats_in = 0 then
+        sink.first_in := sink.cycle;
+      end if;
+      sink.beats_in := sink.beats_in + boolean'pos(source.whole);
+      sink.misframed := sink.misframed + boolean'pos(source.misframed);
+      sink.quiet := 0;
+    elsif beat.tvalid /= '1' and not sink.dice.paused and sink.allowance /= 0 then
+      -- Only cycles in which the bench holds nothing back count towards a hang.
+      if source.offer.tvalid = '1' or (sink.beats_in > sink.beats_out and sink.beats_in mod BEATS = 0) then
+        sink.quiet := sink.quiet + 1;
+      end if;
+      if sink.quiet > sink.timeout and sink.tready = '1' then
+        fail_here(sink, "the core hangs: nothing moves for " & to_string(sink.quiet) & " cycles");
+      elsif sink.quiet > sink.timeout then
+        fail_here(sink, "the core hangs: its tvalid must not wait for tready,");
+      end if;
+    end if;
+    if sink.flagged > sink.misframed then
+      verdict.fail("the core flagged a framing error in a good stream");
+    end if;
+  end procedure;
+
+  procedure watch_output(sink : inout sink_t) is
+  begin
+    if beat.tvalid = '1' and sink.beats_out >= sink.beats_in then
+      fail_here(sink, "the core gave a beat too many");
+    end if;
+    if sink.seen > 0 and beat /= sink.held_beat then
+      fail_here(sink, "the output changed during a stall");
+    end if;
+    if beat.tvalid = '1' and sink.tready = '1' then
+      take_beat(sink);
+    elsif beat.tvalid = '1' then
+      sink.held_beat := beat;
+      sink.seen := sink.seen + 1;
+    end if;
+  end procedure;
+
+  procedure step(sink : inout sink_t; source : source_t; resetting : boolean) is
+  begin
+    sink.cycle := sink.cycle + 1;
+    if not resetting then
+      if is_x(from_core.s_axis_tready) or is_x(beat.tvalid) then
+        verdict.fail("X or Z on tready or tvalid");
+      end if;
+      watch_input(sink, source);
+      watch_output(sink);
+    end if;
+    step(sink.dice);
+    sink.tready := to_logic(not sink.dice.paused and sink.allowance /= 0 and sink.seen >= sink.wait_any
+                            and (sink.seen >= sink.wait_last or sink.beats_out mod BEATS /= BEATS - 1));
+  end procedure;
+end package body;
