@@ -17,7 +17,7 @@ from pntrack.hardware.core import Core
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import load_config
 from pntrack.widths.cost import estimate
-from pntrack.widths.designs import Judge
+from pntrack.widths.judges import Judge
 from pntrack.widths.optimise import optimise
 from pntrack.widths.optimise_view import trade_off_figure
 from pntrack_rtl.simulation.sim import simulate
@@ -52,7 +52,7 @@ def presets(folder: Path) -> Iterator[dict[str, Any]]:
     for preset in PRESETS:
         config, start = load_config(preset), time.process_time()
         optimum = optimise(config, BUDGET_DB)
-        seconds, winner = time.process_time() - start, optimum.winner.config
+        seconds, winner = time.process_time() - start, optimum.best.config
         trade_off_figure(optimum).savefig(folder / f"{preset}.png", dpi=90)
         yield {
             "preset": preset,
@@ -75,7 +75,7 @@ def enumeration() -> Iterator[dict[str, Any]]:
         for budget_db in (0.1, 0.2):
             best = next((cost for cost, n in priced if judge(designs[n]).within(budget_db)), math.nan)
             optimum = optimise(config, budget_db, fixed | SMALL_SPACE)
-            found = optimum.winner.resources.cost if optimum.met else math.nan
+            found = optimum.best.resources.cost if optimum.met else math.nan
             yield {"preset": preset, "designs": len(designs), "budget_db": budget_db, "best": best, "found": found}
 
 

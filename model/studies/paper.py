@@ -21,7 +21,7 @@ from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import load_config
-from pntrack.measure.sweep.crossing import penalty_db
+from pntrack.measure.crossing import penalty_db
 from pntrack.measure.sweep.results import Measured, Sweep, interval_text
 from pntrack.measure.sweep.run import sweep
 from pntrack.nr.ptrs import GROUP_PATTERNS

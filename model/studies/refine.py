@@ -16,7 +16,7 @@ from typing import Any
 
 from filters import table
 from matplotlib.figure import Figure
-from refine_measure import DEMAPPERS, TARGETS, Bench, Receive, Receiver, gain_db
+from refine_measure import DEMAPPERS, TARGETS, Bench, Receiver, gain_db
 from refine_variants import VARIANTS, dense
 
 from pntrack.config import Config
@@ -24,7 +24,8 @@ from pntrack.engines import fixed_tracker
 from pntrack.estimators.track import float_tracker
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import load_config
-from pntrack.measure.sweep.crossing import Crossing, penalty_db
+from pntrack.measure.crossing import Crossing, penalty_db
+from pntrack.measure.stretch import Receive
 from pntrack.measure.sweep.results import interval_text
 
 SPARSE = load_config("paper-300ghz-l64")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cache, partial, reduce
 
 import numpy as np
-from refine_measure import Receive
 from scipy.ndimage import convolve1d, gaussian_filter1d
 
 from pntrack.config import Config
@@ -18,6 +17,7 @@ from pntrack.estimators.track import float_tracker
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.simulate import Batch, simulate
 from pntrack.link.waveform import Samples, Waveform
+from pntrack.measure.stretch import Receive
 from pntrack.nr import qam
 
 Step = Callable[[Samples, Batch], np.ndarray]

@@ -13,3 +13,6 @@ class Loss(Section):
     symbols: int | None = Field(
         None, ge=1, le=10_000_000, description="Symbols at each SNR. If not given: 4,480, or more for a low target."
     )
+    budget_db: float | None = Field(
+        None, ge=0, description="Over this loss `run` and `loss` exit with 1. If not given, they warn above 0.1 dB."
+    )

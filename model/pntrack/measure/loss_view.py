@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pntrack.measure.loss import TRACKERS, Loss, Split
-from pntrack.measure.search import Estimate
+from pntrack.measure.loss import Loss
+from pntrack.measure.split import TRACKERS, Split
+from pntrack.measure.statistics import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,27 +20,27 @@ def decibels(figure: Estimate) -> str:
     return f"{round(figure.value, 3) + 0.0:.3f} dB (95%: {figure.low:.3f} to {figure.high:.3f})"
 
 
-def verdict(split: Split, design_snr_db: float) -> str:
+def finding(split: Split, design_snr_db: float) -> str:
     """The loss and what it is a loss of, in a sentence or two."""
     target = f"{split.rate.upper()} {split.target:g}"
     if split.status == "reached":
-        return f"Loss {decibels(split.loss_db)} of SNR at {target}."
+        return f"Loss {decibels(split.total)} of SNR at {target}."
     if split.status == "missed":
         never = "the fixed model" if split.required_snr_db["fixed"] is None else "the ROM's structure in float"
         reason = f"Float meets {target}, but {never} does at no SNR, so its penalty has no bound."
     else:
         place = "below" if split.floor.low > split.target else "too near"
         reason = f"The target {target} lies {place} the float filter's error floor of {split.floor.value:.2g}."
-    return f"{reason}\nLoss {decibels(split.loss_db)} of signal-to-error ratio at an SNR of {design_snr_db:g} dB."
+    return f"{reason}\nLoss {decibels(split.total)} of signal-to-error ratio at an SNR of {design_snr_db:g} dB."
 
 
 def describe(loss: Loss) -> str:
     lines = []
     for split in filter(None, (loss.ber, loss.tbler)):
         lines += [
-            verdict(split, loss.design_snr_db),
-            f"  structure of the filter  {decibels(split.structure_db)}",
-            f"  quantisation             {decibels(split.quantisation_db)}",
+            finding(split, loss.design_snr_db),
+            f"  structure of the filter  {decibels(split.structure)}",
+            f"  quantisation             {decibels(split.quantisation)}",
         ]
         if snr := split.required_snr_db["dense"]:
             lines.append(f"  float needs an SNR of    {decibels(snr)}; its floor is {split.floor.value:.2g}")
@@ -53,6 +54,12 @@ def describe(loss: Loss) -> str:
             f"  saturations  {counts or 'none'}",
         ]
     )
+
+
+def outcome(loss: Loss) -> list[str]:
+    """The lines on the budget. What is only a warning has been given as one."""
+    lines = loss.judged.sentences()
+    return [f"FAIL: {lines[0]}", *lines[1:]] if not loss.passed else lines if loss.judged.grade == "good" else []
 
 
 def loss_figure(loss: Loss) -> "Figure":
@@ -85,7 +92,7 @@ def _draw_parts(axes: "Axes", loss: Loss) -> None:
     splits = list(filter(None, (loss.ber, loss.tbler)))
     width = 0.7 / len(splits)
     for index, split in enumerate(splits):
-        figures = (split.structure_db, split.quantisation_db, split.loss_db)
+        figures = (split.structure, split.quantisation, split.total)
         label = f"SNR at {split.rate.upper()} {split.target:g}"
         if split.status != "reached":
             label = f"signal-to-error ratio ({split.rate.upper()} {split.target:g} not met)"

@@ -1,10 +1,9 @@
-"""The noise on which trackers are compared: independent stretches of the link, the same for every tracker and SNR."""
+"""The noise on which `loss` compares trackers: independent stretches, the same for every tracker and SNR."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
-from typing import cast
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,26 +11,25 @@ from numpy.typing import NDArray
 from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.estimators.pilots import Tracker
-from pntrack.link.coded import CodedBatch, block_size, calibrate, simulate_coded
-from pntrack.link.simulate import BATCH_SYMBOLS, Batch, simulate
+from pntrack.link.coded import calibrate
+from pntrack.link.simulate import BATCH_SYMBOLS, Batch
 from pntrack.link.waveform import Samples
-from pntrack.nr import qam
+from pntrack.measure.crossing import interpolate, last_miss, rate_replicates
+from pntrack.measure.statistics import Estimate, Replicates, jackknife
+from pntrack.measure.stretch import Load, Stretch, least_symbols
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 
+LOWEST_SNR_DB, FLOOR_SNR_DB = -30.0, 60.0
+"""The error floor is the rate at the highest SNR that is searched."""
 _FIRST_STREAM = 0x1055 << 48
 _USUAL_SYMBOLS = 4480
 _USUAL_FFT_SIZE = 2048
 _USUAL_RUNS, _LEAST_RUNS = 40, 8
 _USUAL_ERRORS, _LEAST_ERRORS = 400, 40
 _MOST_UNASKED_SYMBOLS = 200_000
+_SCOUT_SHARE = 8
 _KEPT_SAMPLES = 1 << 23
 """So many samples of the link stay in memory. Runs beyond them are made again for each pass."""
-
-
-def _slim(batch: Batch, carrier: Samples) -> Batch:
-    """`batch` turned by `carrier`, with only what `received` needs, in single precision."""
-    noiseless, noise = (cast(Samples, x.astype(np.complex64)) for x in (batch.noiseless * carrier, batch.noise))
-    return replace(batch, noiseless=noiseless, noise=noise, sent=np.empty(0, np.complex128), phase=np.empty(0))
 
 
 def _tracked(tracker: Tracker, snr_db: float, batch: Batch) -> Samples:
@@ -41,25 +39,24 @@ def _tracked(tracker: Tracker, snr_db: float, batch: Batch) -> Samples:
 class Trials:
     """Independent runs of whole slots, with bits as trials; or with transport blocks, if `coded`.
 
-    Errors come in bursts within a run, but runs share nothing, so the scatter between runs gives honest intervals.
+    Errors come in bursts within a run, but runs share nothing, so they are the folds of the jackknife.
     """
 
     def __init__(self, config: Config, coded: bool = False, stream: int = 0) -> None:
         self.config, self.coded, self._stream = config, coded, _FIRST_STREAM + (stream << 24)
-        self.key = "loss.target_tbler" if coded else "loss.target_ber"
+        self.metric: Literal["ber", "tbler"] = "tbler" if coded else "ber"
         target = config.loss.target_tbler if coded else config.loss.target_ber
         if target is None:
             raise InputError("the coded link needs loss.target_tbler")
-        self.target, unit = target, SYMBOLS_PER_SLOT
-        per_symbol: float = len(config.pattern.data_positions) * config.link.qm
-        if coded:
-            block_size(config)
-            unit, per_symbol = math.lcm(unit, config.code.block_symbols), 1 / config.code.block_symbols
-        symbols = self._symbols(target * per_symbol)
+        self.target, unit = target, math.lcm(SYMBOLS_PER_SLOT, least_symbols(config, coded))
+        symbols = self._symbols(target * (Load.of(config, unit).trials(self.metric) / unit))
         self.run_symbols = unit * max(1, min(symbols // _USUAL_RUNS, BATCH_SYMBOLS) // unit)
         self.runs = max(_LEAST_RUNS, -(-symbols // self.run_symbols))
-        self.per_run = round(per_symbol * self.run_symbols)
-        self._kept: dict[int, CodedBatch] = {}
+        self.scout_runs = -(-self.runs // _SCOUT_SHARE)
+        """Enough for a first look."""
+        self.load = Load.of(config, self.run_symbols)
+        self.per_run = self.load.trials(self.metric)
+        self._kept: dict[int, Stretch] = {}
 
     @property
     def symbols(self) -> int:
@@ -67,21 +64,16 @@ class Trials:
 
     def errors(self, tracker: Tracker, snr_db: float, runs: range) -> NDArray[np.int64]:
         """The wrong bits or failed blocks of each run."""
-        config = self.config
-        if not self.coded:
-            return np.array([qam.bit_errors(*pair, config.link.qm).sum() for pair in self._data(tracker, snr_db, runs)])
         receive = partial(_tracked, tracker, snr_db)
-        soft = calibrate(config, receive)
-        return np.array([run.block_errors(receive(run.batch), soft).sum() for run in map(self._run, runs)])
+        if not self.coded:
+            return np.array([run.bit_errors(receive(run.batch)).sum() for run in self._stretches(runs)])
+        soft = calibrate(self.config, receive)
+        return np.array([run.block_errors(receive(run.batch), soft, run.config).sum() for run in self._stretches(runs)])
 
-    def energies(self, tracker: Tracker, snr_db: float) -> NDArray[np.float64]:
-        """Sums of |e|^2, Re(e conj(s)) and |s|^2 over each run's data, for the error e = out - s; shape (runs, 3)."""
-        sums = []
-        for error, labels in self._data(tracker, snr_db, range(self.runs)):
-            sent = qam.constellation(self.config.link.qm)[labels]
-            error -= sent
-            sums.append([np.vdot(error, error).real, np.vdot(sent, error).real, np.vdot(sent, sent).real])
-        return np.array(sums)
+    def energies(self, tracker: Tracker, snr_db: float, runs: int | None = None) -> NDArray[np.float64]:
+        """`Stretch.energies` of each run, or of the first few; shape (runs, 3)."""
+        stretches = self._stretches(range(runs or self.runs))
+        return np.array([run.energies(_tracked(tracker, snr_db, run.batch)).sum(axis=0) for run in stretches])
 
     def _symbols(self, errors_per_symbol: float) -> int:
         usual = _USUAL_SYMBOLS * _USUAL_FFT_SIZE // max(self.config.link.fft_size, _USUAL_FFT_SIZE)
@@ -89,30 +81,52 @@ class Trials:
         symbols = self.config.loss.symbols or math.ceil(chosen)
         if max(symbols, _LEAST_RUNS * SYMBOLS_PER_SLOT) * errors_per_symbol < _LEAST_ERRORS:
             raise InputError(
-                f"{symbols} symbols show too few errors at {self.key} = {self.target:g}; raise the target, or set "
-                f"loss.symbols to at least {np.ceil(_LEAST_ERRORS / errors_per_symbol):.0f}"
+                f"{symbols} symbols show too few errors at loss.target_{self.metric} = {self.target:g}; raise the "
+                f"target, or set loss.symbols to at least {np.ceil(_LEAST_ERRORS / errors_per_symbol):.0f}"
             )
         return symbols
 
-    def _data(self, tracker: Tracker, snr_db: float, runs: range) -> Iterator[tuple[Samples, NDArray[np.uint8]]]:
-        for run in map(self._run, runs):
-            yield (
-                _tracked(tracker, snr_db, run.batch).take(self.config.pattern.data_positions, axis=1),
-                run.batch.labels,
-            )
+    def _stretches(self, runs: range) -> Iterator[Stretch]:
+        symbols = self.run_symbols
+        for index in runs:
+            if not (run := self._kept.get(index)):
+                place = {"first_symbol": index * symbols, "stream": self._stream + index}
+                run = Stretch.of(self.config, symbols, coded=self.coded, **place).slim()
+                if (index + 1) * self.load.samples <= _KEPT_SAMPLES:
+                    self._kept[index] = run
+            yield run
 
-    def _run(self, index: int) -> CodedBatch:
-        if index in self._kept:
-            return self._kept[index]
-        config, symbols, stream = self.config, self.run_symbols, self._stream + index
-        if self.coded:
-            run = simulate_coded(config, self.per_run, first_symbol=index * symbols, stream=stream)
-        else:
-            batch = simulate(config, symbols, first_symbol=index * symbols, stream=stream)
-            run = CodedBatch(config, batch, payload=np.empty((0, 0), np.uint8))
-        # A receiver meets every carrier phase. Float does not care which, but clipping and the CORDICs do.
-        carrier = np.exp(2j * np.pi * np.random.default_rng([config.seed, stream]).random((symbols, 1)))
-        run = replace(run, batch=_slim(run.batch, carrier))
-        if (index + 1) * run.batch.noise.size <= _KEPT_SAMPLES:
-            self._kept[index] = run
-        return run
+
+class ErrorCurve:
+    """One tracker's errors on `trials`, counted at the SNRs that are asked for and remembered."""
+
+    def __init__(self, trials: Trials, tracker: Tracker) -> None:
+        self.trials, self.tracker = trials, tracker
+        self._step_db = 0.25 if trials.coded else 0.5
+        self._counts: dict[float, NDArray[np.int64]] = {}
+
+    def errors(self, snr_db: float, runs: int) -> NDArray[np.int64]:
+        """The errors of each of the first `runs` runs."""
+        known = self._counts.get(snr_db, np.zeros(0, np.int64))
+        if len(known) < runs:
+            more = self.trials.errors(self.tracker, snr_db, range(len(known), runs))
+            known = self._counts[snr_db] = np.concatenate([known, more])
+        return known[:runs]
+
+    def floor(self) -> Estimate:
+        return Estimate.of(jackknife(self.errors(FLOOR_SNR_DB, self.trials.runs)) / self.trials.per_run).clipped(0, 1)
+
+    def required_snr_db(self, guess_db: float) -> Replicates | None:
+        """The SNR that meets the target, from the two points of a fixed grid that enclose it; None if no SNR does."""
+        trials, step_db = self.trials, self._step_db
+        index, lowest, highest = (round(snr_db / step_db) for snr_db in (guess_db, LOWEST_SNR_DB, FLOOR_SNR_DB))
+        for runs in (trials.scout_runs, trials.runs):
+            index = last_miss(partial(self._misses, runs), index, lowest, highest)
+        if index == highest:
+            return None
+        pair = (index * step_db, (index + 1) * step_db)
+        before, after = (rate_replicates(self.errors(snr_db, trials.runs), trials.per_run) for snr_db in pair)
+        return interpolate(pair, before, after, trials.target)
+
+    def _misses(self, runs: int, index: int) -> bool:
+        return bool(self.errors(index * self._step_db, runs).mean() > self.trials.target * self.trials.per_run)

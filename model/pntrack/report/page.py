@@ -52,7 +52,7 @@ def write_report(folder: Path, config: Config, sim: Mapping[str, Any], loss: Los
         config=config,
         sim=sim,
         loss=loss,
-        verdicts=[(split.status, loss_view.verdict(split, loss.design_snr_db)) for split in splits],
+        verdicts=[(split.status, loss_view.finding(split, loss.design_snr_db)) for split in splits],
         loss_text=loss_view.describe(loss),
         oscillators=oscillator_view.describe(config),
         symbols=len(probe.received),

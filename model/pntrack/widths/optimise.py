@@ -5,23 +5,33 @@ itself, on the noise of `pntrack loss`. A design counts only if the whole confid
 the winner must do that again on noise that the search has not seen.
 """
 
+import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import cache, partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from pntrack.config import Config
-from pntrack.errors import InputError, suggest
+from pntrack.errors import InputError, suggest, warn
 from pntrack.hardware.core import Core
-from pntrack.measure.loss import Penalty
-from pntrack.progress import Progress, silent
+from pntrack.io.atomic import output_folder
+from pntrack.io.configfile import config_toml
+from pntrack.measure import arguments
+from pntrack.measure.designs import design_space, value_of
+from pntrack.measure.reference import Penalty
+from pntrack.progress import Progress, listening, silent
 from pntrack.widths.cost import Resources, estimate
 from pntrack.widths.descent import Landscape, Moves, Point, efficient
-from pntrack.widths.designs import Judge, Screen, design_space, threads, value_of
+from pntrack.widths.judges import Judge, Screen, threads
+from pntrack.widths.optimise_view import trade_off_figure
+from pntrack.widths.optimum import Design, Optimum
 
+_CONFIG, _PLOT, _RECORD = FILES = ("config.toml", "trade_off.png", "optimize.json")
 _STRUCTURE = ("fixed.sum_groups", "fixed.taps", "fixed.row_step")
 _GROUPS = (
     _STRUCTURE,
@@ -38,38 +48,49 @@ _CALIBRATIONS, _EXACT_ROUNDS, _CONFIRMATIONS = 4, 3, 8
 _MISSED_DB = 100.0
 
 
-@dataclass(frozen=True)
-class Design:
-    config: Config
-    resources: Resources
-    penalty: Penalty
-    """On the search's noise. With `loss.target_tbler`: the larger of the two."""
-
-
-@dataclass(frozen=True)
-class Optimum:
-    max_loss_db: float
-    met: bool
-    winner: Design
-    """If the budget is not met: the design with the least loss."""
-    confirmation: Penalty | None
-    """The winner on fresh noise."""
-    rejected: int
-    """Cheaper designs that passed in the search and failed on fresh noise."""
-    start: Design
-    measured: list[Design]
-    screened: int
-    searched: tuple[str, ...]
-
-
 def optimise(
-    config: Config, max_loss_db: float, values: Mapping[str, Sequence[Any]] | None = None, progress: Progress = silent
+    config: Config,
+    max_loss_db: float | None = None,
+    values: Mapping[str, Sequence[Any]] | None = None,
+    progress: Progress = silent,
+    *,
+    out: str | Path | None = None,
+    force: bool = False,
 ) -> Optimum:
-    """Searches the formats of `config`. `values` limits some dotted keys to the values given, in ascending order."""
-    if not math.isfinite(max_loss_db):
-        raise InputError(f"the budget is {max_loss_db} dB; give a number, such as 0.1")
-    with threads() as pool:
-        return _Search(config, max_loss_db, values or {}, pool, progress).run()
+    """Searches the formats of `config`, by default within its `loss.budget_db`. With `out`, it writes FILES there.
+
+    `values` limits some dotted keys to the values given, in ascending order.
+    """
+    arguments.check_job(config, progress)
+    budget_db = _budget_db(config, max_loss_db)
+    limits = {} if values is None else arguments.key_values("values", values)
+    folder = None if out is None else arguments.folder_path("out", out)
+    with output_folder(folder, "optimize", FILES, force) if folder else nullcontext() as staged, threads() as pool:
+        with listening(progress):
+            optimum = _Search(config, budget_db, limits, pool, progress).run()
+        if folder and optimum.met:
+            optimum = replace(optimum, config_file=str(folder / _CONFIG))
+        if staged:
+            _write(optimum, staged)
+    return optimum
+
+
+def _budget_db(config: Config, max_loss_db: float | None) -> float:
+    own_db = config.loss.budget_db
+    if max_loss_db is None and own_db is None:
+        raise InputError("there is no budget; give --max-loss-db, such as 0.1, or set loss.budget_db")
+    budget_db = arguments.number("--max-loss-db", own_db if max_loss_db is None else max_loss_db)
+    if own_db is not None and budget_db > own_db:
+        warn(f"--max-loss-db {budget_db:g} is above loss.budget_db = {own_db:g}, so `run` may fail the winner")
+    return budget_db
+
+
+def _write(optimum: Optimum, folder: Path) -> None:
+    if optimum.met:
+        heading = f"# The cheapest design that `pntrack optimize` found within {optimum.max_loss_db:g} dB.\n"
+        (folder / _CONFIG).write_text(heading + config_toml(optimum.best.config), encoding="utf-8")
+    (folder / _RECORD).write_text(json.dumps(optimum.to_dict(), indent=2) + "\n", encoding="utf-8")
+    trade_off_figure(optimum).savefig(folder / _PLOT, dpi=110)
 
 
 class _Search:
@@ -79,7 +100,7 @@ class _Search:
         space = design_space(config)
         for key, allowed in values.items():
             if key not in space or not allowed:
-                raise InputError(f"{key} has no values to search; {suggest(key, space)}")
+                raise InputError(f"{key} has no values to search; {suggest(str(key), space)}")
         self.space, self.config = space | dict(values), config
         self.budget_db, self.progress = budget_db, progress
         here = {key: value_of(config, key) for key in space}
@@ -122,14 +143,12 @@ class _Search:
         winner, confirmation, rejected = self._confirmed(partial(self._promising_moves, limit))
         return Optimum(
             max_loss_db=budget_db,
-            met=confirmation is not None,
-            winner=self._measured(winner),
+            best=self._measured(winner),
             confirmation=confirmation,
-            rejected=rejected,
+            rejected_on_fresh_noise=rejected,
             start=self._measured(self.start),
-            measured=[self._measured(point) for point in exact.losses],
+            designs=[self._measured(point) for point in exact.losses],
             screened=len(rough.losses),
-            searched=tuple(key for key, axis in self.space.items() if len(axis) > 1),
         )
 
     def _design(self, point: Point) -> Config:
@@ -150,11 +169,12 @@ class _Search:
 
     def _measured(self, point: Point) -> Design:
         config = self.design(point)
-        return Design(config, estimate(Core.of(config)), self.penalties[point])
+        keys = {key: value_of(config, key) for key, axis in self.space.items() if len(axis) > 1}
+        return Design(config, keys, estimate(Core.of(config)), self.penalties[point])
 
     def _upper_loss_db(self, point: Point) -> float:
         penalty = self.penalties[point] = self.judge(self.design(point))
-        return penalty.loss_db.high + _MISSED_DB * (penalty.status == "missed")
+        return penalty.total.high + _MISSED_DB * (penalty.status == "missed")
 
     def _all_moves(self, centre: Point) -> list[list[Point]]:
         """A step in any of a group's keys at once, or a few in one. Of the structures: all but the much dearer."""

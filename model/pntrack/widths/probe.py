@@ -11,6 +11,7 @@ from pntrack.engines import FixedTracker, fixed_tracker
 from pntrack.fixed.plan.datapath import Trace
 from pntrack.link.simulate import Batch, simulate
 from pntrack.link.waveform import Samples
+from pntrack.measure.stretch import carrier_rad
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 
 _SAMPLES = 1 << 18
@@ -28,7 +29,7 @@ class Probe:
     tracker: FixedTracker
     batch: Batch
     carrier: Samples
-    """A receiver meets every carrier phase, so each symbol gets a random one; shape (symbols, 1)."""
+    """What each symbol was turned by; shape (symbols, 1)."""
     received: Samples
     trace: Trace
 
@@ -36,12 +37,12 @@ class Probe:
     def of(cls, config: Config) -> Self:
         tracker, symbols = fixed_tracker(config), probe_symbols(config)
         batch = simulate(config, symbols)
-        carrier = np.exp(2j * np.pi * np.random.default_rng(config.seed).random((symbols, 1)))
+        carrier = np.exp(1j * carrier_rad(config, symbols))
         received = batch.received(config.link.snr_db) * carrier
         return cls(config, tracker, batch, carrier, received, tracker.trace(received))
 
     def values(self, name: str) -> NDArray[np.float64]:
-        """A re tap in its own unit: turns or radians."""
+        """A real tap in its own unit: turns or radians."""
         return self.trace.taps[name].astype(np.float64) * self.tracker.plan.taps[name].format.lsb
 
     def samples(self, name: str) -> Samples:

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.measure.loss import Penalty
+from pntrack.measure.designs import as_text, design_space, value_of
+from pntrack.measure.reference import Penalty
 from pntrack.progress import Progress, silent
-from pntrack.widths.designs import Judge, design_space, threads, value_of
-from pntrack.widths.tables import cell, loss_cell
+from pntrack.widths.judges import Judge, threads
+from pntrack.widths.tables import loss_cell
 
 Sensitivity = dict[str, dict[Any, Penalty]]
 """By dotted key, and by its value in ascending order."""
@@ -44,7 +45,7 @@ def sensitivity(config: Config, progress: Progress = silent) -> Sensitivity:
                 return
             yield value, penalty
             hopeless = penalty.status == "missed" and given.status != "missed"
-            if not isinstance(value, str) and (hopeless or penalty.loss_db.value > given.loss_db.value + _ENOUGH_DB):
+            if not isinstance(value, str) and (hopeless or penalty.total.value > given.total.value + _ENOUGH_DB):
                 return
 
     def curve(key: str) -> dict[Any, Penalty]:
@@ -65,7 +66,7 @@ def sensitivity_text(config: Config, curves: Sensitivity) -> str:
     lines = []
     for key, points in curves.items():
         given = value_of(config, key)
-        entries = (f"{cell(value)}{'*' * (value == given)}: {loss_cell(penalty)}" for value, penalty in points.items())
+        entries = (f"{as_text(value)}{'*' * (value == given)}: {loss_cell(loss)}" for value, loss in points.items())
         lines.append(f"{key:{max(map(len, curves))}}  {'  '.join(entries)}")
     return "\n".join(lines)
 
@@ -87,7 +88,7 @@ def sensitivity_figure(config: Config, curves: Sensitivity) -> Figure:
 
 def _draw(axes: Axes, key: str, points: dict[Any, Penalty], given: Any) -> None:
     penalties, places = list(points.values()), np.arange(len(points))
-    loss, low, high = np.array([(x.loss_db.value, x.loss_db.low, x.loss_db.high) for x in penalties]).T
+    loss, low, high = np.array([(x.total.value, x.total.low, x.total.high) for x in penalties]).T
     at = list(points).index(given)
     top = max(loss[at], 0) + _ENOUGH_DB
     missed = np.array([penalty.status == "missed" for penalty in penalties])
@@ -96,7 +97,7 @@ def _draw(axes: Axes, key: str, points: dict[Any, Penalty], given: Any) -> None:
     axes.plot(places[missed | (loss > top)], np.full(np.sum(missed | (loss > top)), 0.96 * top), "C3^", markersize=5)
     axes.plot(at, 0.96 * top if missed[at] else loss[at], "ko", fillstyle="none", markersize=9)
     step = -(-len(points) // 8)
-    labels = list(map(cell, points))
+    labels = list(map(as_text, points))
     axes.set_xticks(places[at % step :: step], labels[at % step :: step], size=8)
     axes.set(xlim=(-0.5, len(points) - 0.5), ylim=(-0.06 * top, top))
     axes.set_title(key, size=10)

@@ -2,7 +2,7 @@
 
 import math
 
-from pntrack.measure.loss import Penalty
+from pntrack.measure.reference import Penalty
 from pntrack.widths.budget import StageError
 from pntrack.widths.ranges import TapRange
 
@@ -42,7 +42,7 @@ def budget_table(budget: list[StageError]) -> Table:
     return [("Stage", "Keys", "Predicted, dB", "Measured, dB", "Loss, dB"), *rows]
 
 
-def as_text(table: Table, words: int = 1) -> str:
+def table_text(table: Table, words: int = 1) -> str:
     """The first `words` columns are flush left, and the rest flush right."""
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     sides = ["<"] * words + [">"] * (len(widths) - words)
@@ -52,13 +52,8 @@ def as_text(table: Table, words: int = 1) -> str:
     )
 
 
-def cell(value: object) -> str:
-    """A key's value as a configuration spells it."""
-    return f"{value:g}" if isinstance(value, float) else str(value).lower()
-
-
 def loss_cell(penalty: Penalty) -> str:
-    return "unbounded" if penalty.status == "missed" else f"{round(penalty.loss_db.value, 3) + 0.0:.3f}"
+    return "unbounded" if penalty.status == "missed" else f"{round(penalty.total.value, 3) + 0.0:.3f}"
 
 
 def _level(level_db: float) -> str:

@@ -10,12 +10,14 @@ from pntrack.errors import InputError
 from pntrack.estimators.track import float_tracker
 from pntrack.io.configfile import PRESETS, load_config
 from pntrack.measure import trials as loss_trials
-from pntrack.measure.loss import Reference, measure_loss
+from pntrack.measure.loss import measure_loss
 from pntrack.measure.loss_view import describe, loss_figure
-from pntrack.measure.search import Estimate, jackknife
+from pntrack.measure.reference import Reference
+from pntrack.measure.statistics import Estimate, jackknife
 
 LINK = {"dft_size": 240, "fft_size": 256, "cp_length": 18, "sample_rate_mhz": 983.04}
 SMALL = Config.from_dict({"link": LINK, "pilots": {"spacing": 8}, "loss": {"symbols": 560, "target_ber": 0.01}})
+pytestmark = pytest.mark.filterwarnings("ignore:The loss")
 AWGN = SMALL.replace({"phase_noise.tx": "off", "phase_noise.rx": "off", "link.modulation": "qpsk", "pilots.spacing": 2})
 FLOORED = SMALL.replace({"link.carrier_ghz": 600, "link.modulation": "64qam"})
 
@@ -49,8 +51,8 @@ def test_a_known_extra_noise_has_its_known_penalty():
 
     penalty = Reference(config).penalty(noisy)
     assert penalty.status == "reached"
-    assert penalty.loss_db.value == pytest.approx(-10 * np.log10(0.8), abs=0.07)
-    assert penalty.within(1.1) and not penalty.within(penalty.loss_db.value)
+    assert penalty.total.value == pytest.approx(-10 * np.log10(0.8), abs=0.07)
+    assert penalty.within(1.1) and not penalty.within(penalty.total.value)
 
 
 def test_the_loss_in_signal_to_error_ratio_is_exact_and_shrinking_does_not_help():
@@ -77,7 +79,7 @@ def test_the_jackknife_of_a_mean_is_students_interval():
 def test_intervals_cover_the_scatter_between_fresh_noises():
     config = SMALL.replace({"fixed.input_bits": 6, "link.carrier_ghz": 200, "loss.symbols": 280})
     tracker = fixed_tracker(config)
-    found = [Reference(config, stream=stream).penalty(tracker).loss_db for stream in range(20)]
+    found = [Reference(config, stream=stream).penalty(tracker).total for stream in range(20)]
     values = np.array([figure.value for figure in found])
     assert sum(figure.low < values.mean() < figure.high for figure in found) >= 17
     assert 0.6 < values.std(ddof=1) / np.mean([(figure.high - figure.low) / 4.2 for figure in found]) < 1.5
@@ -86,9 +88,9 @@ def test_intervals_cover_the_scatter_between_fresh_noises():
 def test_the_split_blames_the_right_part():
     coarse = measure_loss(SMALL.replace({"fixed.input_bits": 5})).ber
     short = measure_loss(SMALL.replace({"fixed.taps": 1})).ber
-    assert coarse.quantisation_db.low > 0.3 > 0.1 > abs(coarse.structure_db.value)
-    assert short.structure_db.low > 0.3 > 0.1 > abs(short.quantisation_db.value)
-    assert short.loss_db.value == pytest.approx(short.structure_db.value + short.quantisation_db.value)
+    assert coarse.quantisation.low > 0.3 > 0.1 > abs(coarse.structure.value)
+    assert short.structure.low > 0.3 > 0.1 > abs(short.quantisation.value)
+    assert short.total.value == pytest.approx(short.structure.value + short.quantisation.value)
 
 
 def test_evm_and_saturations_agree_with_the_noise_and_the_full_scale():
@@ -121,7 +123,7 @@ def test_the_penalty_at_a_target_tbler():
     # 16QAM carries 2.8 bits from 8.5 dB on; a short code and the tracker add to that.
     assert loss.tbler.status == "reached" and 8.5 < needed < 12
     # Four bits at 9 dB of back-off add noise of 2 * (2.82 / 8)^2 / 12.
-    assert loss.tbler.loss_db.value == pytest.approx(-10 * np.log10(1 - 0.0207 * 10 ** (needed / 10)), abs=0.3)
+    assert loss.tbler.total.value == pytest.approx(-10 * np.log10(1 - 0.0207 * 10 ** (needed / 10)), abs=0.3)
 
 
 def test_runs_that_do_not_fit_in_memory_give_the_same_result(monkeypatch):

@@ -9,12 +9,14 @@ from pntrack.engines import fixed_tracker
 from pntrack.errors import InputError
 from pntrack.hardware.core import Core
 from pntrack.link.simulate import simulate
-from pntrack.measure.loss import Penalty, Reference, measure_loss
-from pntrack.measure.search import Estimate
+from pntrack.measure.designs import Trackers, design_space
+from pntrack.measure.loss import measure_loss
+from pntrack.measure.reference import Penalty, Reference
+from pntrack.measure.statistics import Estimate
 from pntrack.widths import optimise as module
 from pntrack.widths.cost import estimate
 from pntrack.widths.descent import Landscape
-from pntrack.widths.designs import Judge, Trackers, design_space
+from pntrack.widths.judges import Judge
 from pntrack.widths.optimise import optimise
 
 LINK = Config().replace({"link.dft_size": 240, "link.fft_size": 512, "loss.symbols": 448, "loss.target_ber": 0.01})
@@ -47,7 +49,7 @@ def test_it_finds_the_best_of_an_enumeration_and_the_loss_command_agrees(enumera
     assert optimum.met
     assert best <= optimum.winner.resources.cost <= 1.05 * best
     assert measure_loss(optimum.winner.config).ber.within(budget_db)
-    fresh = Reference(LINK, stream=1 + optimum.rejected).penalty(fixed_tracker(optimum.winner.config))
+    fresh = Reference(LINK, stream=1 + optimum.rejected_on_fresh_noise).penalty(fixed_tracker(optimum.winner.config))
     assert optimum.confirmation == fresh != optimum.winner.penalty
     assert fresh.within(budget_db)
 
@@ -85,9 +87,9 @@ def test_a_winner_that_fails_on_fresh_noise_is_never_returned(monkeypatch):
 
     monkeypatch.setattr(module, "Judge", judge)
     optimum = optimise(LINK, 0.4, only(LINK, {"fixed.input_bits": (6, 7, 8, 12)}))
-    assert (optimum.met, optimum.confirmation) == (False, None)
-    assert streams == list(range(optimum.rejected + 1))
-    assert optimum.rejected > 1
+    assert (optimum.met, optimum.confirmation, optimum.winner) == (False, None, None)
+    assert streams == list(range(optimum.rejected_on_fresh_noise + 1))
+    assert optimum.rejected_on_fresh_noise > 1
 
 
 def test_only_designs_that_the_rtl_supports_are_tried():
@@ -110,7 +112,7 @@ def test_a_coded_target_must_be_met_too():
     config = LINK.replace({"loss.target_tbler": 0.3, "loss.symbols": 224, "fixed.input_bits": 5})
     both = [Reference(config, coded=coded).penalty(fixed_tracker(config)) for coded in (False, True)]
     assert both[0] != both[1]
-    assert Judge(config)(config).loss_db.high == max(penalty.loss_db.high for penalty in both)
+    assert Judge(config)(config).total.high == max(penalty.total.high for penalty in both)
 
 
 def test_a_shared_rom_changes_no_bit():

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from pntrack.cli.commands.optimize import source_words
 from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
 
 _RECORD, _PLOT = _FILES = ("loss.json", "loss.png")
@@ -19,17 +20,21 @@ def command(
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Measure what fixed point costs in dB, against the dense float filter on the same noise."""
+    """Measure what fixed point costs in dB, against the dense float filter on the same noise.
+
+    Over loss.budget_db it exits with 1.
+    """
     config = load(source, overrides)
 
     from pntrack.io.atomic import output_folder
     from pntrack.measure.loss import measure_loss
-    from pntrack.measure.loss_view import describe, loss_figure
+    from pntrack.measure.loss_view import describe, loss_figure, outcome
 
     with output_folder(out, "loss", _FILES, force) if out else nullcontext() as folder, progress_bars() as progress:
-        loss = measure_loss(config, progress)
+        loss = measure_loss(config, progress, source=source_words(config, source, overrides))
         if folder:
             record = loss.to_dict() | {"config": config.to_dict()}
             (folder / _RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
             loss_figure(loss).savefig(folder / _PLOT, dpi=120)
-    finish(loss.to_dict(), describe(loss) + (f"\nWrote loss.json and loss.png in {out}." if out else ""), as_json)
+    written = [f"Wrote loss.json and loss.png in {out}."] if out else []
+    finish(loss.to_dict(), "\n".join([describe(loss), *written, *outcome(loss)]), as_json, loss.passed)

@@ -35,7 +35,9 @@ def command(
     target_ber: Annotated[
         str | None, typer.Option(metavar="A,B", help="Find the SNR for these. [default: loss.target_ber]")
     ] = None,
-    target_tbler: Annotated[str | None, typer.Option(metavar="A,B", help="Likewise. [default: 0.1]")] = None,
+    target_tbler: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Likewise. [default: loss.target_tbler, or 0.1]")
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Results, and the journal to resume from.")] = Path(
         "out/sweep"
     ),
@@ -126,7 +128,7 @@ def _summary(result: "Sweep") -> str:
     from pntrack.measure.sweep.results import interval_text
 
     lines, rows = [], iter(result.target_rows())
-    for metric, target in result.targets:
+    for metric, target in result.goals:
         table = [(f"{metric.upper()} {target:g}", "SNR needed, dB (95%)", "more than the first, dB (95%)")]
         for measured, row in zip(result.curves, rows, strict=False):
             needed, penalty = (

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.progress import listening
 
 _PLOT = "widths.png"
 
@@ -27,11 +28,15 @@ def command(
     from pntrack.widths.probe import Probe
     from pntrack.widths.ranges import tap_ranges
     from pntrack.widths.sensitivity import sensitivity, sensitivity_figure, sensitivity_text
-    from pntrack.widths.tables import as_text, budget_table, range_table
+    from pntrack.widths.tables import budget_table, range_table, table_text
 
     with output_folder(out, "widths", [_PLOT], force) if out else nullcontext() as folder, progress_bars() as progress:
-        probe = Probe.of(config)
-        ranges, budget, curves = tap_ranges(probe), error_budget(probe), sensitivity(config, progress)
+        progress("ranges and error budget", 0, 1)
+        with listening(progress):
+            probe = Probe.of(config)
+        ranges, budget = tap_ranges(probe), error_budget(probe)
+        progress("ranges and error budget", 1, 1)
+        curves = sensitivity(config, progress)
         if folder:
             sensitivity_figure(config, curves).savefig(folder / _PLOT, dpi=100)
     result = {
@@ -43,8 +48,8 @@ def command(
         },
     }
     parts = [
-        f"Ranges of I or Q in LSBs, and unused top bits\n{as_text(range_table(ranges))}",
-        f"Error power of each stage over the signal's\n{as_text(budget_table(budget), 2)}",
+        f"Ranges of I or Q in LSBs, and unused top bits\n{table_text(range_table(ranges))}",
+        f"Error power of each stage over the signal's\n{table_text(budget_table(budget), 2)}",
         f"Loss in dB against each key alone; * marks the given value\n{sensitivity_text(config, curves)}",
     ]
     finish(result, "\n\n".join(parts) + (f"\n\nWrote {_PLOT} in {out}." if out else ""), as_json)

@@ -15,12 +15,12 @@ from pntrack.engines import fixed_tracker
 from pntrack.errors import ToolError
 from pntrack.estimators.pilots import derotate
 from pntrack.estimators.track import float_tracker
-from pntrack.link.coded import calibrate, simulate_coded
+from pntrack.link.coded import calibrate
 from pntrack.link.demapper import Demapper
-from pntrack.link.simulate import Batch, simulate
+from pntrack.link.simulate import Batch
 from pntrack.link.waveform import Samples
-from pntrack.measure.sweep.tally import CLUSTERS
-from pntrack.nr import qam
+from pntrack.measure.stretch import Load, Stretch, least_symbols
+from pntrack.measure.tally import CLUSTERS
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 
 FIRST_STREAM = 1 << 32
@@ -47,7 +47,7 @@ class Counts(NamedTuple):
 
 def cluster_symbols(config: Config, coded: bool) -> int:
     """A slot, rounded up to whole transport blocks."""
-    block = config.code.block_symbols if coded else 1
+    block = least_symbols(config, coded)
     return -(-SYMBOLS_PER_SLOT // block) * block
 
 
@@ -63,7 +63,7 @@ def model_digest() -> str:
     package, digest = Path(__file__).parents[2], hashlib.sha256()
     folders = ("nr", "config", "link", "estimators", "fixed")
     files = [file for folder in folders for file in (package / folder).rglob("*") if file.suffix in (".py", ".csv")]
-    files += [package / "engines.py", Path(__file__)]
+    files += [package / "engines.py", package / "measure/stretch.py", Path(__file__)]
     for file in sorted(files, key=Path.as_posix):
         digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
@@ -74,28 +74,18 @@ def measure(receivers: Sequence[Receiver], chunk: int, coded: bool, digest: str)
     if digest != model_digest():
         raise ToolError("a worker runs another version of pntrack; install the same one everywhere")
     link = receivers[0].config
-    symbols, data = CLUSTERS * cluster_symbols(link, coded), link.pattern.data_positions
-    place = {"first_symbol": chunk * CLUSTERS * SYMBOLS_PER_SLOT, "stream": FIRST_STREAM + chunk}
-    blocks = simulate_coded(link, symbols // link.code.block_symbols, **place) if coded else None
-    batch = blocks.batch if blocks else simulate(link, symbols, labels=None, **place)
-    sent = batch.sent.take(data, axis=1)
+    symbols, first = cluster_symbols(link, coded), chunk * CLUSTERS * SYMBOLS_PER_SLOT
+    stretch = Stretch.of(link, CLUSTERS * symbols, coded=coded, first_symbol=first, stream=FIRST_STREAM + chunk)
 
     def count(receiver: Receiver) -> Counts:
-        derotated, saturations = _receive(receiver, batch)
+        tracked, saturations = _receive(receiver, stretch.batch)
+        wrong = stretch.bit_errors(tracked)
         failed = np.zeros(CLUSTERS, dtype=bool)
-        if blocks:
-            failed = replace(blocks, config=receiver.config).block_errors(derotated, _demapper(receiver))
-        samples = derotated.take(data, axis=1)
-        wrong = qam.bit_errors(samples, batch.labels, link.link.qm)
-        samples -= sent
-        error = samples.view(np.float64).reshape(CLUSTERS, -1)
-        return Counts(
-            wrong.reshape(CLUSTERS, -1).sum(axis=1).tolist(),
-            failed.reshape(CLUSTERS, -1).sum(axis=1).tolist(),
-            (np.einsum("ij,ij->i", error, error) * CLUSTERS / samples.size).tolist(),
-            int(np.count_nonzero(wrong)),
-            saturations,
-        )
+        if coded:
+            failed = stretch.block_errors(tracked, _demapper(receiver), receiver.config)
+        power = stretch.energies(tracked)[:, 0] / Load.of(link, symbols).data_samples
+        bits, blocks, powers = (counts.reshape(CLUSTERS, -1).sum(axis=1).tolist() for counts in (wrong, failed, power))
+        return Counts(bits, blocks, powers, int(np.count_nonzero(wrong)), saturations)
 
     return [count(receiver) for receiver in receivers]
 

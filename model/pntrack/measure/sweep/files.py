@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pntrack.measure.sweep.plan import as_text
+from pntrack.measure.designs import as_text
 from pntrack.measure.sweep.results import Row, Sweep
 
 NAMES = ("points.csv", "targets.csv", "sweep.json", "ber.png", "tbler.png", "evm.png")

@@ -11,7 +11,8 @@ from pntrack.errors import InputError, suggest
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.io.configfile import override
 from pntrack.io.loose_toml import dotted_key
-from pntrack.link.coded import block_size
+from pntrack.measure.designs import as_text
+from pntrack.measure.stretch import least_symbols
 
 YARDSTICKS = ("ideal", "genie")
 """No phase noise at all, and derotation by the true angle of alpha_k."""
@@ -37,16 +38,11 @@ class Curve:
         return ", ".join([self.estimator, *(f"{key}={as_text(value)}" for key, value in self.settings)])
 
 
-def as_text(value: Any) -> str:
-    """A key's value as a user would type it."""
-    return str(value).lower() if isinstance(value, bool) else str(value)
-
-
 def curves(config: Config, estimators: Sequence[str] | None, vary: Vary, coded: bool, snrs: int) -> list[Curve]:
     """Each estimator under each combination of the varied keys."""
     if estimators is None:
         estimators = (config.tracker.estimator, "li", "ideal")
-    names = list(dict.fromkeys(name.strip().lower() for name in estimators))
+    names = list(dict.fromkeys(str(name).strip().lower() for name in estimators))
     if not names:
         raise InputError(f"no estimator was given; choose from {', '.join(ESTIMATORS)}")
     for name in names:
@@ -79,8 +75,7 @@ def _curve(config: Config, name: str, settings: tuple[tuple[str, Any], ...], cod
         config = override(config, {**dict(settings), "tracker.estimator": estimator})
         if name == "fixed":
             Plan.of(config)
-        if coded:
-            block_size(config)
+        least_symbols(config, coded)
     except InputError as error:
         reason = str(error).removeprefix("configuration: ")
         raise InputError(f"{Curve(name, settings, config).label}: {reason}") from None
@@ -89,10 +84,10 @@ def _curve(config: Config, name: str, settings: tuple[tuple[str, Any], ...], cod
 
 def snr_grid(config: Config, snr_db: Iterable[float]) -> list[float]:
     """Rising, without repeats, and within the range of `link.snr_db`."""
-    grid = sorted({round(float(snr), 6) + 0.0 for snr in snr_db})
+    grid = sorted({round(snr, 6) + 0.0 for snr in snr_db})
     if not grid:
         raise InputError("the sweep has no SNR; give one or more")
-    for snr in (grid[0], grid[-1], sum(grid) * 0):  # The last is NaN if any is.
+    for snr in (grid[0], grid[-1]):
         config.replace({"link.snr_db": snr})
     return grid
 

@@ -49,7 +49,7 @@ def plot(result: Sweep, metric: str) -> Figure:
             marker=MARKERS[setting % len(MARKERS)],
             label=(label if len(label) <= 70 else f"{label[:30]}...{label[-37:]}") if i < MAX_LEGEND else None,
         )
-    for kind, target in result.targets:
+    for kind, target in result.goals:
         if kind == metric:
             axes.axhline(target, color="grey", lw=0.8, zorder=0)
     note = "" if metric == "evm" else "; open triangle: no error seen, upper limit"

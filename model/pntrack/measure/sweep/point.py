@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pntrack.measure.stretch import Load
 from pntrack.measure.sweep.chunk import Counts, Receiver, cluster_symbols, model_digest
-from pntrack.measure.sweep.tally import CLUSTERS, Tally
+from pntrack.measure.tally import CLUSTERS, Tally
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,12 @@ class Point:
         """`below` is the point of the same curve at the next lower SNR."""
         config = receiver.config
         self.receiver, self.below = receiver, below
-        identity = f"{model_digest()} {receiver.estimator} {coded} {config.model_dump_json()}"
+        keys = config.model_dump_json(exclude={"rtl", "vectors", "loss"})  # These change no count.
+        identity = f"{model_digest()} {receiver.estimator} {coded} {keys}"
         self.key = hashlib.sha256(identity.encode()).hexdigest()[:32]
         self.cluster_symbols = cluster_symbols(config, coded)
-        self.tallies = {"ber": Tally(self.cluster_symbols * len(config.pattern.data_positions) * config.link.qm)}
-        if coded:
-            self.tallies["tbler"] = Tally(self.cluster_symbols // config.code.block_symbols)
+        load = Load.of(config, self.cluster_symbols)
+        self.tallies = {metric: Tally(load.trials(metric)) for metric in (("ber", "tbler") if coded else ("ber",))}
         self.events = dict.fromkeys(self.tallies, 0)
         """What the rule counts: symbols with a wrong bit, so that a burst is one event, and failed blocks."""
         self.error_power = np.zeros(CLUSTERS)

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pntrack.config import Config
-from pntrack.measure.sweep import crossing
-from pntrack.measure.sweep.crossing import Crossing
+from pntrack.measure.crossing import Crossing, crossing, penalty_db
+from pntrack.measure.record import Record
+from pntrack.measure.statistics import Estimate, jackknife
 from pntrack.measure.sweep.plan import Curve
 from pntrack.measure.sweep.point import Point, Stop
-from pntrack.measure.sweep.tally import Estimate, mean_of_folds
+from pntrack.measure.tally import rates
 
 Row = dict[str, Any]
 COUNT_NAMES = {"ber": ("bits", "bit_errors"), "tbler": ("blocks", "block_errors")}
@@ -27,23 +29,25 @@ class Measured:
         return [point.receiver.config.link.snr_db for point in self.points]
 
     def rates(self, metric: str) -> list[Estimate]:
-        return crossing.rates([point.tallies[metric] for point in self.points])
+        return rates([point.tallies[metric] for point in self.points])
 
     def evm_db(self) -> list[Estimate]:
         """The error power of the data samples over their nominal power."""
-        powers = (mean_of_folds(point.error_power / point.chunks) for point in self.points)
-        return [Estimate(*(10 * math.log10(x) if x else -math.inf for x in power)) for power in powers]
+        powers = (Estimate.of(jackknife(point.error_power / point.chunks)) for point in self.points)
+        return [Estimate(*(10 * math.log10(x) if x > 0 else -math.inf for x in power)) for power in powers]
 
     def crossing(self, metric: str, target: float) -> Crossing:
-        return crossing.crossing(self.snr_db, [point.tallies[metric] for point in self.points], target)
+        return crossing(self.snr_db, [point.tallies[metric] for point in self.points], target)
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Record):
     config: Config
     curves: list[Measured]
-    targets: list[tuple[str, float]]
+    goals: list[tuple[str, float]]
+    """Each a metric and its target."""
     stop: Stop
+    out: Path | None
 
     @property
     def metrics(self) -> list[str]:
@@ -65,23 +69,23 @@ class Sweep:
     def point_rows(self) -> list[Row]:
         rows = []
         for measured in self.curves:
-            rates, evm_db = {metric: measured.rates(metric) for metric in self.metrics}, measured.evm_db()
+            by_metric, evm_db = {metric: measured.rates(metric) for metric in self.metrics}, measured.evm_db()
             for i, (snr_db, point) in enumerate(zip(measured.snr_db, measured.points, strict=True)):
                 row = _identity(measured) | {"snr_db": snr_db, "symbols": point.symbols}
                 for metric, tally in point.tallies.items():
                     row |= zip(COUNT_NAMES[metric], (tally.trials, tally.errors), strict=True)
-                    row |= _columns(metric, rates[metric][i])
+                    row |= _columns(metric, by_metric[metric][i])
                 rows.append(row | _columns("evm_db", evm_db[i]) | {"saturations": point.saturations})
         return rows
 
     def target_rows(self) -> list[Row]:
         rows = []
-        for metric, target in self.targets:
+        for metric, target in self.goals:
             for measured in self.curves:
                 found, reference = measured.crossing(metric, target), self.reference(measured)
                 penalty = Estimate(math.nan, math.nan, math.nan)
                 if reference is not measured:
-                    penalty = crossing.penalty_db(found, reference.crossing(metric, target))
+                    penalty = penalty_db(found, reference.crossing(metric, target))
                 row = _identity(measured) | {"metric": metric, "target": target, "status": found.status}
                 rows.append(row | _columns("snr_db", found.snr_db) | _columns("penalty_db", penalty))
         return rows

@@ -1,6 +1,7 @@
 """The sweep: hands out chunks until every point has enough."""
 
 import itertools
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +12,7 @@ from pathlib import Path
 from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.io.atomic import output_folder
+from pntrack.measure import arguments
 from pntrack.measure.sweep import files, plan
 from pntrack.measure.sweep.chunk import MAX_RECEIVERS, Counts, Receiver, measure, model_digest, noise_key
 from pntrack.measure.sweep.journal import Journal, open_journal
@@ -18,6 +20,8 @@ from pntrack.measure.sweep.point import Point, Stop
 from pntrack.measure.sweep.results import Measured, Sweep
 from pntrack.measure.sweep.workers import Workers, open_workers
 from pntrack.progress import Progress, silent
+
+USUAL_TBLER = 0.1
 
 
 def sweep(
@@ -41,35 +45,47 @@ def sweep(
 
     The arguments are the options of `pntrack sweep`. With `out`, it writes its files there and resumes from them.
     """
-    if errors < 1 or max_symbols < 1:
-        raise InputError("--errors and --max-symbols must be at least 1")
-    targets = _targets(config, coded, target_ber, target_tbler)
-    grid = None if snr_db is None else plan.snr_grid(config, snr_db)
-    curves = plan.curves(config, estimators, vary or {}, coded, len(grid) if grid else plan.USUAL_SNRS)
+    arguments.check_job(config, progress)
+    stop = Stop(_count("--errors", errors), _count("--max-symbols", max_symbols))
+    folder = None if out is None else arguments.folder_path("out", out)
+    goals = _goals(config, coded, target_ber, target_tbler)
+    grid = None if snr_db is None else plan.snr_grid(config, arguments.numbers("snr_db", snr_db))
+    names = None if estimators is None else arguments.listed("estimators", estimators)
+    axes = {} if vary is None else arguments.key_values("vary", vary)
+    curves = plan.curves(config, names, axes, coded, len(grid) if grid else plan.USUAL_SNRS)
     grid = grid or plan.snr_grid(config, plan.default_snr_db(curve.config for curve in curves))
-    folder = None if out is None else Path(out)
     measured = [Measured(curve, _points(curve, grid, coded)) for curve in curves]
-    stop = Stop(errors, max_symbols)
     with output_folder(folder, "sweep", files.NAMES, force) if folder else nullcontext() as staged:
         with open_workers(workers, scheduler) as pool, open_journal(folder, force) as journal:
             _fill([point for curve in measured for point in curve.points], stop, coded, journal, pool, progress)
-        result = Sweep(config, measured, targets, stop)
+        result = Sweep(config, measured, goals, stop, folder)
         if staged:
             files.write(result, staged)
     return result
 
 
-def _targets(
+def _count(option: str, value: int) -> int:
+    if arguments.number(option, value) < 1:
+        raise InputError(f"{option} must be at least 1")
+    return math.ceil(value)
+
+
+def _goals(
     config: Config, coded: bool, ber: Sequence[float] | None, tbler: Sequence[float] | None
 ) -> list[tuple[str, float]]:
-    if tbler and not coded:
+    def rates(metric: str, given: Sequence[float] | None) -> list[float]:
+        return [] if given is None else arguments.numbers(f"target_{metric}", given)
+
+    if coded not in (True, False):
+        raise arguments.refusal("coded", coded, "True or False")
+    if rates("tbler", tbler) and not coded:
         raise InputError("an uncoded sweep has no TBLER; drop --uncoded or --target-tbler")
-    targets = [("ber", rate) for rate in ber or [config.loss.target_ber]]
-    targets += [("tbler", rate) for rate in tbler or [0.1] if coded]
-    for metric, rate in targets:
+    goals = [("ber", rate) for rate in rates("ber", ber) or [config.loss.target_ber]]
+    goals += [("tbler", rate) for rate in rates("tbler", tbler) or [config.loss.target_tbler or USUAL_TBLER] if coded]
+    for metric, rate in goals:
         if not 0 < rate < 1:
             raise InputError(f"--target-{metric} {rate} must lie between 0 and 1")
-    return list(dict.fromkeys(targets))
+    return list(dict.fromkeys(goals))
 
 
 def _points(curve: plan.Curve, grid: Sequence[float], coded: bool) -> list[Point]:

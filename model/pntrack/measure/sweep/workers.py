@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 from unittest import mock
 
-from pntrack.errors import InputError, ToolError
+from pntrack.errors import InputError, ToolError, whole_number
 
 MAX_WORKERS = 1024
 CONNECT_SECONDS = 10
@@ -34,7 +34,7 @@ def open_workers(count: int | None, scheduler: str | None) -> Iterator[Workers]:
         raise InputError("--workers counts local processes and --scheduler names a cluster; give one of them")
     if count is None:
         count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    elif not 1 <= count <= MAX_WORKERS:
+    elif not 1 <= whole_number("--workers", count, 1) <= MAX_WORKERS:
         raise InputError(f"--workers {count} must lie between 1 and {MAX_WORKERS}")
     if scheduler is None and count == 1:
         yield Workers(_at_once, lambda: 1)
@@ -88,7 +88,7 @@ def _cluster(address: str) -> Iterator[Workers]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise ToolError("--scheduler needs Dask; install pntrack with its extra `cluster`") from None
-    if not address.strip():
+    if not (isinstance(address, str) and address.strip()):
         raise InputError("--scheduler needs an address, as in tcp://host:8786")
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

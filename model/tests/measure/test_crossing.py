@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pntrack.measure.sweep.crossing import crossing, penalty_db, rates
-from pntrack.measure.sweep.tally import CLUSTERS, Tally
+from pntrack.measure.crossing import crossing, penalty_db
+from pntrack.measure.tally import CLUSTERS, Tally, rates
 
 
 def tally(errors, trials_per_cluster):

@@ -6,27 +6,18 @@ cluster of consecutive symbols, much longer than a burst, and the spread between
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from pntrack.measure.statistics import TAIL, Estimate
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+
 CLUSTERS = 16
 """Clusters in a chunk. Cluster i of every chunk adds to fold i, and the folds are the samples of a jackknife."""
-TAIL = 0.025
-"""On each side of a 95% interval."""
 FEW_BURSTS = 4
 """The largest of k bursts understates the next when k is small, so it is raised by FEW_BURSTS / k."""
-STUDENT = float(special.stdtrit(CLUSTERS - 1, 1 - TAIL))
-
-
-class Estimate(NamedTuple):
-    """A value with its 95% confidence interval. What is unknown is NaN, and an open end is infinite."""
-
-    value: float
-    low: float
-    high: float
 
 
 @dataclass
@@ -81,7 +72,13 @@ class Tally:
         return Estimate(errors / trials, low, high)
 
 
-def mean_of_folds(folds: NDArray[np.float64]) -> Estimate:
-    """The mean of one positive figure per fold."""
-    mean, margin = float(folds.mean()), STUDENT * float(folds.std(ddof=1)) / CLUSTERS**0.5
-    return Estimate(mean, max(0.0, mean - margin), mean + margin)
+def rates(tallies: Sequence[Tally]) -> list[Estimate]:
+    """The rates along a curve.
+
+    A point without errors assumes bursts like those of the last point that had some, or else of a whole symbol.
+    """
+    estimates, burst = [], max(1.0, tallies[0].trials_per_cluster / SYMBOLS_PER_SLOT)
+    for tally in tallies:
+        estimates.append(tally.rate(burst))
+        burst = tally.burst if tally.errors else burst
+    return estimates

@@ -1,0 +1,101 @@
+"""Dense float on stored noise, and another tracker's penalty against it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pntrack.config import Config
+from pntrack.estimators.pilots import Tracker
+from pntrack.estimators.track import float_tracker
+from pntrack.measure.record import Record
+from pntrack.measure.statistics import Estimate, Replicates, jackknife
+from pntrack.measure.trials import ErrorCurve, Trials
+
+Status = Literal["reached", "floor", "missed"]
+"""`floor`: the target is not clearly above float's error floor. `missed`: float meets it, but the tracker never does.
+In both cases the loss is one of signal-to-error ratio."""
+
+
+@dataclass(frozen=True)
+class Penalty(Record):
+    """One tracker against dense float, in dB."""
+
+    status: Status
+    total: Estimate
+
+    @property
+    def severity(self) -> tuple[bool, float]:
+        """To order penalties by. A target that only float meets is worse than any figure."""
+        return self.status == "missed", self.total.value
+
+    def exceeds(self, budget_db: float) -> bool:
+        return self.status == "missed" or self.total.value > budget_db
+
+    def within(self, budget_db: float) -> bool:
+        """Whether the whole interval is within the budget."""
+        return self.status != "missed" and self.total.high <= budget_db
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": self.status} | fields_of("loss_db", self.total)
+
+
+def fields_of(name: str, figure: Estimate | None) -> dict[str, Any]:
+    return {name: figure and figure.value, f"{name}_interval": figure and [figure.low, figure.high]}
+
+
+class Reference:
+    """Keep one to judge many trackers of the same link quickly.
+
+    With `coded` the target is `loss.target_tbler`. Another `stream` is fresh noise.
+    """
+
+    def __init__(self, config: Config, *, coded: bool = False, stream: int = 0) -> None:
+        self.config, self.trials = config, Trials(config, coded, stream)
+        self.curve = ErrorCurve(self.trials, float_tracker(config))
+
+    @cached_property
+    def floor(self) -> Estimate:
+        return self.curve.floor()
+
+    @cached_property
+    def snr_db(self) -> Replicates | None:
+        """The SNR that meets the target; None if the target is not clearly above the floor."""
+        return None if self.floor.high >= self.trials.target else self.curve.required_snr_db(self.config.link.snr_db)
+
+    @property
+    def working_snr_db(self) -> float:
+        """The SNR at which the loss is taken."""
+        return self.config.link.snr_db if self.snr_db is None else float(self.snr_db[0])
+
+    @cached_property
+    def energies(self) -> NDArray[np.float64]:
+        return self.trials.energies(self.curve.tracker, self.config.link.snr_db)
+
+    def penalty(self, tracker: Tracker) -> Penalty:
+        snr_db = self.required_snr_db(tracker)
+        if self.snr_db is not None and snr_db is not None:
+            return Penalty("reached", Estimate.of(snr_db - self.snr_db))
+        loss_db = self.error_ratio_db(self.trials.energies(tracker, self.config.link.snr_db))
+        return Penalty("floor" if self.snr_db is None else "missed", Estimate.of(loss_db))
+
+    def required_snr_db(self, tracker: Tracker) -> Replicates | None:
+        return None if self.snr_db is None else ErrorCurve(self.trials, tracker).required_snr_db(self.snr_db[0])
+
+    def error_ratio_db(self, energies: NDArray[np.float64]) -> Replicates:
+        """The loss in signal-to-error ratio of a tracker with these `Trials.energies` at `link.snr_db`."""
+        return error_ratio_db(jackknife(energies), jackknife(self.energies))
+
+
+def error_ratio_db(energies: NDArray[np.float64], dense: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A tracker's error power over float's, from their `Stretch.energies` on the same noise.
+
+    An output that is a little too small has less error power and no fewer bit errors. So such an output is scaled
+    up to float's power, and the gain's own error is then counted in full.
+    """
+    (error, along, signal), (least, dense_along, _) = energies.T, dense.T
+    gain = np.sqrt(np.clip((signal + 2 * along + error) / (signal + 2 * dense_along + least), 0.01, 1))
+    scaled = (error + 2 * (1 - gain) * along + (1 - gain) ** 2 * signal) / gain**2
+    return 10 * np.log10((scaled + (1 - gain) ** 2 * signal) / least)

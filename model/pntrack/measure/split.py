@@ -1,0 +1,71 @@
+"""The fixed model's loss at one target, split into the cost of the ROM's structure and that of quantisation."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pntrack.estimators.pilots import Tracker
+from pntrack.measure.reference import Penalty, Reference, Status, fields_of
+from pntrack.measure.statistics import Estimate, Replicates
+from pntrack.progress import Progress
+
+TRACKERS = ("dense", "banded", "fixed")
+"""Float with the paper's Z; float with the ROM's structure; the bit-true model."""
+
+
+@dataclass(frozen=True)
+class Split(Penalty):
+    """`total` is the sum of `structure` and `quantisation`."""
+
+    rate: Literal["ber", "tbler"]
+    target: float
+    symbols: int
+    structure: Estimate
+    quantisation: Estimate
+    floor: Estimate
+    """Dense float's error rate without white noise."""
+    required_snr_db: dict[str, Estimate | None]
+
+    def to_dict(self) -> dict[str, Any]:
+        result: dict[str, Any] = {
+            "status": self.status,
+            "metric": f"snr at target {self.rate}" if self.status == "reached" else "signal-to-error ratio",
+            f"target_{self.rate}": self.target,
+            "symbols": self.symbols,
+        }
+        figures: dict[str, Estimate | None] = {
+            "loss_db": self.total,
+            "structure_db": self.structure,
+            "quantisation_db": self.quantisation,
+            f"floor_{self.rate}": self.floor,
+        }
+        for name, figure in (figures | {f"{name}_snr_db": snr for name, snr in self.required_snr_db.items()}).items():
+            result |= fields_of(name, figure)
+        return result
+
+
+def split(
+    reference: Reference, trackers: dict[str, Tracker], ratios_db: dict[str, Replicates], progress: Progress
+) -> Split:
+    """Of the `banded` and the `fixed` tracker. Their losses in signal-to-error ratio serve if one misses the target."""
+    trials = reference.trials
+    step = f"SNR at the target {trials.metric.upper()}"
+    progress(step, 0, len(TRACKERS))
+    required = {"dense": reference.snr_db}
+    for name, tracker in trackers.items():
+        progress(step, len(required), len(TRACKERS))
+        required[name] = reference.required_snr_db(tracker)
+    progress(step, len(TRACKERS), len(TRACKERS))
+    met = {name: snr_db for name, snr_db in required.items() if snr_db is not None}
+    status: Status = "reached" if len(met) == len(TRACKERS) else "missed" if met else "floor"
+    dense, banded, fixed = ((met if status == "reached" else ratios_db)[name] for name in TRACKERS)
+    return Split(
+        status=status,
+        total=Estimate.of(fixed - dense),
+        rate=trials.metric,
+        target=trials.target,
+        symbols=trials.symbols,
+        structure=Estimate.of(banded - dense),
+        quantisation=Estimate.of(fixed - banded),
+        floor=reference.floor,
+        required_snr_db={name: Estimate.of(met[name]) if name in met else None for name in TRACKERS},
+    )

@@ -1,0 +1,72 @@
+"""Whether a loss is acceptable, and if not, what to do about it."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from pntrack.measure.blame import Blame, blame
+from pntrack.measure.designs import as_text
+from pntrack.measure.reference import Penalty, Reference
+from pntrack.measure.split import Split
+from pntrack.progress import Progress
+
+USUAL_BUDGET_DB = 0.1
+"""Without `loss.budget_db`, a loss above this gets a warning."""
+Grade = Literal["good", "unsure", "high", "over"]
+"""`unsure`: within the budget, but its interval is not. `high`: above the usual budget, with none given."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    grade: Grade
+    budget_db: float | None
+    worst: Split
+    """Of the targets, the one that decides."""
+    blame: Blame | None = None
+    command: str | None = None
+    """The `optimize` command to run."""
+
+    @classmethod
+    def of(cls, measured: Sequence[tuple[Reference, Split]], source: Sequence[str], progress: Progress) -> Self:
+        """`source` names the configuration on a command line, if it has a name."""
+        reference, worst = max(measured, key=lambda pair: pair[1].severity)
+        budget_db = reference.config.loss.budget_db
+        limit_db = USUAL_BUDGET_DB if budget_db is None else budget_db
+        if worst.exceeds(limit_db):
+            words = ["pntrack", "optimize", *source, "--max-loss-db", as_text(limit_db)]
+            culprit, command = blame(reference, worst, progress), shlex.join(words) if source else None
+            return cls("high" if budget_db is None else "over", budget_db, worst, culprit, command)
+        widest = max((split for _, split in measured), key=lambda split: split.total.high)
+        if budget_db is None or widest.within(budget_db):
+            return cls("good", budget_db, worst)
+        return cls("unsure", budget_db, widest)
+
+    def sentences(self) -> list[str]:
+        """The verdict, then the advice. There is nothing to say of a small loss without a budget."""
+        worst = self.worst
+        kind = "of signal-to-error ratio" if worst.status == "floor" else f"at {worst.rate.upper()} {worst.target:g}"
+        loss = f"The loss {kind} is {_amount(worst)}"
+        if self.budget_db is None:
+            if self.grade == "good":
+                return []
+            return [f"{loss}, above {USUAL_BUDGET_DB:g} dB; set loss.budget_db to what you accept.", *self._advice()]
+        budget = f"loss.budget_db = {as_text(self.budget_db)}"
+        if self.grade == "over":
+            return [f"{loss}, over {budget}.", *self._advice()]
+        if self.grade == "unsure":
+            return [f"{loss}, within {budget}, but may be {worst.total.high:.3f} dB; raise loss.symbols to be sure."]
+        return [f"{loss}, within {budget}."]
+
+    def _advice(self) -> list[str]:
+        limit = as_text(USUAL_BUDGET_DB if self.budget_db is None else self.budget_db)
+        cause = "No key alone lowers it."
+        if found := self.blame:
+            changes = " and ".join(f"{key} = {as_text(value)}" for key, value in found.changes.items())
+            cause = f"{found.key} = {as_text(found.value)} costs most: with {changes} it is {_amount(found.penalty)}."
+        search = f"run: {self.command}" if self.command else f"call pntrack.optimise(config, {limit})."
+        return [cause, f"For formats within {limit} dB, {search}"]
+
+
+def _amount(penalty: Penalty) -> str:
+    return "unbounded" if penalty.status == "missed" else f"{round(penalty.total.value, 3) + 0.0:.3f} dB"
