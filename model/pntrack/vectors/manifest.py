@@ -55,6 +55,8 @@ class Situations(BaseModel):
     """Why the impossible ones are; empty if there are none."""
     missed: list[str]
     """Those that are neither reached nor known to be impossible."""
+    unnamed: int = 0
+    """How many more entries of a large table are missed."""
 
 
 class Coverage(BaseModel):
@@ -73,13 +75,15 @@ class Coverage(BaseModel):
 
     @property
     def missed(self) -> int:
-        return sum(len(kind.missed) for kind in self.situations)
+        return sum(len(kind.missed) + kind.unnamed for kind in self.situations)
 
     @property
     def line(self) -> str:
         """For a verdict to print."""
         gaps = [
-            f"{kind.block} {kind.name} ({', '.join(kind.missed) if len(kind.missed) < 3 else len(kind.missed)})"
+            f"{kind.block}: {kind.missed[0]}"
+            if len(kind.missed) == 1
+            else f"{kind.block}: {len(kind.missed) + kind.unnamed} of its {kind.name}"
             for kind in self.situations
             if kind.missed
         ]

@@ -1,17 +1,39 @@
-"""Makes the sign-off of the top or of one block."""
+"""Makes a sign-off: the link, corners and random words, then whatever else it takes to reach each situation."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
 from pntrack.config import Config
+from pntrack.fixed.fast.refine import refine
 from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.formats import Words
 from pntrack.fixed.plan.rom import Rom
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.progress import Progress, silent
 from pntrack.vectors.manifest import Coverage
+from pntrack.vectors.signoff.candidates import Candidates, Inputs
+from pntrack.vectors.signoff.dice import Dice
+from pntrack.vectors.signoff.scope import Scope
+from pntrack.vectors.signoff.situation import Mask
+from pntrack.vectors.signoff.tally import Tally
+from pntrack.vectors.signoff.trial import Trial
 from pntrack.vectors.stimulus.corners import corner_inputs
-from pntrack.vectors.stimulus.generate import _random_tap, respond
-from pntrack.vectors.stored import TOP, Chunk, ports
+from pntrack.vectors.stimulus.generate import respond
+from pntrack.vectors.stored import TOP, Chunk
+
+MOST_SAMPLES = 1 << 17
+"""Icarus takes about 25 s for so many. Only large symbols go beyond, since FEWEST_ROUNDS must fit."""
+FEWEST_ROUNDS = 7
+_ROUND_SAMPLES = 1 << 12
+"""A round is whole slots: one, or as many as hold these samples."""
+_MOST_SLOTS = 12
+_POOL_SAMPLES = 1 << 17
+_POOL_SYMBOLS = (32, 512)
+_POOLS = 6
+"""The most pools of candidates in one round."""
+_MOST_WORK = 1 << 23
 
 
 @dataclass(frozen=True)
@@ -23,11 +45,94 @@ class SignOff:
 
 
 def make_signoff(config: Config, rom: Rom, block: str = TOP, progress: Progress = silent) -> SignOff:
-    """The same for the same formats, ROM and block, on every machine."""
-    plan = Plan.of(config)
-    banks = np.arange(28) % plan.banks
-    corners = respond(plan, rom, block, 0, corner_inputs(plan, rom, block, 0, banks), banks)
-    symbols = 28 + np.arange(4)
-    inputs = {name: _random_tap(plan.taps[name], symbols, (n,)) for n, name in enumerate(ports(plan, block)[0])}
-    random = respond(plan, rom, block, 28, inputs, symbols % plan.banks)
-    return SignOff([corners, random], Coverage(symbols=32, situations=[]))
+    """The same words for the same configuration, ROM and block, on every machine and for every seed and lane count."""
+    search = _Search(Scope(Plan.of(config), rom, block), progress)
+    plan, tally, draw = search.scope.plan, search.tally, search.candidates
+    search.keep(draw.link(config, search.symbols, search.banks))
+    search.keep(corner_inputs(plan, rom, block, int(search.symbols[0]), search.banks, first_case=0))
+    for directed in (False, True):
+        search.keep(draw.random(search.symbols, search.banks, search.cells, directed))
+    tally.argue()
+    rounds, idle = max(FEWEST_ROUNDS, MOST_SAMPLES // (search.length * plan.pattern.dft_size)), 0
+    while tally.left and len(search.chunks) < rounds and idle < 2:
+        left = tally.left
+        search.hunt()
+        idle = idle + 1 if tally.left == left else 0
+    progress("sign-off", tally.total, tally.total)
+    return SignOff(search.chunks, tally.coverage(int(search.symbols[0])))
+
+
+class _Search:
+    """Adds one round of symbols at a time. The pilots' signs differ by slot, so a candidate is made for its slot."""
+
+    def __init__(self, scope: Scope, progress: Progress) -> None:
+        self.scope, self._progress = scope, progress
+        self.tally, self.candidates = Tally(scope), Candidates(scope, Dice(0))
+        self.chunks: list[Chunk] = []
+        slots = _ROUND_SAMPLES // (SYMBOLS_PER_SLOT * scope.plan.pattern.dft_size) + 1
+        self.length = SYMBOLS_PER_SLOT * min(slots, _MOST_SLOTS)
+        self._report()
+
+    @property
+    def symbols(self) -> Words:
+        """The numbers of the next round's symbols."""
+        return len(self.chunks) * self.length + np.arange(self.length)
+
+    @property
+    def banks(self) -> Words:
+        """Each in turn. Now and then one stays, or is skipped."""
+        return (self.symbols + self.symbols // 5 - self.symbols // 7) % self.scope.plan.banks
+
+    @property
+    def cells(self) -> dict[int, Mask]:
+        """The cells that are still to be reached, by pass."""
+        tables = [entries for table, entries in self.tally.entries.items() if table.kind.startswith("cells")]
+        return dict(enumerate(tables, start=1))
+
+    def _report(self) -> None:
+        self._progress("sign-off", self.tally.total - self.tally.left, self.tally.total)
+
+    def keep(self, inputs: Inputs, banks: Words | None = None) -> None:
+        scope, banks = self.scope, self.banks if banks is None else banks
+        inputs = {name: words.astype(np.int32) for name, words in inputs.items()}
+        chunk = respond(scope.plan, scope.rom, scope.block, int(self.symbols[0]), inputs, banks)
+        taps = dict(chunk.taps)
+        if scope.block == "refine":
+            inner = refine(scope.plan.refine, scope.rom, taps["derotated"])[0]
+            taps |= zip(list(scope.plan.taps)[-len(inner) :], inner, strict=True)
+        self.tally.credit(Trial(scope, self.symbols, banks, taps), taps)
+        self.chunks.append(chunk)
+        self._report()
+
+    def hunt(self) -> None:
+        """A round of the candidates that show open situations, filled up with random symbols."""
+        banks, size = self.banks, self.scope.plan.pattern.dft_size
+        inputs = self.candidates.random(self.symbols, banks, self.cells, directed=False)
+        free = defaultdict(list)
+        for place, symbol in enumerate(self.symbols.tolist()):
+            free[symbol // SYMBOLS_PER_SLOT].append(place)
+        for _ in range(_POOLS):
+            if not self.tally.open or self.tally.work > _MOST_WORK or not any(free.values()):
+                break
+            places = self.candidates.dice.below(self.length, (int(np.clip(_POOL_SAMPLES // size, *_POOL_SYMBOLS)),))
+            symbols, drawn = self.symbols[places], self.banks[places]
+            pool = Trial.of(self.scope, symbols, drawn, self.candidates.random(symbols, drawn, self.cells, True))
+            for row, place in self._choose(pool, free).items():
+                banks[place] = drawn[row]
+                for name, words in inputs.items():
+                    words[..., place, :] = pool.taps[name][..., row, :]
+            self._report()
+        self.keep(inputs, banks)
+
+    def _choose(self, pool: Trial, free: dict[int, list[int]]) -> dict[int, int]:
+        """Rows of the pool, with their places in the round. One that is chosen already serves again if it can."""
+        chosen: dict[int, int] = {}
+        for situation in list(self.tally.open):
+            rows = self.tally.showing(situation, pool, np.array(list(chosen), np.intp)).tolist()
+            if chosen.keys().isdisjoint(rows):
+                fitting = [row for row in rows if free[pool.symbols[row] // SYMBOLS_PER_SLOT]]
+                if not fitting:
+                    continue
+                chosen[fitting[0]] = free[pool.symbols[fitting[0]] // SYMBOLS_PER_SLOT].pop()
+            del self.tally.open[situation]
+        return chosen

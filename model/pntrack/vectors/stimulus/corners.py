@@ -30,11 +30,13 @@ Case = Callable[[int], Words]
 _TIE_CANDIDATES = 1 << 18
 
 
-def corner_inputs(plan: Plan, rom: Rom, block: str, first_symbol: int, banks: NDArray[np.integer]) -> dict[str, Words]:
-    """The block's input taps for the symbols that use `banks`."""
-    symbols = first_symbol + np.arange(len(banks))
+def corner_inputs(
+    plan: Plan, rom: Rom, block: str, first_symbol: int, banks: NDArray[np.integer], first_case: int
+) -> dict[str, Words]:
+    """The block's input taps for the symbols that use `banks`. The list of cases starts at `first_case`."""
+    symbols = first_case + np.arange(len(banks))
     if block == TOP:
-        return {"input": _samples(plan, rom, symbols, banks)}
+        return {"input": _samples(plan, rom, symbols, banks, plan.pattern.signs(first_symbol, len(banks)))}
     if block == "z_filter":
         format = plan.taps["group"].format
         aims = _aims(_cases(plan, rom, format, 1, 1), symbols, banks)
@@ -67,12 +69,12 @@ def _cycled(words: Sequence[int] | Sequence[Pair], symbols: NDArray[np.integer],
     return np.array(words, np.int32).T.take(places % len(words), axis=-1)
 
 
-def _samples(plan: Plan, rom: Rom, symbols: NDArray[np.integer], banks: NDArray[np.integer]) -> Words:
+def _samples(plan: Plan, rom: Rom, symbols: NDArray[np.integer], banks: NDArray[np.integer], signs: Words) -> Words:
     """Corner words as data, around pilots that de-modulate to the symbol's case."""
     format, pattern = plan.taps["input"].format, plan.pattern
     aims = _aims(_cases(plan, rom, format, plan.summed_pilots, 2), symbols, banks)
     re, im = aims.repeat(plan.summed_pilots, axis=2)
-    sign_re, sign_im = pattern.signs(int(symbols[0]), len(symbols))
+    sign_re, sign_im = signs
     pairs, data = corner_pairs(format), pattern.data_positions
     samples = np.empty((2, len(symbols), pattern.dft_size), np.int32)
     samples[..., data] = _cycled(pairs, symbols, len(data))

@@ -71,7 +71,7 @@ def _link(config: Config, plan: Plan, rom: Rom, block: str) -> Iterator[Chunk]:
 def _corners(config: Config, plan: Plan, rom: Rom, block: str) -> Iterator[Chunk]:
     for first, count in _spans(config):
         banks = (first + np.arange(count)) % plan.banks
-        yield respond(plan, rom, block, first, corner_inputs(plan, rom, block, first, banks), banks)
+        yield respond(plan, rom, block, first, corner_inputs(plan, rom, block, first, banks, first), banks)
 
 
 def _random(config: Config, plan: Plan, rom: Rom, block: str) -> Iterator[Chunk]:

@@ -1,0 +1,160 @@
+"""refine: in each pass, each cell of the table, each stage of the window with its edges, and the turn."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from pntrack.fixed.blocks.refine_error import table_cell
+from pntrack.fixed.blocks.refine_rotate import turned
+from pntrack.fixed.catalogue import Context
+from pntrack.fixed.fast.refine_error import refine_error
+from pntrack.fixed.fast.refine_rotate import refine_rotate
+from pntrack.fixed.fast.refine_window import refine_window
+from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.refine import WINDOW_GUARD_BITS, RefinePlan
+from pntrack.vectors.signoff.scope import Scope
+from pntrack.vectors.signoff.situation import (
+    Mask,
+    Situation,
+    Table,
+    case,
+    low_bit,
+    rails,
+    tie_multiples,
+    ties,
+    top_bits,
+)
+from pntrack.vectors.signoff.wires import PARTS, Signals, Wires, pair
+
+
+def probe(context: Context, wire: Wires, samples: Words) -> Words:
+    """`window_N s` is the word ahead of stage s of pass N."""
+    plan = context.plan.refine
+    samples = wire.pair("derotated", samples)
+    for n, (table, stages) in enumerate(context.rom.passes, start=1):
+        cells = wire.pair(f"cell_{n}", np.stack(table_cell(plan, samples))) % len(table)
+        words = wire(f"error_{n}", table[cells[0], cells[1]]) << WINDOW_GUARD_BITS
+        for stage in range(stages):
+            centre, reach = wire(f"window_{n} {stage}", words), 1 << stage
+            left = wire(f"left_{n} {stage}", np.concatenate([centre[:, :reach], centre[:, :-reach]], axis=1))
+            right = wire(f"right_{n} {stage}", np.concatenate([centre[:, reach:], centre[:, -reach:]], axis=1))
+            sides = wire(f"sides_{n} {stage}", left + right) >> 1
+            words = wire(f"sum_{n} {stage}", sides + centre + 1) >> 1
+        wire.pair(f"turned_{n}", turned(plan, samples, wire(f"correction_{n}", words)))
+        samples = wire.saturate(f"turned_{n}", plan.sample_taps[n], plan.cut)
+    return samples
+
+
+def situations(scope: Scope) -> Iterator[Situation | Table]:
+    plan = scope.plan.refine
+    edges = cell_edges(plan)
+    filled = (edges[:-1] < edges[1:]) & (edges[:-1] <= -plan.cut.low)
+    possible = np.outer(filled, filled)
+    for n, (table, stages) in enumerate(scope.rom.passes, start=1):
+        never = "no word of the samples' format lies in the cell"
+        yield Table(f"cells of pass {n}", possible, never, "cell ({}, {})".format, partial(_wrong_cells, scope, n))
+        low, high = int(table[possible].min()), int(table[possible].max())
+        idle = "every entry that the pass can read is 0" * (low == high == 0)
+        yield from (replace(one, never=idle or one.never) for one in _pass(plan, n, stages, low, high))
+
+
+def cell_edges(plan: RefinePlan) -> Words:
+    """About the lowest positive word of each cell, and the end of the table. Negative words mirror them."""
+    edges = -(-(np.arange((1 << plan.cell_bits) + 1) << plan.scale_shift) // plan.scale)
+    return np.append(edges[:-1], max(edges[-1], edges[-2] + 1))
+
+
+def _pass(plan: RefinePlan, n: int, stages: int, low: int, high: int) -> Iterator[Situation]:
+    source, cut, step = plan.sample_taps[n - 1], plan.cut, 1 << plan.error.bits - 2
+    for signs in product((False, True), repeat=2):
+        label = f"a sample of pass {n} with signs ({', '.join('+-'[sign] for sign in signs)})"
+        yield case("quadrants", label, f"error_{n}", partial(_has_signs, source, signs), step)
+    for part in PARTS:
+        end = int(cell_edges(plan)[-1])
+        for label, first, last in (
+            ("beyond the table, positive", end, cut.high),
+            ("beyond the table, negative", cut.low, -end - 1),
+            ("of 0", 0, 0),
+            ("of -1", -1, -1),
+            ("at its lowest", cut.low, cut.low),
+        ):
+            never = "the table spans the whole format" * (first > last)
+            when = partial(_between, f"{source} {part}", first, last)
+            yield case("addresses", f"{source} {part} {label}", f"error_{n}", when, step, never)
+    yield from top_bits(f"error_{n}", plan.error.bits, low, high)
+    low, high = low << WINDOW_GUARD_BITS, high << WINDOW_GUARD_BITS
+    for stage in range(stages):
+        yield from _stage(plan, f"_{n} {stage}", stage, low, high)
+    yield from top_bits(f"correction_{n}", plan.correction.bits, low, high)
+    yield low_bit(f"correction_{n}", max(0, WINDOW_GUARD_BITS - 2 * stages))
+    peak = -cut.low * ((1 << cut.drop) + max(high, -low))
+    for part in PARTS:
+        exact, target = f"turned_{n} {part}", f"{plan.sample_taps[n]} {part}"
+        yield from top_bits(exact, cut.bits + plan.correction.bits, -peak, peak)
+        words = tie_multiples(cut, 1 << max(0, WINDOW_GUARD_BITS - 2 * stages), -peak, peak)
+        yield from ties(exact, target, cut, words, "the low bits of the correction are zeros")
+        yield from rails(target, cut, -peak, peak)
+
+
+def _has_signs(source: str, negative: tuple[bool, ...], s: Signals) -> Mask:
+    return np.asarray(((pair(s, source) < 0) == np.reshape(negative, (2, 1, 1))).all(axis=0))
+
+
+def _between(signal: str, first: int, last: int, s: Signals) -> Mask:
+    return np.asarray((first <= s[signal]) & (s[signal] <= last))
+
+
+def _stage(plan: RefinePlan, tag: str, stage: int, low: int, high: int) -> Iterator[Situation]:
+    yield from top_bits(f"sides{tag}", plan.correction.bits + 1, 2 * low, 2 * high)
+    yield from top_bits(f"sum{tag}", plan.correction.bits + 1, 2 * low + 1, 2 * high + 1)
+    for name, exact in (("sides", stage < 2), ("sum", stage < 1)):
+        for negative in (False, True):
+            label = f"a {'negative' if negative else 'positive'} tie in {name}{tag}"
+            wrong = partial(_tie_across, f"{name}{tag}", int(name == "sides"), negative)
+            yield Situation(
+                "ties", label, f"{name}{tag}", wrong, "the guard bits keep the first halvings exact" * exact
+            )
+    for side, outside, inside in (("left", (1 << stage) - 1, 1 << stage), ("right", -1 << stage, ~(1 << stage))):
+        for label, place in (("last outside", outside), ("first inside", inside)):
+            wrong = partial(_wrong_side, f"{side}{tag}", place, 1 << plan.correction.bits - 2)
+            yield Situation("symbol edges", f"the {label} of {side}{tag}", f"{side}{tag}", wrong)
+
+
+def _tie_across(signal: str, parity: int, negative: bool, s: Signals) -> Words:
+    word = s[signal]
+    return word + (2 * parity - 1) * ((word & 1 == parity) & ((word < 0) == negative))
+
+
+def _wrong_side(signal: str, place: int, step: int, s: Signals) -> Words:
+    size = s[signal].shape[1]
+    return s[signal] ^ step * (np.arange(size) == place % size)
+
+
+def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wanted: Mask) -> Mask:
+    """Flips the lowest bit of each entry in turn, in a piece of the symbol that holds all that it can change."""
+    plan, passes = scope.plan.refine, scope.rom.passes[n - 1 :]
+    cell_re, cell_im = table_cell(plan, taps[plan.sample_taps[n - 1]])
+    cell, size = cell_re * len(wanted) + cell_im, cell_re.size
+    cells, sample = np.unique(cell, return_index=True)
+    cells, sample = cells[wanted.flat[cells]], sample[wanted.flat[cells]]
+    reach, shown = sum(1 << stages for _, stages in passes), np.zeros_like(wanted)
+    if not cells.size:
+        return shown
+    length = min(size, 3 * reach + 2)
+    places = np.clip(sample - length // 2, 0, size - length)[:, None] + np.arange(length)
+    samples, error = (
+        taps[plan.sample_taps[n - 1]][:, places],
+        taps[f"error_{n}"][places] ^ (cell[places] == cells[:, None]),
+    )
+    for later, (table, stages) in enumerate(passes):
+        error = refine_error(plan, table, samples) if later else error
+        samples = refine_rotate(plan, samples, refine_window(plan, stages, error))[0]
+    # Near a cut end the piece differs from the symbol anyway.
+    whole = ((places >= places[:, :1] + reach) | (places[:, :1] == 0)) & (
+        (places <= places[:, -1:] - reach) | (places[:, -1:] == size - 1)
+    )
+    shown.flat[cells] = ((samples != taps["output"][:, places]).any(axis=0) & whole).any(axis=1)
+    return shown

@@ -1,0 +1,117 @@
+"""z_filter: each coefficient of each row and bank, the widest sums, and the rounding and saturation of the estimate."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from pntrack.fixed.catalogue import Context
+from pntrack.fixed.fast.cordic_arg import cordic_arg
+from pntrack.fixed.fast.cordic_rotate import cordic_rotate
+from pntrack.fixed.fast.gain import gain
+from pntrack.fixed.fast.z_filter import z_filter
+from pntrack.fixed.plan.formats import Words, rounded
+from pntrack.vectors.signoff.scope import Scope
+from pntrack.vectors.signoff.situation import (
+    Mask,
+    Situation,
+    Table,
+    low_bit,
+    other_way,
+    rails,
+    tie_multiples,
+    ties,
+    top_bits,
+)
+from pntrack.vectors.signoff.wires import PARTS, Signals, Wires
+
+MOST_LANES = 8
+_MOST_WORDS = 1 << 18
+
+
+def probe(context: Context, wire: Wires, group: Words) -> Words:
+    """Of a row's products, only that with the largest coefficient is on a wire."""
+    plan, rom, banks = context.plan, context.rom, context.banks
+    used, index = np.unique(banks, return_inverse=True)
+    column = np.abs(rom.coefs[used]).argmax(axis=-1)[index]
+    coef = rom.coefs[banks[:, None], np.arange(column.shape[1]), column]
+    product = np.take_along_axis(group, (rom.starts[banks] + column)[None], axis=-1).astype(np.int64) * coef
+    others = z_filter(plan, rom, group, banks)[0] - product
+    wire.pair("accumulator", others + wire.pair("product", product))
+    return wire.saturate("accumulator", "estimate", plan.estimate_cut)
+
+
+def situations(scope: Scope) -> Iterator[Situation | Table]:
+    plan, cut, coefs = scope.plan, scope.plan.estimate_cut, scope.rom.coefs
+    grain = int(np.gcd.reduce(coefs, axis=None))
+    largest = np.take_along_axis(coefs, np.abs(coefs).argmax(axis=-1)[..., None], axis=-1)
+    for n, part in enumerate(PARTS):
+        source, target = f"accumulator {part}", f"estimate {part}"
+        low, high = int(scope.accumulator_range[0][n].min()), int(scope.accumulator_range[1][n].max())
+        inputs = (int(scope.group_range[0][n].min()), int(scope.group_range[1][n].max()))
+        products = [word * int(coef) for word in inputs for coef in (largest.min(), largest.max())]
+        product_bits = plan.taps["group"].format.bits + plan.coef.bits
+        yield from top_bits(f"product {part}", product_bits, min(products), max(products))
+        yield from top_bits(source, plan.taps["accumulator"].format.bits, low, high)
+        yield from ties(source, target, cut, tie_multiples(cut, grain, low, high), "no sum of the coefficients ties")
+        yield from rails(target, cut, low, high, None if scope.alone else partial(_rail_unseen, scope, n))
+        yield low_bit(target, cut.pad)
+        lanes = min(MOST_LANES // plan.row_step, plan.taps["estimate"].length)
+        for lane in range(lanes if lanes > 1 and tie_multiples(cut, grain, low, high).size else 0):
+            label = f"a tie in {target} in a row {lane} modulo {lanes}"
+            yield Situation("ties", label, f"rounded {target}", partial(_tie_in_lane, scope, source, lane, lanes))
+    step = _coef_step(scope)
+    yield Table(
+        f"coefficients, wrong by {step}" if step else "coefficients, of the wrong sign",
+        np.ones(coefs.shape, np.bool_),
+        "",
+        "bank {}, row {}, column {}".format,
+        partial(_wrong_coefs, scope, step),
+    )
+
+
+def _tie_in_lane(scope: Scope, source: str, lane: int, lanes: int, s: Signals) -> Words:
+    cut, mine = scope.plan.estimate_cut, np.arange(s[source].shape[1]) % lanes == lane
+    return other_way(source, cut, lambda word: mine & (word % (1 << cut.drop) == 1 << cut.drop - 1), s)
+
+
+def _rail_unseen(scope: Scope, part: int, rail: int) -> str:
+    """|I| + |Q| of a pilot is bounded. So with one part at the rail, the other is small, and all can be tried."""
+    plan, cut = scope.plan, scope.plan.estimate_cut
+    weight = int(np.abs(scope.rom.coefs).sum(axis=-1).max())
+    both = (weight * plan.summed_pilots << plan.taps["input"].format.bits + cut.pad) >> cut.drop
+    if (reach := both - cut.high + 1) > _MOST_WORDS:
+        return ""
+    other = np.arange(max(-reach, cut.low), min(reach, cut.high) + 1)
+    words = (np.stack([np.full_like(other, word), other])[:: 1 - 2 * part] for word in (rail, rail - np.sign(rail)))
+    same = np.array_equal(*(cordic_arg(plan.arg, word) for word in words))
+    return "beside the rail the other part is so small that the next word has the same angle" * same
+
+
+def _coef_step(scope: Scope) -> int:
+    """The smallest error of a coefficient that the path resolves. With a single column only its sign matters: 0."""
+    plan = scope.plan
+    resolved = plan.estimate_cut.bits
+    if not scope.alone:
+        if plan.row_coefs == 1:
+            return 0
+        resolved = min(resolved, len(plan.arg.atan) + 1, plan.arg.angle.bits + 1 - scope.angle_step.bit_length())
+    return 1 << max(0, plan.coef.bits - max(1, resolved - 2))
+
+
+def _wrong_coefs(scope: Scope, step: int, taps: Mapping[str, Words], bank: int, wanted: Mask) -> Mask:
+    """The first sample of a row depends on no other row. It is watched ahead of any refinement."""
+    plan, cut, shown = scope.plan, scope.plan.estimate_cut, np.zeros_like(wanted)
+    entries = np.flatnonzero(wanted[bank])
+    for first in range(0, entries.size, _MOST_WORDS):
+        row, column = np.divmod(entries[first : first + _MOST_WORDS], plan.row_coefs)
+        coef = scope.rom.coefs[bank, row, column].astype(np.int64)
+        error = (coef ^ (step or -1)) - coef
+        exact = taps["accumulator"][:, row] + taps["group"][:, scope.rom.starts[bank, row] + column] * error
+        got, right = rounded(exact, cut).clip(cut.low, cut.high), taps["estimate"][:, row]
+        if not scope.alone:
+            sample = row * plan.row_step
+            got = gain(plan.gain, cordic_rotate(plan.rotate, taps["input"][:, sample], cordic_arg(plan.arg, got)))[0]
+            right = taps[plan.refine.sample_taps[0]][:, sample]
+        shown[bank, row, column] = (got != right).any(axis=0)
+    return shown

@@ -1,0 +1,75 @@
+"""What a sign-off is made for: the top or one block, with its formats and its ROM."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pntrack.fixed.catalogue import Block, blocks_of
+from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.rom import Rom
+from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
+from pntrack.vectors.stored import TOP, ports
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    plan: Plan
+    rom: Rom
+    block: str
+
+    @property
+    def alone(self) -> bool:
+        """A block alone gets any word of its input formats, and its own output shows every error."""
+        return self.block != TOP
+
+    @cached_property
+    def blocks(self) -> dict[str, Block]:
+        """In the order of the path."""
+        return {name: block for name, block in blocks_of(self.plan).items() if self.block in (TOP, name)}
+
+    @cached_property
+    def output(self) -> str:
+        return ports(self.plan, self.block)[1][-1]
+
+    @cached_property
+    def frame_signs(self) -> Words:
+        """The pilots' signs in each slot."""
+        return self.plan.pattern.signs(0, SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)[:, ::SYMBOLS_PER_SLOT].copy()
+
+    def signs(self, symbols: Words) -> Words:
+        return self.frame_signs.take(symbols // SYMBOLS_PER_SLOT % SLOTS_PER_FRAME, axis=1)
+
+    @cached_property
+    def angle_step(self) -> int:
+        """The smallest error of an angle that the blocks behind it resolve."""
+        plan = self.plan
+        resolved = min(plan.rotate.source.bits, plan.gain.cut.bits, len(plan.rotate.atan) + 2)
+        return 1 if self.alone else 1 << max(0, plan.arg.angle.bits - resolved)
+
+    @cached_property
+    def pilot_range(self) -> tuple[Words, Words]:
+        """The lowest and the highest word, as [part, slot, pilot]. A word of the input is one larger when negated."""
+        format, (re, im) = self.plan.taps["input"].format, self.frame_signs.astype(np.int32)
+        negated = np.stack([(re < 0) * 1 + (im < 0), (re < 0) * 1 + (im > 0)])
+        return 2 * format.low + negated, 2 * format.high + negated
+
+    @cached_property
+    def group_range(self) -> tuple[Words, Words]:
+        """The lowest and the highest word in any slot, as [part, input]."""
+        tap, count = self.plan.taps["group"], self.plan.summed_pilots
+        if self.alone:
+            format, times = (tap.format, 1) if self.block == "z_filter" else (self.plan.taps["pilot"].format, count)
+            return np.full((2, tap.length), format.low * times), np.full((2, tap.length), format.high * times)
+        low, high = (ends.reshape(2, SLOTS_PER_FRAME, -1, count).sum(axis=-1) for ends in self.pilot_range)
+        return low.min(axis=1), high.max(axis=1)
+
+    @cached_property
+    def accumulator_range(self) -> tuple[Words, Words]:
+        """The lowest and the highest word, as [part, bank, row]."""
+        low, high = (np.zeros((2, *self.rom.starts.shape), np.int64) for _ in range(2))
+        for k in range(self.plan.row_coefs):
+            ends = [end[:, self.rom.starts + k] * self.rom.coefs[..., k].astype(np.int64) for end in self.group_range]
+            low, high = low + np.minimum(*ends), high + np.maximum(*ends)
+        return low, high

@@ -1,0 +1,67 @@
+"""Some symbols through the model, and through the model with a fault."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from pntrack.fixed.catalogue import Context
+from pntrack.fixed.plan.formats import Words, wrapped
+from pntrack.vectors.signoff.blocks import PROBED
+from pntrack.vectors.signoff.scope import Scope
+from pntrack.vectors.signoff.wires import Fault, Signals, Wires
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The symbols need not follow each other: no block keeps anything from one to the next."""
+
+    scope: Scope
+    symbols: Words
+    """The number of each from the start of the frame."""
+    banks: Words
+    taps: dict[str, Words]
+    _signals: dict[str, Signals] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, scope: Scope, symbols: Words, banks: Words, inputs: Mapping[str, Words]) -> Self:
+        trial = cls(scope, symbols, banks, dict(inputs))
+        context = trial.context
+        for block in scope.blocks.values():
+            trial.taps.update(block.run(context, trial.taps))
+        return trial
+
+    @property
+    def context(self) -> Context:
+        return Context(self.scope.plan, self.scope.rom, self.scope.signs(self.symbols), self.banks)
+
+    def pick(self, rows: Words) -> "Trial":
+        taps = {name: words[..., rows, :] for name, words in self.taps.items()}
+        return Trial(self.scope, self.symbols[rows], self.banks[rows], taps)
+
+    def signals(self, block: str) -> Signals:
+        if block not in self._signals:
+            self._signals[block] = self._probe(block, {})[1]
+        return self._signals[block]
+
+    def _probe(self, block: str, fault: Fault) -> tuple[Words, Signals]:
+        wire, ports = Wires(fault), self.scope.blocks[block]
+        wire["symbol"] = self.symbols[:, None]
+        words = PROBED[block].probe(self.context, wire, *(self.taps[name] for name in ports.inputs))
+        return wrapped(words, self.scope.plan.taps[ports.outputs[-1]].format.bits), wire
+
+    def faulty(self, block: str, fault: Fault) -> dict[str, Words]:
+        """The taps at the blocks' ports, with `fault` in `block`."""
+        return self.behind(block, self._probe(block, fault)[0])
+
+    def behind(self, block: str, words: Words) -> dict[str, Words]:
+        """The taps at the blocks' ports, if `block` gives `words`."""
+        names, taps, context = list(self.scope.blocks), dict(self.taps), self.context
+        changed = {self.scope.blocks[block].outputs[-1]: words}
+        for later in names[names.index(block) + 1 :]:
+            if all(np.array_equal(new, taps[name]) for name, new in changed.items()):
+                break
+            taps |= changed
+            changed = self.scope.blocks[later].run(context, taps)
+        return taps | changed
