@@ -112,6 +112,16 @@ class Manifest(BaseModel):
     """SHA-256 of each file, with LF line ends."""
     coverage: Coverage | None = None
     """Of the sign-off, in a kit and in its sign-off. A bare set has none."""
+    out: Annotated[Path | None, Field(exclude=True)] = None
+    """The set's folder. It is not stored."""
+
+    @property
+    def samples(self) -> int:
+        return self.symbols * int(self.config["link"]["dft_size"])
+
+    @property
+    def taps(self) -> list[str]:
+        return list(self.formats)
 
     def text(self) -> str:
         fields = self.model_dump(mode="json", exclude=set() if self.coverage else {"coverage"})
@@ -131,7 +141,7 @@ def read_manifest(folder: Path) -> Manifest:
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}, and this release reads {FORMAT_VERSION}; upgrade it")
     try:
-        return Manifest.model_validate(data)
+        return Manifest.model_validate(data).model_copy(update={"out": folder})
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(str(part) for part in first["loc"])[:80] or "the whole"

@@ -11,12 +11,15 @@ from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.rom import Rom, RomLayout
+from pntrack.hardware.constant_files import HEADER_FILE, VHDL_FILE
 from pntrack.hardware.core import Core
-from pntrack.hardware.sv_package import PACKAGE_FILE, memory_texts, sv_package
+from pntrack.hardware.prefix import prefixed
+from pntrack.hardware.sv_package import PACKAGE_FILE, generated_files, memory_shapes
 from pntrack.io.configfile import config_toml
 from pntrack.progress import Progress, silent
 from pntrack.vectors.exports.datasheet import DATASHEET_FILE, datasheet
 from pntrack.vectors.exports.files import SIGNS, Piece, filter_files, port_files
+from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS
 from pntrack.vectors.manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
 from pntrack.vectors.signoff.make import make_signoff
 from pntrack.vectors.stored import (
@@ -51,6 +54,25 @@ def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:
         needed += symbols * tap.length * (len(f"{symbols},{tap.length},") + 2 * len(f"{tap.format.low},"))
     if needed > (free := shutil.disk_usage(folder).free):
         raise InputError(f"the set needs about {needed:,} bytes, and the disk has {free:,} free; lower vectors.symbols")
+
+
+def set_names(config: Config, block: str, bare: bool) -> list[str]:
+    """The files that `write_set` will write."""
+    plan, prefix = Plan.of(config), config.rtl.prefix
+    names = [MANIFEST_FILE, SYMBOLS_FILE, BANKS_FILE, *(f"{tap}.mem" for tap in stored_taps(plan, block))]
+    names += dict.fromkeys(
+        [*memory_shapes(plan), *(prefixed(name, prefix) for name in (*memory_shapes(plan), PACKAGE_FILE))]
+    )
+    if bare:
+        return [CONFIG_FILE, *names]
+    names += [SIGNS_FILE, *(f"{SIGNOFF}/{name}" for name in (*names, SIGNS_FILE, COVERAGE_FILE))]
+    names += [CONFIG_FILE, DATASHEET_FILE, prefixed(VHDL_FILE, prefix), prefixed(HEADER_FILE, prefix)]
+    taps = [tap for side in ports(plan, block) for tap in side]
+    memories = ["starts", "coefs", *(name.removesuffix(".mem") for name in memory_shapes(plan))]
+    memories += [tap for tap in taps if config.vectors.symbols * plan.taps[tap].length <= MAX_MEMORY_WORDS]
+    tables = ["rom", *taps, *["refine_table"] * bool(plan.refine.passes)]
+    exports = [f"{name}.{kind}" for name in memories for kind in ("coe", "mif")] + [f"{name}.csv" for name in tables]
+    return names + [f"memories/{name}" for name in (*exports, "starts.mem", "coefs.mem")]
 
 
 class _Files:
@@ -118,7 +140,7 @@ def write_signoff(folder: Path, config: Config, block: str, rom: Rom, progress: 
     core, files, saturations = Core.of(config), _Files(folder), Counter[str]()
     for chunk in signoff.chunks:
         files.extend(_chunk_files(core.plan, block, chunk))
-        files.append(SIGNS_FILE, sign_lines(core.plan, chunk))
+        files.append(SIGNS_FILE, _sign_lines(core.plan, chunk))
         saturations.update(chunk.saturations)
     files.append(COVERAGE_FILE, f"{signoff.coverage.line}\n")
     manifest = _manifest(config.replace({"vectors.symbols": signoff.coverage.symbols}), block, SIGNOFF, saturations)
@@ -132,14 +154,13 @@ def _chunk_files(plan: Plan, block: str, chunk: Chunk) -> Iterator[Piece]:
     yield BANKS_FILE, mem_lines(BANKS, chunk.banks)
 
 
-def sign_lines(plan: Plan, chunk: Chunk) -> bytes:
+def _sign_lines(plan: Plan, chunk: Chunk) -> bytes:
     return mem_lines(SIGNS, (plan.pattern.signs(chunk.first_symbol, len(chunk.banks)) < 0).astype("i1"))
 
 
 def _finish(files: _Files, core: Core, rom: Rom, manifest: Manifest) -> Manifest:
     """Adds what every set has beside its words, and last the manifest."""
-    files.extend(memory_texts(core.plan, rom).items())
-    files.append(PACKAGE_FILE, sv_package(core))
+    files.extend(generated_files(core, rom).items())
     files.append(SYMBOLS_FILE, f"{manifest.symbols}\n")
     manifest.checksums = dict(sorted((manifest.checksums | files.checksums()).items()))
     files.append(MANIFEST_FILE, manifest.text())

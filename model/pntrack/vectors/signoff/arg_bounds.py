@@ -18,7 +18,9 @@ def stays_within(plan: ArgPlan, name: str, step: int, low: int, high: int) -> bo
         if not doubtful.any() or size == 1:
             return not doubtful.any()
         size //= 2
-        x, y = ((side[doubtful, None] + size * np.array(at)).ravel() for side, at in ((x, (0, 0, 1, 1)), (y, (0, 1, 0, 1))))
+        x, y = (
+            (side[doubtful, None] + size * np.array(at)).ravel() for side, at in ((x, (0, 0, 1, 1)), (y, (0, 1, 0, 1)))
+        )
     return False
 
 

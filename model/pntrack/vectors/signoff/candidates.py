@@ -1,4 +1,4 @@
-"""Symbols that may go into a sign-off. Floats are only added, multiplied and divided, which every machine does alike."""
+"""Symbols that may go into a sign-off. Floats meet only the four basic operations, which every machine does alike."""
 
 import math
 from collections.abc import Mapping

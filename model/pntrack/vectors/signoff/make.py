@@ -26,7 +26,7 @@ from pntrack.vectors.stored import TOP, Chunk
 MOST_SAMPLES = 1 << 17
 """Icarus takes about 25 s for so many. Only large symbols go beyond, since FEWEST_ROUNDS must fit."""
 FEWEST_ROUNDS = 7
-_ROUND_SAMPLES = 1 << 12
+_ROUND_SAMPLES = 3 << 10
 """A round is whole slots: one, or as many as hold these samples."""
 _MOST_SLOTS = 12
 _POOL_SAMPLES = 1 << 17

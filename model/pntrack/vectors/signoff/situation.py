@@ -45,7 +45,7 @@ class Table:
 
 
 def case(kind: str, label: str, signal: str, when: When, step: int = 1, never: str = "") -> Situation:
-    """The fault is an error of `step`, which is a power of two, wherever `when` holds."""
+    """The fault is that the bits of `step` are inverted wherever `when` holds."""
     return Situation(kind, label, signal, lambda s: s[signal] ^ when(s) * step, never)
 
 

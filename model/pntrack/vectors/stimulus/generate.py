@@ -52,20 +52,27 @@ def respond(
     return Chunk(first_symbol, taps, banks, saturations)
 
 
+def seen_by(plan: Plan, rom: Rom, block: str, first_symbol: int, samples: Words, banks: NDArray[np.integer]) -> Chunk:
+    """The block's taps, while the core gets `samples`."""
+    whole, names = respond(plan, rom, TOP, first_symbol, {"input": samples}, banks), stored_taps(plan, block)
+    counted = names if block == TOP else ports(plan, block)[1]
+    saturations = Counter({name: count for name, count in whole.saturations.items() if name in counted})
+    return Chunk(first_symbol, {name: whole.taps[name] for name in names}, banks, saturations)
+
+
 def _spans(config: Config) -> Iterator[tuple[int, int]]:
     return chunk_spans(config.vectors.symbols, config.link.dft_size)
 
 
 def _link(config: Config, plan: Plan, rom: Rom, block: str) -> Iterator[Chunk]:
-    select, names = bank_selector(config), stored_taps(plan, block)
-    counted = names if block == TOP else ports(plan, block)[1]
+    select = bank_selector(config)
     for batch in batches(config, config.vectors.symbols):
         first, received = batch.first_symbol, batch.received(config.link.snr_db)
         samples, clipped = quantise(plan, received)
-        whole = respond(plan, rom, TOP, first, {"input": samples}, select(received, first))
-        whole.saturations["input"] = clipped
-        saturations = Counter({name: count for name, count in whole.saturations.items() if name in counted})
-        yield Chunk(first, {name: whole.taps[name] for name in names}, whole.banks, saturations)
+        chunk = seen_by(plan, rom, block, first, samples, select(received, first))
+        if block == TOP:
+            chunk.saturations["input"] = clipped
+        yield chunk
 
 
 def _corners(config: Config, plan: Plan, rom: Rom, block: str) -> Iterator[Chunk]:

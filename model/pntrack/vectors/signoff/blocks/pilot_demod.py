@@ -27,7 +27,7 @@ def situations(scope: Scope) -> Iterator[Situation]:
         never = "" if occurs else "no pilot of the frame has these signs"
         for sample in product((format.low, format.high), repeat=2):
             label, when = f"the sample {sample} on the pilot {signs}", partial(_meets, signs, sample)
-            yield case("extreme pilots", label, "pilot I", when, 1 << format.bits - 1, never)
+            yield case("extreme pilots", label, "pilot I", when, -1 << format.bits - 1, never)
     for part, low, high in zip(PARTS, *scope.pilot_range, strict=True):
         yield from top_bits(f"pilot {part}", bits, int(low.min()), int(high.max()))
         yield low_bit(f"pilot {part}")
