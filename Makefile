@@ -43,7 +43,7 @@ bench: .venv/all ## each speed beside its baseline
 paper: .venv/base ## the paper's figures and the tables of docs/studies/paper.md
 	$(BIN)/python model/studies/paper.py --out "$(OUT)/paper"
 
-hardware: .venv/all ## the tables of resources and routed clock rates in docs/core.md
+hardware: .venv/all ## the tables of resources and routed clock rates in docs/studies/hardware.md
 	$(CAMPAIGN).hardware
 
 studies: .venv/all ## the other measurements of the manual, into OUT

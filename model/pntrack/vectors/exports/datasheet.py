@@ -52,10 +52,8 @@ def datasheet(config: Config, manifest: Manifest) -> str:
 
     source = files(__package__).joinpath("datasheet.md.j2").read_text(encoding="utf-8")
     core = Core.of(config)
-    template = Template(
-        prefixed(source, core.prefix), undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
-    )
-    return template.render(
+    template = Template(source, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
+    text = template.render(
         set=manifest,
         config=config,
         core=core,
@@ -67,6 +65,7 @@ def datasheet(config: Config, manifest: Manifest) -> str:
         datapath=_functions(_source("blocks", "datapath")),
         listings=[_listing(core.plan, name) for name in _modules(core.plan, manifest.block)],
     )
+    return prefixed(text, core.prefix)
 
 
 def _modules(plan: Plan, block: str) -> tuple[str, ...]:
