@@ -15,7 +15,7 @@ _MODULES = {
     "simulate": "link.simulate",
     "track": "captures.track",
     "trace": "engines",
-    "train": "estimators.filter.learn",
+    "train": "captures.train",
     "measure_loss": "measure.loss",
     "optimise": "widths.optimise",
     "sweep": "measure.sweep.run",

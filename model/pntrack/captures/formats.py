@@ -1,33 +1,30 @@
-"""Where the samples lie in each kind of capture file. Text and MATLAB files go through a temporary file."""
+"""Tells the format of a capture, and opens it. Text goes through a temporary file."""
 
-import hashlib
-import json
 import math
-import re
-import tarfile
 import tempfile
-import warnings
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from pntrack.captures import npy
+from pntrack.captures.iq_tar import open_iq_tar
+from pntrack.captures.matlab import open_matlab
+from pntrack.captures.sigmf import meta_path, open_sigmf
+from pntrack.captures.stored import Samples, Stored, by_rows, check_count, interleaved
 from pntrack.captures.text_samples import spool_csv
 from pntrack.errors import InputError, suggest
-from pntrack.io.text import check_file, excerpt
+from pntrack.io.signals.choice import Choice
+from pntrack.io.text import check_file
 
-MAX_SAMPLES = 1 << 34
-MAX_MAT_SAMPLES = 1 << 27
-"""A .mat file is read whole. This is 2 GiB of complex doubles, the most that MATLAB puts in a -v7 variable."""
-MAX_META_BYTES = 64 << 20
 FORMATS = {
     "npy": (".npy",),
-    "sigmf": (".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf.gz", ".sigmf.xz"),
+    "sigmf": (".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.tar"),
+    "iq.tar": (".iq.tar",),
     "mat": (".mat",),
-    "csv": (".csv", ".tsv", ".txt"),
+    "csv": (".csv", ".tsv", ".txt", ".lst", ".log"),
     "int16": (".ci16", ".cs16", ".sc16", ".i16", ".int16"),
     "float32": (".cf32", ".fc32", ".cfile", ".f32", ".float32"),
 }
@@ -35,53 +32,53 @@ FORMATS = {
 
 
 @dataclass(frozen=True)
-class Stored:
-    """Complex samples in a binary file. An integer `dtype` is that of I and of Q, which alternate."""
+class Selection:
+    """Which samples of a file are meant. The fields are the options of `track` and `train`."""
 
-    file: IO[bytes]
-    start: int
-    dtype: np.dtype
-    shape: tuple[int, ...]
-    fortran_order: bool = False
-
-    @property
-    def sample_bytes(self) -> int:
-        return self.dtype.itemsize * (1 if self.dtype.kind == "c" else 2)
+    format: str | None = None
+    variable: str | None = None
+    channel: int | None = None
+    table: Choice = field(default_factory=Choice)
+    skip: int = 0
+    trim: int = 0
+    first_symbol: int = 0
 
 
-def locate(path: Path, format: str | None, variable: str | None, dft_size: int, stack: ExitStack) -> Stored:
-    """Opens a capture; `stack` closes it. Without `format`, the file's first bytes or its name decide."""
-    if not path.exists() and _sigmf_meta(path).is_file():
-        path = _sigmf_meta(path)
+def locate(path: Path, selection: Selection, dft_size: int, stack: ExitStack) -> Stored:
+    """Opens a capture; `stack` closes it. Without a format, the file's first bytes or its name decide."""
+    if not path.exists() and meta_path(path).is_file():
+        path = meta_path(path)
     size = check_file(path)
     if size == 0:
         raise InputError(f"{path} is empty; give a capture of at least one symbol")
     file = stack.enter_context(path.open("rb"))
-    head = file.read(128)
-    file.seek(0)
-    kind = _kind(path, head, format)
-    if variable is not None and kind != "mat":
-        raise InputError(f"--variable is for MATLAB files, but {path} is read as {kind}; leave it out")
-    if kind == "npy":
-        return _npy(path, file, size, head)
-    if kind == "sigmf":
-        return _sigmf(path, stack)
-    if kind in ("int16", "float32"):
-        return _raw(path, file, 0, size, np.dtype("<i2" if kind == "int16" else "<c8"))
-    spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    if kind == "csv":
-        return Stored(spool, 0, np.dtype(np.complex128), spool_csv(path, dft_size, spool))
-    samples = _matlab(path, file, head, variable, dft_size)
-    spool.write(np.ascontiguousarray(samples).data)
-    return Stored(spool, 0, samples.dtype, samples.shape)
+    kind = format_of(path, selection.format)
+    for option, given, kinds in (
+        ("--variable", selection.variable is not None, ("mat",)),
+        ("--channel", selection.channel is not None, ("sigmf", "iq.tar")),
+        *((f"--{name}", value not in (None, ()), ("csv",)) for name, value in vars(selection.table).items()),
+    ):
+        if given and kind not in kinds:
+            raise InputError(f"{option} is for {' and '.join(kinds)} files, but {path} is read as {kind}; leave it out")
+    match kind:
+        case "npy":
+            return _npy(path, file, size)
+        case "sigmf":
+            return open_sigmf(path, selection.channel, stack)
+        case "iq.tar":
+            return open_iq_tar(path, selection.channel, stack)
+        case "mat":
+            return open_matlab(path, file, selection.variable, dft_size, bool(selection.skip or selection.trim), stack)
+        case "csv":
+            spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            shape = spool_csv(path, dft_size, spool, selection.table)
+            return replace(interleaved(path, spool, 0, 16 * math.prod(shape), np.dtype(np.float64)), shape=shape)
+    return interleaved(path, file, 0, size, np.dtype("<i2" if kind == "int16" else "<f4"))
 
 
-def check_count(path: Path, samples: int, limit: int = MAX_SAMPLES) -> None:
-    if samples > limit:
-        raise InputError(f"{path} has {samples:,} samples, over the limit of {limit:,}; split it")
-
-
-def _kind(path: Path, head: bytes, format: str | None) -> str:
+def format_of(path: Path, format: str | None) -> str:
+    with path.open("rb") as file:
+        head = file.read(8)
     evident = "npy" if head.startswith(npy.MAGIC) else "mat" if head.startswith(b"MATLAB ") else None
     if format is not None:
         if format.lower() not in FORMATS:
@@ -96,126 +93,26 @@ def _kind(path: Path, head: bytes, format: str | None) -> str:
     raise InputError(f"the name {path} does not tell its format; give --format with one of {', '.join(FORMATS)}")
 
 
-def _npy(path: Path, file: IO[bytes], size: int, head: bytes) -> Stored:
+def _npy(path: Path, file: IO[bytes], size: int) -> Stored:
     try:
         shape, fortran_order, dtype = npy.read_header(file)
     except ValueError:
-        problem = "has a damaged header" if head.startswith(npy.MAGIC) else "is not a .npy file"
+        file.seek(0)
+        problem = "has a damaged header" if file.read(len(npy.MAGIC)) == npy.MAGIC else "is not a .npy file"
         raise InputError(f"{path} {problem}; write it with numpy.save, or give its --format") from None
     if dtype.hasobject:
         raise InputError(f"{path} holds pickled objects, which are never loaded; save a complex array")
     if dtype.kind != "c":
         raise InputError(f"{path} holds {'real ' * (dtype.kind in 'fiu')}{dtype} values, not complex; save I + 1j * Q")
-    check_count(path, math.prod(shape))
-    if size != (expected := file.tell() + math.prod(shape) * dtype.itemsize):
+    check_count(path, samples := math.prod(shape))
+    if size != (expected := file.tell() + samples * dtype.itemsize):
         problem = "is cut short" if size < expected else "holds more than one array"
         raise InputError(f"{path} {problem}: {size:,} bytes, where shape {shape} takes {expected:,}; save it again")
-    return Stored(file, file.tell(), dtype, shape, fortran_order)
+    flat = interleaved(path, file, file.tell(), samples * dtype.itemsize, np.empty(0, dtype).real.dtype)
+    if not (fortran_order and len(shape) == 2 and min(shape) > 1):
+        return replace(flat, shape=shape)
 
+    def read_rows(first: int, stop: int) -> Samples:
+        return np.stack([flat.read(column * shape[0] + first, stop - first) for column in range(shape[1])], axis=1)
 
-def _raw(path: Path, file: IO[bytes], start: int, size: int, dtype: np.dtype) -> Stored:
-    sample_bytes = Stored(file, start, dtype, ()).sample_bytes
-    samples, rest = divmod(max(size, 0), sample_bytes)
-    check_count(path, samples)
-    if rest:
-        raise InputError(f"{path}: {size:,} bytes are no whole number of {sample_bytes}-byte samples; check the format")
-    return Stored(file, start, dtype, (samples,))
-
-
-def _sigmf_meta(path: Path) -> Path:
-    return path.with_name(re.sub(r"(?i)(\.sigmf-(meta|data))?$", ".sigmf-meta", path.name, count=1))
-
-
-def _sigmf(path: Path, stack: ExitStack) -> Stored:
-    try:
-        if re.search(r"(?i)\.sigmf(\.[gx]z)?$", path.name):
-            archive = stack.enter_context(tarfile.open(path))  # noqa: SIM115
-            members = {member.name: member for member in archive if member.isfile()}
-            metas = [name for name in members if name.endswith(".sigmf-meta")]
-            if len(metas) != 1 or members[metas[0]].size > MAX_META_BYTES:
-                raise InputError(f"{path} holds {len(metas)} recordings; unpack it and name one .sigmf-meta file")
-            meta = json.load(_member(archive, members[metas[0]]))
-            data = members[_dataset(Path(metas[0]), meta).as_posix()]
-            return _recording(path, meta, _member(archive, data), data.size)
-        path = path if path.suffix.lower() == ".sigmf-meta" else _sigmf_meta(path)
-        check_file(path, MAX_META_BYTES)
-        meta = json.loads(path.read_bytes())
-        size = check_file(dataset := _dataset(path, meta))
-        return _recording(path, meta, stack.enter_context(dataset.open("rb")), size)
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"{path} lacks {error}; it is not a whole SigMF recording") from None
-    except (ValueError, TypeError, AttributeError, EOFError, RecursionError, tarfile.TarError) as error:
-        raise InputError(f"{path} is not valid SigMF: {str(error).splitlines()[0]}; write it again") from None
-
-
-def _member(archive: tarfile.TarFile, member: tarfile.TarInfo) -> IO[bytes]:
-    file = archive.extractfile(member)
-    assert file is not None
-    return file
-
-
-def _dataset(meta_path: Path, meta: Any) -> Path:
-    name = meta["global"].get("core:dataset")
-    return meta_path.with_name(name) if name else meta_path.with_suffix(".sigmf-data")
-
-
-def _recording(path: Path, meta: Any, file: IO[bytes], size: int) -> Stored:
-    top = meta["global"]
-    datatype = str(top["core:datatype"])
-    if not (parts := re.fullmatch(r"c(f32|f64|[iu](?:8|16|32))(_le|_be)?", datatype.lower())):
-        raise InputError(f"{path}: core:datatype {excerpt(datatype)} is not a complex type such as cf32_le or ci16_le")
-    if (channels := top.get("core:num_channels", 1)) != 1:
-        raise InputError(f"{path} interleaves {channels} channels; save the one to track as its own recording")
-    start, *later = [int(capture.get("core:header_bytes", 0)) for capture in meta.get("captures") or [{}]]
-    trailing = int(top.get("core:trailing_bytes", 0))
-    if any(later) or min(start, trailing) < 0:
-        raise InputError(f"{path} has headers between its samples (core:header_bytes); save it without them")
-    kind, octets = parts[1][0], int(parts[1][1:]) // 8
-    dtype = np.dtype((">" if parts[2] == "_be" else "<") + (f"c{2 * octets}" if kind == "f" else f"{kind}{octets}"))
-    stored = _raw(path, file, start, size - start - trailing, dtype)
-    if checksum := top.get("core:sha512"):
-        digest = hashlib.sha512()
-        while block := file.read(1 << 20):
-            digest.update(block)
-        if digest.hexdigest() != checksum.lower():
-            raise InputError(f"{path}: the samples do not match core:sha512; copy the recording again")
-    return stored
-
-
-def _matlab(path: Path, file: IO[bytes], head: bytes, variable: str | None, dft_size: int) -> np.ndarray:
-    """One symbol a row, whichever way the matrix was saved."""
-    from scipy import io as matlab
-
-    resave = "in MATLAB or Octave, load it and run save('capture.mat', 'r', '-v7') for your variable r"
-    if head.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
-        raise InputError(
-            f"{path} is a {'text' if head[:1] == b'#' else 'v7.3 (HDF5)'} file, which is not read; {resave}"
-        )
-    try:
-        with warnings.catch_warnings(action="error"):
-            listed = matlab.whosmat(file)
-            numeric = {name: shape for name, shape, kind in listed if re.fullmatch(r"double|single|u?int\d+", kind)}
-            if variable is not None and variable not in numeric:
-                raise InputError(f"{path} has no numeric variable {variable}; {suggest(variable, numeric or ['none'])}")
-            names = [variable] if variable else [name for name, shape in numeric.items() if math.prod(shape) > 1]
-            check_count(path, sum(math.prod(numeric[name]) for name in names), MAX_MAT_SAMPLES)
-            loaded = matlab.loadmat(file, variable_names=names)
-    except InputError:
-        raise
-    except Exception as error:  # SciPy reports damage by a dozen types of exception
-        raise InputError(f"{path} is damaged or no MATLAB file ({error}); {resave}") from None
-    found = [name for name in names if np.iscomplexobj(loaded[name])]
-    found = [name for name in found if loaded[name].size % dft_size == 0] or found
-    if not found:
-        seen = ", ".join(names if variable else [name for name, *_ in listed]) or "nothing"
-        raise InputError(f"{path} holds no complex array (found {seen}); save complex(I, Q) as a variable of its own")
-    if len(found) > 1:
-        raise InputError(f"{path} holds the complex arrays {', '.join(found)}; choose one with --variable")
-    samples = loaded[found[0]]
-    if samples.size == max(samples.shape):
-        return samples.reshape(-1)
-    if samples.shape == (dft_size, dft_size):
-        raise InputError(f"{path}: {found[0]} is square, so a symbol may be a row or a column; save it as a vector")
-    return samples.T if samples.ndim == 2 and len(samples) == dft_size else samples
+    return replace(flat, read=by_rows(read_rows, shape[1]), shape=shape)

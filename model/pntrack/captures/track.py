@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pntrack.captures.capture import Capture, Samples, checked_energy, chunk_symbols, count_symbols
+from pntrack.captures.capture import FRAME_SYMBOLS, Capture, checked_config, checked_rows, chunk_symbols
 from pntrack.captures.npy import npy_writer
+from pntrack.captures.pilot_check import PilotCheck, PilotFit
+from pntrack.captures.stored import Samples
+from pntrack.captures.train import train_checked
 from pntrack.config import Config
 from pntrack.engines import Engine, tracker_of
-from pntrack.errors import InputError
-from pntrack.progress import Progress, silent
+from pntrack.errors import InputError, whole_number
+from pntrack.progress import Progress, listening, silent
 
 _SINGLE_PRECISION_BITS = 22
 """Up to this width a complex64 holds each output word to within an eighth of an LSB, at any scale."""
@@ -25,13 +29,14 @@ class Tracked:
     dtype: np.dtype
     saturations: dict[str, int] | None
     """By tap; None if the engine does not count them."""
+    weak_symbols: int | None
+    pilots: PilotFit | None
 
 
-def _learned(config: Config, chunks: Iterable[Samples], first_symbol: int, source: str) -> Config:
+def _learned(config: Config, chunks: Iterable[Samples], first_symbol: int, source: str, check: PilotCheck) -> Config:
     """The `online` filter learns from the pilots of the user's first symbols, not from the simulated link."""
     if (config.tracker.filter, config.tracker.estimator) != ("online", "if"):
         return config
-    from pntrack.estimators.filter.learn import train
 
     def first_rows() -> Iterator[tuple[Samples, None]]:
         left = config.tracker.training_symbols
@@ -40,7 +45,7 @@ def _learned(config: Config, chunks: Iterable[Samples], first_symbol: int, sourc
             if (left := left - len(rows)) <= 0:
                 return
 
-    return train(config, first_rows(), first_symbol, source)
+    return train_checked(config, first_rows(), first_symbol, source, check)
 
 
 def _precision(config: Config, engine: Engine, given: np.dtype) -> np.dtype:
@@ -51,40 +56,46 @@ def _precision(config: Config, engine: Engine, given: np.dtype) -> np.dtype:
 def track(config: Config, received: ArrayLike, engine: Engine = "float", *, first_symbol: int = 0) -> Samples:
     """Removes the phase noise from complex samples at unit nominal data power; the result has their shape and scale.
 
-    `received` is (symbols, dft_size) or flat. `first_symbol` is the index of its first symbol in the run.
+    `received` is (symbols, dft_size) or flat. `first_symbol` is the index of its first symbol in the frame. Pilots that
+    do not fit the configuration get a warning.
     """
-    samples = np.asarray(received)
-    if samples.dtype.kind != "c":
-        raise InputError(f"the samples are {samples.dtype}, not complex; pass I + 1j * Q")
-    if first_symbol < 0:
-        raise InputError(f"first_symbol = {first_symbol} is negative; count from the start of a frame")
-    symbols = count_symbols("the array", samples.shape, config.link.dft_size)
-    rows = np.ascontiguousarray(samples, _precision(config, engine, samples.dtype)).reshape(symbols, -1)
-    checked_energy("the array", rows, 0)
-    step = chunk_symbols(config.link.dft_size)
-    config = _learned(config, np.split(rows, range(step, symbols, step)), first_symbol, "the array")
+    size, source = checked_config(config).link.dft_size, "the array"
+    if not (isinstance(engine, str) or callable(engine)):
+        raise InputError(f"engine is of type {type(engine).__name__}; give float, fixed, reference or rtl_tracker")
+    first_symbol = whole_number("first_symbol", first_symbol) % FRAME_SYMBOLS
+    rows = checked_rows(source, received, size)
+    rows = rows.astype(_precision(config, engine, rows.dtype), copy=False)
+    firsts = range(0, len(rows), chunk_symbols(size))
+    new_check, chunks = partial(PilotCheck, config, first_symbol, source), np.split(rows, firsts[1:])
+    config, check = _learned(config, chunks, first_symbol, source, new_check()), new_check()
     tracker, tracked = tracker_of(config, engine), np.empty_like(rows)
-    for first in range(0, symbols, step):
-        tracked[first : first + step] = tracker(rows[first : first + step], first_symbol + first)
-    return tracked.reshape(samples.shape)
+    for first, chunk in zip(firsts, chunks, strict=True):
+        check.add(chunk)
+        tracked[first : first + len(chunk)] = tracker(chunk, first_symbol + first)
+    check.report(config)
+    return tracked.reshape(np.shape(received))
 
 
 def track_capture(
     config: Config, capture: Capture, out: Path, engine: Engine, progress: Progress = silent, force: bool = False
 ) -> Tracked:
     """Streams a capture through a tracker into the .npy file `out`, in the capture's shape and scale."""
-    if out.exists() and capture.path.exists() and out.samefile(capture.path):
-        raise InputError(f"{out} is the input; choose another name for the output")
-    dtype, step = _precision(config, engine, capture.dtype), None
+    dtype, step, source = _precision(config, engine, capture.dtype), None, str(capture.path)
+    first_symbol = capture.first_symbol
+    new_check = partial(PilotCheck, config, first_symbol, source, (capture.selection.skip, capture.selection.trim))
     with npy_writer(out, capture.shape, dtype, force) as append:
         if not isinstance(engine, str):
             capture.check()
             step = chunk_symbols(capture.dft_size, _SIMULATOR_CHUNK_SAMPLES)
         progress("track", 0, capture.symbols)
-        tracker = tracker_of(_learned(config, (rows for _, rows in capture.chunks()), 0, str(capture.path)), engine)
+        with listening(progress):
+            config = _learned(config, (rows for _, rows in capture.chunks()), first_symbol, source, new_check())
+            tracker, check = tracker_of(config, engine), new_check()
         for first, rows in capture.chunks(step):
-            tracked = tracker(rows.astype(dtype, copy=False), first).astype(dtype, copy=False)
+            check.add(rows)
+            tracked = tracker(rows.astype(dtype, copy=False), first_symbol + first).astype(dtype, copy=False)
             append(tracked if capture.scale == 1 else tracked * capture.scale)
             progress("track", first + len(rows), capture.symbols)
-    saturations = getattr(tracker, "saturations", None)
-    return Tracked(capture.shape, dtype, None if saturations is None else dict(saturations))
+    saturations, weak_symbols = (getattr(tracker, name, None) for name in ("saturations", "weak_symbols"))
+    counted = None if saturations is None else dict(saturations)
+    return Tracked(capture.shape, dtype, counted, weak_symbols, check.report(config))

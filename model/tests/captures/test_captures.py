@@ -1,5 +1,8 @@
+import io
 import json
 import os
+import re
+import tarfile
 
 import numpy as np
 import pytest
@@ -7,6 +10,7 @@ import scipy.io
 import sigmf
 
 from pntrack.captures.capture import open_capture
+from pntrack.captures.formats import Selection
 from pntrack.captures.npy import is_our_npy, npy_writer
 from pntrack.config import Config
 from pntrack.errors import InputError
@@ -17,8 +21,8 @@ COUNTS = PAIRS @ [1, 1j]
 SAMPLES = COUNTS / 64
 
 
-def read(path, **options):
-    with open_capture(path, CONFIG, **options) as capture:
+def read(path, scale=None, **options):
+    with open_capture(path, CONFIG, Selection(**options), scale) as capture:
         chunks = list(capture.chunks(2))
         assert [first for first, _ in chunks] == [0, 2, 4]
         return np.concatenate([rows for _, rows in chunks])
@@ -114,7 +118,7 @@ def test_matlab_ambiguities_name_their_cure(tmp_path):
     )
     assert np.array_equal(read(path, variable="tx"), -SAMPLES)
     for variable, message in (
-        (None, "rx, tx, sq; .*--variable"),
+        (None, "rx or tx or sq; .*--variable"),
         ("rxx", "mean rx"),
         ("i", "no complex"),
         ("sq", "square"),
@@ -125,8 +129,98 @@ def test_matlab_ambiguities_name_their_cure(tmp_path):
     with pytest.raises(InputError, match="damaged"):
         read(path, variable="rx")
     path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF")
-    with pytest.raises(InputError, match=r"v7\.3.*save\('capture.mat', 'r', '-v7'\)"):
+    with pytest.raises(InputError, match=r"damaged.*save\('capture.mat', 'r', '-v7'\)"):
         read(path)
+
+
+def pack(path, files):
+    with tarfile.open(path, "w") as archive:
+        for name, content in files.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(content)
+            archive.addfile(entry, io.BytesIO(content))
+    return path
+
+
+@pytest.mark.parametrize("folder", ["./", "./r/", "r/"])
+def test_a_sigmf_archive_as_tar_packs_it(tmp_path, folder):
+    meta = json.dumps({"global": {"core:datatype": "cf64_le"}}).encode()
+    files = {"r.sigmf-meta": meta, "._r.sigmf-meta": b"macOS", "r.sigmf-data": SAMPLES.tobytes()}
+    assert np.array_equal(read(pack(tmp_path / "r.sigmf", {folder + n: c for n, c in files.items()})), SAMPLES)
+
+
+@pytest.mark.parametrize("origin", [0, 5000])
+def test_a_declared_gap_is_refused_with_options_that_keep_the_symbols_in_place(tmp_path, origin):
+    stream = np.arange(120) + 0j
+    np.delete(stream, range(29, 50)).tofile(tmp_path / "r.sigmf-data")
+    starts = [{"core:sample_start": at, "core:global_index": origin + to} for at, to in ((0, 0), (9, 9), (29, 50))]
+    (path := tmp_path / "r.sigmf-meta").write_text(
+        json.dumps({"global": {"core:datatype": "cf64"}, "captures": starts})
+    )
+    with pytest.raises(InputError, match="jumps by 21 at sample 29") as refusal:
+        read(path)
+    before, skip, trim, first_symbol = map(int, re.findall(r"--[a-z-]+ (\d+)", str(refusal.value)))
+    for selection, expected in (
+        (Selection(trim=before), stream[:24]),
+        (Selection(skip=skip, trim=trim), stream[12 * first_symbol :]),
+    ):
+        with open_capture(path, CONFIG, selection) as capture:
+            assert np.array_equal(next(capture.chunks())[1].ravel(), expected)
+    assert first_symbol == 5
+
+
+def iq_tar(folder, values, **stated):
+    stated = {"Samples": 60, "Format": "complex", "DataType": values.dtype.name, "DataFilename": "r.bin"} | stated
+    elements = "".join(f"<{key}>{value}</{key}>" for key, value in stated.items())
+    xml = f'<?xml version="1.0"?><RS_IQ_TAR_FileFormat fileFormatVersion="2">{elements}</RS_IQ_TAR_FileFormat>'
+    return pack(folder / "r.iq.tar", {"r.xml": xml.encode(), "view.xslt": b"<x/>", "r.bin": values.tobytes()})
+
+
+@pytest.mark.parametrize("data_type", ["int8", "int16", "int32", "float32", "float64"])
+def test_iq_tar_gives_volts_of_the_chosen_channel(tmp_path, data_type):
+    assert np.array_equal(read(iq_tar(tmp_path, PAIRS.astype(data_type)), scale=64), SAMPLES)
+    three = np.stack([PAIRS * 0, PAIRS, -PAIRS], axis=2).astype(data_type)
+    path = iq_tar(tmp_path, three, ScalingFactor=1 / 64, NumberOfChannels=3)
+    assert np.array_equal(read(path, scale=1, channel=2), SAMPLES)
+    for channel in (None, 0, 4):
+        with pytest.raises(InputError, match="3 channels"):
+            read(path, channel=channel)
+
+
+def test_polar_iq_tar_scales_only_the_magnitude(tmp_path):
+    polar = np.stack([np.abs(COUNTS), np.angle(COUNTS)], axis=-1)
+    assert np.allclose(read(iq_tar(tmp_path, polar, Format="polar", ScalingFactor=1 / 64)), SAMPLES)
+
+
+@pytest.mark.parametrize(
+    ("stated", "message"),
+    [
+        ({"Format": "real"}, "real samples"),
+        ({"Format": "polar"}, "no Format 'polar' of 'int16'"),
+        ({"Samples": 72}, "announces 72 samples but holds 60"),
+        ({"ScalingFactor": "0"}, "ScalingFactor is '0'"),
+        ({"DataFilename": "other"}, "lacks its samples"),
+        ({"DataType": ""}, "lacks DataType"),
+        ({"Name": "<"}, "XML is damaged"),
+    ],
+)
+def test_bad_iq_tar(tmp_path, stated, message):
+    with pytest.raises(InputError, match=message):
+        read(iq_tar(tmp_path, PAIRS.astype("<i2"), **stated))
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_samples_are_skipped_and_trimmed(tmp_path, order):
+    np.save(path := tmp_path / "r.npy", np.pad(SAMPLES.ravel(), (17, 7)).reshape(7, 12).copy(order))
+    assert np.array_equal(read(path, skip=17, trim=7), SAMPLES)
+    for options, message in (
+        ({"skip": 17}, "--trim 7 or at the start with --skip 24 .*--first-symbol"),
+        ({"skip": 80}, "less than a symbol"),
+        ({"trim": -1}, "--trim = -1"),
+        ({"channel": 1}, "--channel is for"),
+    ):
+        with pytest.raises(InputError, match=message):
+            read(path, **options)
 
 
 def rows(pattern):

@@ -5,6 +5,7 @@ import pytest
 
 from pntrack.captures.capture import open_capture
 from pntrack.captures.track import track, track_capture
+from pntrack.captures.train import train
 from pntrack.config import Config
 from pntrack.engines import fixed_tracker
 from pntrack.errors import InputError
@@ -69,6 +70,7 @@ def test_words_too_wide_for_single_precision_are_written_in_double():
     assert track(CONFIG.replace({"fixed.output_bits": 24}), turned(1)[1], "fixed").dtype == np.complex128
 
 
+@pytest.mark.filterwarnings("ignore:.*pilots do not fit")
 def test_memory_does_not_grow_with_the_file(tmp_path):
     peaks = []
     for symbols in (5000, 5000, 25_000):
@@ -100,8 +102,33 @@ def test_a_late_nan_keeps_the_old_output_and_starts_no_simulator(tmp_path):
         (np.ones(61, complex), "float", "1 over"),
         (np.full(60, np.nan, complex), "fixed", "NaN"),
         (np.ones(60, complex), "fixd", "did you mean fixed"),
+        (np.ones(60, complex), None, "engine is of type"),
+        ([[1j] * 60, [1j]], "float", "rows of one length"),
+        (None, "float", "not complex"),
     ],
 )
 def test_arrays_are_checked_like_files(received, engine, message):
     with pytest.raises(InputError, match=message):
         track(CONFIG, received, engine)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda rows: track("paper-140ghz", rows),
+        lambda rows: track(CONFIG, rows, first_symbol=1.5),
+        lambda rows: track(CONFIG, rows, first_symbol=-1),
+        lambda rows: train(None, [(rows, None)]),
+        lambda rows: train(CONFIG, None),
+        lambda rows: train(CONFIG, rows),
+        lambda rows: train(CONFIG, (rows, None)),
+        lambda rows: train(CONFIG, []),
+        lambda rows: train(CONFIG, [(rows.real, None)]),
+        lambda rows: train(CONFIG, [(rows, "sent")]),
+        lambda rows: train(CONFIG, [(rows, rows[:1])]),
+        lambda rows: train(CONFIG, [(rows, None)], "0"),
+    ],
+)
+def test_bad_arguments(call):
+    with pytest.raises(InputError):
+        call(turned(2)[1])

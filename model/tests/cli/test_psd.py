@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from pntrack.cli import app
-from pntrack.errors import InputError
+from pntrack.errors import InputError, InputWarning
 
 
 def psd(*args):
@@ -41,7 +41,7 @@ def test_a_plot_replaces_only_our_own(table, tmp_path, name, start):
         assert "above 1 MHz: hold at -110.0 dBc/Hz" in psd(table, "--trace=1", "--plot", tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(start)
     (tmp_path / name).write_bytes(start)
-    with pytest.raises(InputError, match="did not write it"):
+    with pytest.raises(InputError, match="has changed since"):
         psd("lmx2595", "--plot", tmp_path / name)
 
 
@@ -61,4 +61,17 @@ def test_a_plot_replaces_only_our_own(table, tmp_path, name, start):
 )
 def test_bad_input(table, args, message):
     with pytest.raises(InputError, match=message):
+        psd(*(arg or table for arg in args))
+
+
+@pytest.mark.parametrize(
+    "args",
+    [
+        ["lmx2595", "--force"],
+        ["lmx2595", "--carrier=1GHz", "--set=link.carrier_ghz=3"],
+        [None, "--trace=A", "--set=link.sample_rate_mhz=100"],
+    ],
+)
+def test_an_option_without_effect_gets_a_warning(table, args):
+    with pytest.warns(InputWarning, match="has no effect"):
         psd(*(arg or table for arg in args))

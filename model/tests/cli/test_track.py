@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+import scipy.io
 
 from pntrack.captures.track import track
 from pntrack.io.configfile import load_config
@@ -44,3 +45,18 @@ def test_bit_true_engines_write_the_models_values(cli, need, received, tmp_path,
     result = cli("track", *SMALL, received, "--out", tmp_path / "out.npy", "--engine", engine)
     assert result.returncode == 0, result.stderr
     assert np.array_equal(np.load(tmp_path / "out.npy"), track(CONFIG, np.load(received), "fixed"))
+
+
+def test_the_options_that_a_misfit_names_cure_it(cli, tmp_path):
+    samples = simulate(CONFIG, 20, first_symbol=75).received(20)
+    scipy.io.savemat(path := tmp_path / "r.mat", {"cap": {"iq": samples.ravel()[37:-23]}})
+    command = ["track", *SMALL, path, "--out", tmp_path / "out.npy"]
+    wrong = cli(*command, "--json", "--set=fixed.input_bits=9")
+    result = json.loads(wrong.stdout)
+    assert result["pilot_fit"] < 0.3 and result["pilots_fit"] is False and result["variable"] == "cap.iq"
+    assert "fixed.input_bits has no effect in floating point; give --engine fixed" in wrong.stderr
+    cure = "--skip 23 --first-symbol 76 --trim 37"
+    assert cure in wrong.stderr
+    right = cli(*command, *cure.split())
+    assert "warning" not in right.stderr and "Read cap.iq from" in right.stdout
+    assert np.allclose(np.load(tmp_path / "out.npy"), track(CONFIG, samples[1:-1], first_symbol=76).ravel())

@@ -34,8 +34,9 @@ def test_the_written_configuration_fills_the_rom_without_the_capture(cli, folder
     ("options", "message"),
     [
         (["--out", "new.toml", "--sent", "short.npy"], "14 symbols"),
-        (["--out", "new.toml", "--set", "pilots.n_id=3"], "hardly agree"),
+        (["--out", "new.toml", "--set", "pilots.n_id=3"], "with --set pilots.n_id=0"),
         (["--out", "tx.npy"], "did not write"),
+        (["--out", "rx.npy", "--force"], "is the input"),
     ],
 )
 def test_bad_input_changes_no_file(cli, folder, options, message):
@@ -43,3 +44,11 @@ def test_bad_input_changes_no_file(cli, folder, options, message):
     result = cli("train", PRESET, "rx.npy", *options, cwd=folder)
     assert result.returncode == 2 and message in result.stderr
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_cut_capture_is_learned_from_and_the_result_never_replaces_its_own_source(cli, folder):
+    options = ["rx.npy", "--skip=20480", "--first-symbol=20", "--out", "mine.toml"]
+    first = cli("train", PRESET, *options, cwd=folder)
+    assert "36 symbols" in first.stdout and "warning" not in first.stderr
+    again = cli("train", "mine.toml", *options, cwd=folder)
+    assert again.returncode == 2 and "is the input" in again.stderr and "warning" not in again.stderr

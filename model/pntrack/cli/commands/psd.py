@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pntrack.cli.capture_options import check_not_an_input
 from pntrack.cli.common import ForceOption, JsonOption, SetOption, finish
-from pntrack.errors import InputError, suggest
+from pntrack.errors import InputError, suggest, warn
 
 if TYPE_CHECKING:
     from pntrack.config.link import Link
@@ -129,7 +130,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show a noise spectrum as it was understood."""
+    from pntrack.config.idle import because, warn_idle
     from pntrack.config.phase_noise import CARRIER_RANGE_GHZ, OFFSET_RANGE_HZ, model_named
+    from pntrack.io.configfile import parse_overrides
     from pntrack.io.plotfile import write_plot
     from pntrack.link.oscillator_view import link_band_hz, spectrum_figure
 
@@ -140,21 +143,29 @@ def command(
     given = {"below": below, "above": above, "floor_dbc_hz": floor}
     rules = {key: text for key, text in given.items() if text is not None}
     source: str | Table
+    idle: dict[str, str] = {}
     if model := model_named(name):
         if rules or trace is not None:
             raise InputError(f"{model} is a model, but --trace, --below, --above and --floor are for files; drop them")
         if model == "off" and plot:
             raise InputError("`off` has no spectrum to plot; leave out --plot")
+        if carrier_hz:
+            idle = because("on a model that is shown at --carrier", "link.carrier_ghz")
         source, notes, carrier_hz = model, list[str](), carrier_hz or link.carrier_ghz * 1e9
         link = link.model_copy(update={"carrier_ghz": carrier_hz / 1e9})
     else:
         source, notes = _table(name, trace, carrier_hz, rules)
         carrier_hz = carrier_hz or (source.carrier_ghz and source.carrier_ghz * 1e9)
         if carrier_hz is None:
+            idle = because("without the file's carrier; give --carrier", *_LINK_KEYS[: 1 if plot else 2])
             notes.append("the file does not state one carrier; give --carrier to see its noise in the link")
+    if force and not plot:
+        warn("--force has no effect without --plot")
+    warn_idle(parse_overrides(overrides or []), idle)
     result, lines = _report(source, carrier_hz, link, at_hz)
     lines += [f"Note: {note}" for note in notes]
     if plot:
+        check_not_an_input(plot, name)
         write_plot(spectrum_figure(source, carrier_hz or 1e9, link_band_hz(link)[1], at_hz), plot, "psd", force)
         lines.append(f"Wrote {plot}")
     finish(result | {"notes": notes}, "\n".join(lines), as_json)

@@ -7,11 +7,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pntrack.cli.capture_options import FormatOption, ScaleOption, VariableOption
-from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.capture_options import (
+    ChannelOption,
+    FirstSymbolOption,
+    FormatOption,
+    ScaleOption,
+    SkipOption,
+    TrimOption,
+    VariableOption,
+    check_not_an_input,
+    fit_fields,
+    fit_line,
+)
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, progress_bars
+from pntrack.cli.table_options import BitsOption, ColumnsOption, RadixOption, ReadyOption, ValidOption, choice_of
 from pntrack.errors import InputError, warn
 
 if TYPE_CHECKING:
+    from pntrack.config import Config
     from pntrack.engines import Engine
 
 
@@ -31,6 +44,30 @@ def _engine(name: EngineName) -> "Engine":
     return partial(rtl_tracker, simulator=name.value)
 
 
+def _load(source: str, overrides: list[str] | None, engine: EngineName) -> "Config":
+    """A file also serves other commands, so only --set is held to what `track` reads."""
+    from pntrack.config.idle import because, idle_keys, warn_idle
+    from pntrack.io.configfile import read_settings
+
+    settings = read_settings(source, overrides or ())
+    config, tracker = settings.config, settings.config.tracker
+    idle = by_engine = idle_keys(config)
+    if engine == EngineName.FLOAT:
+        by_engine = idle_keys(config, "float")
+        by_engine |= {key: f"{why}; give --engine fixed" for key, why in by_engine.items() if "floating" in why}
+    unread = because("on track", "code", "vectors", "loss")
+    if engine not in (EngineName.ICARUS, EngineName.VERILATOR):
+        unread |= because("on track without a simulator", "rtl")
+    if not tracker.refine and tracker.filter != "trained":
+        unread |= because("on track unless a filter is trained or a pass designed", "seed")
+    if tracker.filter in ("online", "learned") and tracker.estimator == "if":
+        unread |= because("on track with a filter that is learned from samples", "phase_noise", "link.carrier_ghz")
+    in_file = idle if settings.is_full else {key: why for key, why in by_engine.items() if not key.startswith("rtl.")}
+    warn_idle((key for key in settings.filed if key not in settings.overridden), in_file)
+    warn_idle(settings.overridden, by_engine | unread)
+    return config
+
+
 def command(
     source: ConfigArgument,
     path: Annotated[Path, typer.Argument(metavar="IN", help="The received samples, after the IDFT.")],
@@ -43,6 +80,15 @@ def command(
     ] = EngineName.FLOAT,
     format: FormatOption = None,
     variable: VariableOption = None,
+    channel: ChannelOption = None,
+    columns: ColumnsOption = None,
+    valid: ValidOption = None,
+    ready: ReadyOption = None,
+    radix: RadixOption = None,
+    bits: BitsOption = None,
+    skip: SkipOption = 0,
+    trim: TrimOption = 0,
+    first_symbol: FirstSymbolOption = 0,
     scale: ScaleOption = None,
     force: ForceOption = False,
     overrides: SetOption = None,
@@ -50,18 +96,23 @@ def command(
 ) -> None:
     """Remove the phase noise from your own samples."""
     from pntrack.captures.capture import open_capture
+    from pntrack.captures.formats import Selection
     from pntrack.captures.track import track_capture
 
-    config = load(source, overrides)
+    config = _load(source, overrides, engine)
+    table = choice_of(columns, valid, ready, radix, bits)
+    selection = Selection(format, variable, channel, table, skip, trim, first_symbol)
+    check_not_an_input(out, path, source)
     if out.suffix.lower() != ".npy":
         raise InputError(f"--out {out}: the result is a NumPy file; end its name with .npy")
-    with open_capture(path, config, format=format, variable=variable, scale=scale) as capture:
+    with open_capture(path, config, selection, scale) as capture:
         with progress_bars() as progress:
             tracked = track_capture(config, capture, out, _engine(engine), progress, force)
         warning = capture.power_warning()
     if warning:
         warn(warning)
-    lines = [
+    lines = [f"Read {capture.variable} from {path}."] if capture.variable else []
+    lines += [
         f"Tracked {capture.symbols} symbols of {capture.dft_size} samples with the {engine} engine.",
         f"Scale {capture.scale:.6g}"
         + (
@@ -69,10 +120,13 @@ def command(
             if capture.scale_is_measured
             else f"; power {capture.power_db:+.2f} dB on nominal."
         ),
+        fit_line(tracked.pilots),
     ]
     if tracked.saturations is not None:
         counts = ", ".join(f"{count} at {tap}" for tap, count in tracked.saturations.items() if count)
         lines.append(f"Saturations: {counts or 'none'}.")
+    if tracked.weak_symbols is not None:
+        lines.append(f"Symbols with a weak estimate: {tracked.weak_symbols}.")
     lines.append(f"Wrote {out}: {tracked.dtype}, shape {tracked.shape}.")
     result = {
         "engine": engine.value,
@@ -81,6 +135,10 @@ def command(
         "scale": capture.scale,
         "power_db": capture.power_db,
         "saturations": tracked.saturations,
+        "weak_symbols": tracked.weak_symbols,
+        "variable": capture.variable,
+        "first_symbol": first_symbol,
+        **fit_fields(tracked.pilots),
         "out": out,
     }
     finish(result, "\n".join(lines), as_json)

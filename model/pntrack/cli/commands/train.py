@@ -1,16 +1,32 @@
 """`pntrack train`: Z from a user's own samples."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pntrack.cli.capture_options import FormatOption, VariableOption
+from pntrack.cli.capture_options import (
+    ChannelOption,
+    FirstSymbolOption,
+    FormatOption,
+    SkipOption,
+    TrimOption,
+    VariableOption,
+    check_not_an_input,
+    fit_fields,
+    fit_line,
+)
 from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
-from pntrack.errors import InputError
+from pntrack.cli.table_options import BitsOption, ColumnsOption, RadixOption, ReadyOption, ValidOption, choice_of
+from pntrack.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from pntrack.captures.capture import Capture
+    from pntrack.config import Config
 
 _HEADING = "# Written by pntrack train.\n"
 
@@ -18,6 +34,28 @@ _HEADING = "# Written by pntrack train.\n"
 def _is_ours(path: Path) -> bool:
     with path.open(encoding="utf-8", errors="replace") as file:
         return file.read(len(_HEADING)) == _HEADING
+
+
+def _open_sent(sent: Path, name: str | None, received: "Capture", config: "Config", stack: ExitStack) -> "Capture":
+    """It is cut like the received samples, unless it already has the length that they are cut to."""
+    from pntrack.captures.capture import open_capture
+    from pntrack.captures.formats import Selection, format_of
+
+    cut, selection = received.selection, Selection(received.selection.format, name)
+    if name and sent.is_file() and format_of(sent, cut.format) == "csv":
+        selection = Selection(cut.format, table=choice_of(name, None, None, None))
+    if cut.skip or cut.trim:
+        with suppress(InputError):
+            if (whole := stack.enter_context(open_capture(sent, config, selection, 1))).symbols == received.symbols:
+                return whole
+    known = stack.enter_context(open_capture(sent, config, replace(selection, skip=cut.skip, trim=cut.trim), 1))
+    if known.symbols != received.symbols:
+        raise InputError(
+            f"{sent} has {known.symbols} symbols but {received.path} has {received.symbols}; cut them alike"
+        )
+    if (next(known.chunks(1))[1] == next(received.chunks(1))[1]).all():
+        raise InputError(f"--sent {sent} gives the received samples again; name the sent ones, as with --sent-variable")
+    return known
 
 
 def command(
@@ -29,8 +67,17 @@ def command(
     ] = None,
     format: FormatOption = None,
     variable: VariableOption = None,
+    channel: ChannelOption = None,
+    columns: ColumnsOption = None,
+    valid: ValidOption = None,
+    ready: ReadyOption = None,
+    radix: RadixOption = None,
+    bits: BitsOption = None,
+    skip: SkipOption = 0,
+    trim: TrimOption = 0,
+    first_symbol: FirstSymbolOption = 0,
     sent_variable: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The sent array, if its MATLAB file has several.")
+        str | None, typer.Option(metavar="NAME|I,Q", help="The sent array of a MATLAB file, or the columns of a table.")
     ] = None,
     force: ForceOption = False,
     overrides: SetOption = None,
@@ -38,19 +85,25 @@ def command(
 ) -> None:
     """Learn Z from your own samples, and write a configuration whose ROM holds it."""
     from pntrack.captures.capture import open_capture
-    from pntrack.estimators.filter.learn import Chunk, train
+    from pntrack.captures.formats import Selection
+    from pntrack.captures.pilot_check import PilotCheck
+    from pntrack.captures.train import train_checked
+    from pntrack.estimators.filter.learn import Chunk
     from pntrack.io.atomic import output_file
     from pntrack.io.configfile import config_toml
 
     config = load(source, overrides)
     if sent_variable and not sent:
         raise InputError("--sent-variable names an array in the file of --sent; give that too")
+    if sent and first_symbol:
+        warn("--first-symbol has no effect with --sent, whose samples take the place of the pilots")
+    table = choice_of(columns, valid, ready, radix, bits)
+    selection = Selection(format, variable, channel, table, skip, trim, first_symbol)
+    check_not_an_input(out, source, path, sent)
     with ExitStack() as stack:
         staged = stack.enter_context(output_file(out, "train", _is_ours, force))
-        received = stack.enter_context(open_capture(path, config, format=format, variable=variable, scale=1))
-        known = sent and stack.enter_context(open_capture(sent, config, format=format, variable=sent_variable, scale=1))
-        if known and known.symbols != received.symbols:
-            raise InputError(f"{sent} has {known.symbols} symbols but {path} has {received.symbols}; cut them alike")
+        received = stack.enter_context(open_capture(path, config, selection, 1))
+        known = _open_sent(sent, sent_variable, received, config, stack) if sent else None
         progress = stack.enter_context(progress_bars())
 
         def chunks() -> Iterator[Chunk]:
@@ -59,12 +112,24 @@ def command(
                 yield rows, partner
                 progress("train", first + len(rows), received.symbols)
 
-        trained = train(config, chunks(), source=str(path))
+        check = PilotCheck(config, received.first_symbol, str(path), (skip, trim))
+        trained = train_checked(config, chunks(), received.first_symbol, str(path), check)
         staged.write_text(_HEADING + config_toml(trained), encoding="utf-8")
-    tracker = trained.tracker
-    result = {"symbols": received.symbols, "lines": tracker.learned_lines, "snr_db": tracker.learned_snr_db, "out": out}
-    text = (
+    tracker, fit = trained.tracker, check.report(trained)
+    result = {
+        "symbols": received.symbols,
+        "lines": tracker.learned_lines,
+        "snr_db": tracker.learned_snr_db,
+        "variable": received.variable,
+        "sent_variable": known and known.variable,
+        **fit_fields(fit),
+        "out": out,
+    }
+    lines = [f"Read {read.variable} from {read.path}." for read in (received, known) if read and read.variable]
+    lines += [
         f"Learned from {'all samples' if sent else 'the pilots'} of {received.symbols} symbols; white noise is about "
-        f"{tracker.learned_snr_db:.1f} dB below the data.\nWrote {out}. Give it as CONFIG to any command."
-    )
-    finish(result, text, as_json)
+        f"{tracker.learned_snr_db:.1f} dB below the data.",
+        *([] if sent else [fit_line(fit)]),
+        f"Wrote {out}. Give it as CONFIG to any command.",
+    ]
+    finish(result, "\n".join(lines), as_json)
