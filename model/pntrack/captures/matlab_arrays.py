@@ -51,11 +51,11 @@ Named = Iterator[tuple[str, Array]]
 
 def read_arrays(path: Path, file: IO[bytes], wanted: list[str], stack: ExitStack) -> dict[str, Array]:
     """Text, objects and sparse matrices are left out. Names in `wanted` spare the loading of other variables."""
-    head = file.read(128)
+    head = file.read(516)
     if head.startswith(b"# Created by Octave"):
         raise InputError(f"{path} is a text file, which is not read; {RESAVE}")
     try:
-        if head.startswith((b"MATLAB 7.3", b"\x89HDF")):
+        if head.startswith(b"MATLAB 7.3") or b"\x89HDF" in (head[:4], head[512:]):
             import h5py
 
             return dict(_hdf5("", stack.enter_context(h5py.File(path, "r", rdcc_nbytes=_HDF5_CACHE_BYTES))))

@@ -45,7 +45,7 @@ def saved(request, tmp_path):
             for name, value in variables.items():
                 put(file, name, value)
         with path.open("r+b") as file:
-            file.write(b"MATLAB 7.3 MAT-file")
+            file.write(b"MATLAB 7.0 MAT-file")  # Early writers of 7.3 said so.
         return path
 
     return save

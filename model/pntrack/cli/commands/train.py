@@ -26,6 +26,7 @@ from pntrack.errors import InputError, warn
 
 if TYPE_CHECKING:
     from pntrack.captures.capture import Capture
+    from pntrack.captures.formats import Selection
     from pntrack.config import Config
 
 _HEADING = "# Written by pntrack train.\n"
@@ -36,14 +37,27 @@ def _is_ours(path: Path) -> bool:
         return file.read(len(_HEADING)) == _HEADING
 
 
-def _open_sent(sent: Path, name: str | None, received: "Capture", config: "Config", stack: ExitStack) -> "Capture":
-    """It is cut like the received samples, unless it already has the length that they are cut to."""
-    from pntrack.captures.capture import open_capture
+def _selections(selection: "Selection", path: Path, sent: Path | None, name: str | None) -> tuple["Selection", ...]:
+    """Of the received and of the sent samples. The options for tables go to each file that is one."""
     from pntrack.captures.formats import Selection, format_of
 
-    cut, selection = received.selection, Selection(received.selection.format, name)
-    if name and sent.is_file() and format_of(sent, cut.format) == "csv":
-        selection = Selection(cut.format, table=choice_of(name, None, None, None))
+    format, table = selection.format, selection.table
+    if not (sent and sent.is_file() and format_of(sent, format) == "csv"):
+        return selection, Selection(format, name)
+    columns = choice_of(name, None, None, None).columns
+    if path.is_file() and format_of(path, format) == "csv":
+        return selection, Selection(format, table=replace(table, columns=columns))
+    of_sent = Selection(format, table=replace(table, columns=columns or table.columns))
+    return replace(selection, table=Selection().table), of_sent
+
+
+def _open_sent(
+    sent: Path, selection: "Selection", received: "Capture", config: "Config", stack: ExitStack
+) -> "Capture":
+    """It is cut like the received samples, unless it already has the length that they are cut to."""
+    from pntrack.captures.capture import open_capture
+
+    cut = received.selection
     if cut.skip or cut.trim:
         with suppress(InputError):
             if (whole := stack.enter_context(open_capture(sent, config, selection, 1))).symbols == received.symbols:
@@ -54,7 +68,7 @@ def _open_sent(sent: Path, name: str | None, received: "Capture", config: "Confi
             f"{sent} has {known.symbols} symbols but {received.path} has {received.symbols}; cut them alike"
         )
     if (next(known.chunks(1))[1] == next(received.chunks(1))[1]).all():
-        raise InputError(f"--sent {sent} gives the received samples again; name the sent ones, as with --sent-variable")
+        warn(f"--sent {sent} gives the received samples again; name the sent ones, as with --sent-variable")
     return known
 
 
@@ -99,11 +113,12 @@ def command(
         warn("--first-symbol has no effect with --sent, whose samples take the place of the pilots")
     table = choice_of(columns, valid, ready, radix, bits)
     selection = Selection(format, variable, channel, table, skip, trim, first_symbol)
+    selection, of_sent = _selections(selection, path, sent, sent_variable)
     check_not_an_input(out, source, path, sent)
     with ExitStack() as stack:
         staged = stack.enter_context(output_file(out, "train", _is_ours, force))
         received = stack.enter_context(open_capture(path, config, selection, 1))
-        known = _open_sent(sent, sent_variable, received, config, stack) if sent else None
+        known = _open_sent(sent, of_sent, received, config, stack) if sent else None
         progress = stack.enter_context(progress_bars())
 
         def chunks() -> Iterator[Chunk]:
