@@ -30,7 +30,7 @@ def started(
     finally:
         if process.returncode is None:
             with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
+                os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
             # A pipe closes only when the last of the group has gone, so that none writes to a folder that we remove.
             with suppress(subprocess.TimeoutExpired):
                 process.communicate(timeout=5)

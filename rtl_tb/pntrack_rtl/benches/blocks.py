@@ -1,4 +1,4 @@
-"""One test per block, on the taps of the vector set. Each output is read exactly at the block's stated latency."""
+"""The tests of one block, on the taps of the set and of the sign-off. Ours is read exactly at its stated latency."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +10,9 @@ from cocotb.triggers import Timer
 from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.plan.formats import Words
 from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
-from pntrack_rtl.benches.case import CORE, PLAN, VECTORS, Case, bench_test, known, pack, unpack
+from pntrack.vectors.stored import VectorSet, open_set
+from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, bench_test, known, pack, unpack
+from pntrack_rtl.benches.words import replay_words
 
 LANES, BEATS, ROWS, HOLD = CORE.lanes, CORE.beats, CORE.rows_per_beat, CORE.beats_per_row
 BITS = {name: tap.format.bits for name, tap in PLAN.taps.items()}
@@ -67,7 +69,7 @@ def gaps(case: Case, **idle: int) -> list[Cycle]:
     return [(idle, None)] * int(case.rng.integers(4) * (case.rng.random() < 0.3))
 
 
-async def word_by_word(case: Case, block: str, inputs: Mapping[str, Words], outputs: Sequence[str]) -> Words:
+async def word_by_word(case: Case, inputs: Mapping[str, Words], outputs: Sequence[str]) -> Words:
     """For a block that has no state: one word a cycle. Returns (outputs, ...) in the shape of the inputs."""
     ports = [getattr(case.dut, name) for name in outputs]
 
@@ -76,48 +78,46 @@ async def word_by_word(case: Case, block: str, inputs: Mapping[str, Words], outp
 
     columns = zip(*(words.ravel().tolist() for words in inputs.values()), strict=True)
     cycles: list[Cycle] = [(dict(zip(inputs, column, strict=True)), read) for column in columns]
-    results = await pipeline(case, cycles, CORE.latencies[block])
+    results = await pipeline(case, cycles, JOB.latency)
     return np.array(results).T.reshape(len(outputs), *next(iter(inputs.values())).shape)
 
 
-@bench_test
-async def pilot_sequence(case: Case) -> None:
-    """A random slot, n_id and rnti for every symbol, with pauses."""
+async def pilot_sequence(case: Case, vectors: VectorSet) -> None:
+    """Another slot, and a random n_id and rnti, for every symbol, with pauses."""
     await reset(case, valid_i=0)
     pilots = lanes_of(PLAN.pattern.positions)
     readers = [(fields(case.dut.sign_re_o, 1, lanes), fields(case.dut.sign_im_o, 1, lanes)) for lanes in pilots]
-    for symbol in range(VECTORS.symbols):
-        slot, n_id, rnti = (int(case.rng.integers(end)) for end in (SLOTS_PER_FRAME, MAX_N_ID + 1, 4))
+    slots = case.rng.permutation(SLOTS_PER_FRAME).tolist()
+    for symbol in range(SLOTS_PER_FRAME if JOB.full else vectors.symbols):
+        slot, n_id, rnti = slots[symbol % len(slots)], int(case.rng.integers(MAX_N_ID + 1)), int(case.rng.integers(4))
         cycles: list[Cycle] = []
         for beat, (real, imag) in enumerate(readers):
             inputs = {"valid_i": 1, "beat_i": beat, "slot_i": slot, "n_id_i": n_id, "rnti_i": rnti}
             cycles += [*gaps(case, valid_i=0, beat_i=0), (inputs, lambda parts=(real, imag): [p() for p in parts])]
-        results = await pipeline(case, cycles, CORE.latencies["pilot_sequence"], {"valid_i": 0})
+        results = await pipeline(case, cycles, JOB.latency, {"valid_i": 0})
         signs = 1 + 2 * np.array([flat([result[part] for result in results]) for part in (0, 1)])
         expected = replace(PLAN.pattern, n_id=n_id, rnti=rnti).signs(slot * SYMBOLS_PER_SLOT, 1)
         case.compare("signs", signs[:, None], expected, symbol)
 
 
-@bench_test
-async def pilot_demod(case: Case) -> None:
-    for chunk in VECTORS.chunks():
+async def pilot_demod(case: Case, vectors: VectorSet) -> None:
+    for chunk in vectors.chunks():
         real, imag = chunk.taps["input"][..., PLAN.pattern.positions]
         sign_re, sign_im = (PLAN.pattern.signs(chunk.first_symbol, len(real)) < 0).astype(int)
         inputs = {"sample_re_i": real, "sample_im_i": imag, "sign_re_i": sign_re, "sign_im_i": sign_im}
-        got = await word_by_word(case, "pilot_demod", inputs, ["pilot_re_o", "pilot_im_o"])
+        got = await word_by_word(case, inputs, ["pilot_re_o", "pilot_im_o"])
         case.compare("pilot", got, chunk.taps["pilot"], chunk.first_symbol)
 
 
-@bench_test
-async def group_sum(case: Case) -> None:
+async def group_sum(case: Case, vectors: VectorSet) -> None:
     readers = [fields(case.dut.group_o, BITS["group"], lanes) for lanes in lanes_of(CORE.group_ends)]
-    for chunk in VECTORS.chunks():
+    for chunk in vectors.chunks():
         cycles: list[Cycle] = []
         beats = among_junk(case, chunk.taps["pilot"], PLAN.pattern.positions, BITS["pilot"]).reshape(-1, LANES)
         for index, lanes in enumerate(beats.tolist()):
             inputs = {"valid_i": 1, "pilot_i": pack(lanes, BITS["pilot"])}
             cycles += [*gaps(case, valid_i=0, pilot_i=-1), (inputs, readers[index % BEATS])]
-        got = flat(await pipeline(case, cycles, CORE.latencies["group_sum"]))
+        got = flat(await pipeline(case, cycles, JOB.latency))
         case.compare("group", got.reshape(chunk.taps["group"].shape), chunk.taps["group"], chunk.first_symbol)
 
 
@@ -127,12 +127,11 @@ def _rows_of(beat: int) -> range:
     return range(first, min(first + ROWS, PLAN.taps["estimate"].length))
 
 
-@bench_test
-async def z_filter(case: Case) -> None:
+async def z_filter(case: Case, vectors: VectorSet) -> None:
     """Writes a symbol's inputs to a page, and reads its estimates as soon as the store allows."""
     await reset(case, write_valid_i=0, read_valid_i=0, load_begin_i=0, load_word_i=0, load_commit_i=0)
     readers = [fields(case.dut.estimate_o, BITS["estimate"], range(2 * len(_rows_of(beat)))) for beat in range(BEATS)]
-    for chunk in VECTORS.chunks():
+    for chunk in vectors.chunks():
         cycles: list[Cycle] = []
         symbols = among_junk(case, chunk.taps["group"], CORE.group_ends, BITS["group"]).transpose(1, 2, 3, 0)
         for symbol, (beats, bank) in enumerate(zip(symbols, chunk.banks.tolist(), strict=True)):
@@ -145,54 +144,49 @@ async def z_filter(case: Case) -> None:
                 cycles.append(
                     (read | {"read_page_i": page, "read_bank_i": bank}, None if beat % HOLD else readers[beat])
                 )
-        got = flat(await pipeline(case, cycles, CORE.latencies["z_filter"], {"read_valid_i": 0}))
+        got = flat(await pipeline(case, cycles, JOB.latency, {"read_valid_i": 0}))
         estimate = got.reshape(len(symbols), -1, 2).transpose(2, 0, 1)
         case.compare("estimate", estimate, chunk.taps["estimate"], chunk.first_symbol)
 
 
-@bench_test
-async def cordic_arg(case: Case) -> None:
-    for chunk in VECTORS.chunks():
+async def cordic_arg(case: Case, vectors: VectorSet) -> None:
+    for chunk in vectors.chunks():
         inputs = dict(zip(("estimate_re_i", "estimate_im_i"), chunk.taps["estimate"], strict=True))
-        (got,) = await word_by_word(case, "cordic_arg", inputs, ["angle_o"])
+        (got,) = await word_by_word(case, inputs, ["angle_o"])
         case.compare("angle", got, chunk.taps["angle"], chunk.first_symbol)
 
 
-@bench_test
-async def phase_interp(case: Case) -> None:
+async def phase_interp(case: Case, vectors: VectorSet) -> None:
     await reset(case, valid_i=0)
     samples = lanes_of(np.arange(PLAN.pattern.dft_size))
     readers = [fields(case.dut.phase_o, BITS["phase"], lanes) for lanes in samples]
-    for chunk in VECTORS.chunks():
+    for chunk in vectors.chunks():
         cycles: list[Cycle] = []
         for angles in chunk.taps["angle"].tolist():
             for beat in range(BEATS):
                 word = pack([angles[row] for row in _rows_of(beat)], BITS["angle"])
                 cycles.append(({"valid_i": 1, "angle_i": word}, readers[beat]))
             cycles += gaps(case, valid_i=0, angle_i=-1)
-        got = flat(await pipeline(case, cycles, CORE.latencies["phase_interp"], {"valid_i": 0}))
+        got = flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0}))
         case.compare("phase", got.reshape(chunk.taps["phase"].shape), chunk.taps["phase"], chunk.first_symbol)
 
 
-@bench_test
-async def cordic_rotate(case: Case) -> None:
-    for chunk in VECTORS.chunks():
+async def cordic_rotate(case: Case, vectors: VectorSet) -> None:
+    for chunk in vectors.chunks():
         real, imag = chunk.taps["input"]
         inputs = {"sample_re_i": real, "sample_im_i": imag, "phase_i": chunk.taps["phase"]}
-        got = await word_by_word(case, "cordic_rotate", inputs, ["rotated_re_o", "rotated_im_o"])
+        got = await word_by_word(case, inputs, ["rotated_re_o", "rotated_im_o"])
         case.compare("rotated", got, chunk.taps["rotated"], chunk.first_symbol)
 
 
-@bench_test
-async def gain(case: Case) -> None:
+async def gain(case: Case, vectors: VectorSet) -> None:
     (tap,) = blocks_of(PLAN)["gain"].outputs
-    for chunk in VECTORS.chunks():
-        (got,) = await word_by_word(case, "gain", {"rotated_i": chunk.taps["rotated"]}, ["output_o"])
+    for chunk in vectors.chunks():
+        (got,) = await word_by_word(case, {"rotated_i": chunk.taps["rotated"]}, ["output_o"])
         case.compare(tap, got, chunk.taps[tap], chunk.first_symbol)
 
 
-@bench_test
-async def refine(case: Case) -> None:
+async def refine(case: Case, vectors: VectorSet) -> None:
     """Symbols back to back and with gaps of junk. In mid-symbol the scale is junk too."""
     dut, size, scale = case.dut, PLAN.pattern.dft_size, PLAN.refine.scale
     await reset(case, valid_i=0, saturated_i=0, scale_i=scale)
@@ -202,7 +196,7 @@ async def refine(case: Case) -> None:
         assert known(dut.valid_o), "valid_o is low"
         return samples()
 
-    for chunk in VECTORS.chunks():
+    for chunk in vectors.chunks():
         cycles: list[Cycle] = []
         padded = np.pad(chunk.taps["derotated"], ((0, 0), (0, 0), (0, BEATS * LANES - size)))
         for beats in padded.transpose(1, 2, 0).reshape(-1, BEATS, 2 * LANES).tolist():
@@ -210,6 +204,32 @@ async def refine(case: Case) -> None:
                 inputs = {"valid_i": 1, "derotated_i": pack(words, BITS["output"])}
                 cycles.append((inputs | {"scale_i": scale if beat == BEATS else ~scale}, read))
             cycles += gaps(case, valid_i=0, derotated_i=int(case.rng.integers(1 << 62)) ** 7)
-        got = flat(await pipeline(case, cycles, CORE.latencies["refine"], {"valid_i": 0}))
+        got = flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0}))
         output = got.reshape(-1, BEATS * LANES, 2).transpose(2, 0, 1)[..., :size]
         case.compare("output", output, chunk.taps["output"], chunk.first_symbol)
+
+
+BENCHES = (pilot_sequence, pilot_demod, group_sum, z_filter, cordic_arg, phase_interp, cordic_rotate, gain, refine)
+OUR_INPUTS = {"group_sum": "pilot_i", "z_filter": "group_i", "phase_interp": "angle_i", "refine": "derotated_i"}
+"""Of the blocks with state. If the user's has this port, it is a copy of our module, and is driven as ours is."""
+
+
+async def replay(case: Case, vectors: VectorSet) -> None:
+    like_ours = JOB.block == "pilot_sequence" or (JOB.block in OUR_INPUTS and hasattr(case.dut, OUR_INPUTS[JOB.block]))
+    if JOB.foreign and (JOB.ports or not like_ours):
+        await replay_words(case, vectors)
+    else:
+        await next(bench for bench in BENCHES if bench.__name__ == JOB.block)(case, vectors)
+
+
+async def _stored_set(case: Case) -> None:
+    await replay(case, VECTORS)
+
+
+stored_set = bench_test(_stored_set, JOB.block)
+
+
+@bench_test
+async def signoff(case: Case) -> None:
+    assert JOB.signoff
+    await replay(case, open_set(JOB.signoff))

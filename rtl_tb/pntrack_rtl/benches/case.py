@@ -1,6 +1,6 @@
 """What all benches share: the job's vectors, the comparison, and the record of each test."""
 
-import functools
+import os
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
@@ -20,6 +20,15 @@ VECTORS = open_set(JOB.vectors)
 CONFIG = Config.from_dict(JOB.config)
 CORE = Core.of(CONFIG)
 PLAN = CORE.plan
+TIMEOUT = JOB.timeout or (64 * PLAN.pattern.dft_size + 20_000 if JOB.foreign else 20 * CORE.latency + 2000)
+"""HDL that has all it needs for so many cycles, and moves no word, has hung. The user's may well be serial."""
+
+_DRIVER = os.getppid()
+_WEAK_LEVELS = str.maketrans("LH", "01")
+
+
+class NoSuchPortError(Exception):
+    """The test is about a port that the user's HDL does without. The text names what goes unchecked."""
 
 
 class Case:
@@ -32,12 +41,15 @@ class Case:
         self.samples = 0
         self.mismatches = 0
         self.first_mismatch = ""
-        self.facts: dict[str, int] = {}
+        self.latency: int | None = None
+        self.not_reached: list[str] = []
         self._heard = time.monotonic()
 
     def heartbeat(self) -> None:
-        """Tells the driver, every few seconds, that a slow simulation still moves."""
+        """Tells the driver, every few seconds, that a slow simulation still moves. Ends it if the driver was killed."""
         if time.monotonic() - self._heard > 5:
+            if os.getppid() != _DRIVER:
+                os._exit(1)
             self._heard = time.monotonic()
             JOB.note(alive=True)
 
@@ -52,28 +64,36 @@ class Case:
             )
         self.samples += wrong.size
         self.mismatches += int(wrong.sum())
+        JOB.note(compared=self.samples, by=self.name)
 
 
-def bench_test(body: Callable[[Case], Awaitable[None]]) -> Any:
+def bench_test(body: Callable[[Case], Awaitable[None]], name: str | None = None) -> Any:
     """Makes `body` a cocotb test whose outcome goes to the job's report."""
+    title = name or body.__name__
 
     async def test(dut: Any) -> None:
-        case, problem = Case(dut, body.__name__), "it was cut short"
+        case, problem, skipped = Case(dut, title), "it was cut short", False
         try:
             await body(case)
             assert not case.mismatches, f"{case.mismatches} mismatches, first at {case.first_mismatch}"
             assert case.samples, "it compared nothing"
             problem = ""
+        except NoSuchPortError as unchecked:
+            problem, skipped = "", True
+            case.not_reached.append(str(unchecked))
         except InputError as error:
             JOB.note(input_error=str(error))
             raise
         except Exception as error:
-            problem = case.first_mismatch or str(error).splitlines()[0] if str(error) else repr(error)
+            problem = str(error).splitlines()[0] if str(error) else repr(error)
+            problem = problem if case.first_mismatch in problem else case.first_mismatch
             raise
         finally:
-            JOB.note(test=case.name, problem=problem, samples=case.samples, mismatches=case.mismatches, **case.facts)
+            tally = {key: getattr(case, key) for key in ("samples", "mismatches", "latency", "not_reached")}
+            JOB.note(test=title, problem=problem, skipped=skipped, **tally)
 
-    return cocotb.test()(functools.update_wrapper(test, body, updated=()))
+    test.__module__, test.__name__, test.__qualname__ = body.__module__, title, title
+    return cocotb.test()(test)
 
 
 def pack(fields: Sequence[int], bits: int) -> int:
@@ -87,11 +107,12 @@ def unpack(word: int, bits: int, count: int) -> list[int]:
 
 
 def known(handle: Any, mask: int = -1) -> int:
-    """A signal's value, in which no bit under `mask` may be X or Z."""
+    """A signal's value, in which no bit under `mask` may be X, Z or U."""
     text = str(handle.value)
     try:
         return int(text, 2) & mask
     except ValueError:
+        text = text.translate(_WEAK_LEVELS)
         unknown = int("".join("0" if bit in "01" else "1" for bit in text), 2)
         assert not unknown & mask, f"X or Z on {handle._name}"
         return int("".join("1" if bit == "1" else "0" for bit in text), 2) & mask

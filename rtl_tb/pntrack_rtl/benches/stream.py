@@ -1,8 +1,10 @@
-"""A source, a sink and a protocol checker for the core's streams, cycle by cycle."""
+"""A source, a sink and a protocol checker for the core's streams, cycle by cycle. Each packet has its own length."""
 
 import random
 from collections import deque
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from cocotb.clock import Clock
@@ -10,148 +12,230 @@ from cocotb.triggers import FallingEdge, ReadOnly
 from numpy.typing import NDArray
 
 from pntrack.fixed.plan.formats import Words
-from pntrack_rtl.benches.case import CORE, JOB, PLAN, Case, pack, unpack
+from pntrack_rtl.benches.case import CORE, JOB, TIMEOUT, Case, pack
 from pntrack_rtl.benches.ports import StreamPorts
 
-SIZE, LANES, BEATS = PLAN.pattern.dft_size, CORE.lanes, CORE.beats
-LAST_LANES = SIZE - (BEATS - 1) * LANES
-PATIENCE = 20 * CORE.latency + 2000
-"""A core that is offered data and room for so many cycles, and moves neither, has hung."""
+LANES = CORE.lanes
+IN_LANE, OUT_LANE = CORE.lane("input"), CORE.lane("output")
+FOREIGN_RESET_CYCLES = 4
 
 
 class Beat(NamedTuple):
+    number: int
+    """In its packet."""
     data: int
     lanes: int
     """How many lanes tkeep marks."""
     user: int
     last: bool
+    owed: int
+    """On a packet's first beat, the samples that the core must give for it; else 0."""
+
+
+@dataclass(frozen=True)
+class Pauses:
+    """How the source and the sink behave. All of it is legal AXI4-Stream."""
+
+    idle: float = 0.0
+    stall: float = 0.0
+    """The chances that the source and the sink pause in a cycle."""
+    idle_before: Mapping[int, int] = field(default_factory=dict)
+    """By a beat's number, the cycles for which the source keeps it back."""
+    stall_on: Mapping[int, int] = field(default_factory=dict)
+    """By a beat's number, the cycles for which the sink must have seen its tvalid before it raises tready."""
+
+
+class Peer(Protocol):
+    """Works on other ports of the core, in step with the streams."""
+
+    def drive(self) -> None: ...
+    def sample(self) -> None: ...
+    def forget(self) -> None: ...
 
 
 class Stream:
-    """`idle` and `stall` are the chances that the source and the sink pause in a cycle. `pause_before_last` and
-    `stall_on_last` are the cycles for which they pause at each last beat."""
+    # What one test learns of the core's pace serves the later ones.
+    settling = CORE.latency + 20
+    """Cycles in which the core finishes all that it can."""
+    timeout = TIMEOUT
 
     def __init__(self, case: Case) -> None:
         self.case = case
         self.ports = StreamPorts(case.dut)
         self.random = random.Random(int(case.rng.integers(2**32)))
-        self.idle = self.stall = 0.0
-        self.pause_before_last = self.stall_on_last = 0
-        self.cycle = self.framing_errors = 0
+        self.pauses = Pauses()
+        self.peer: Peer | None = None
+        self.cycle = self.framing_errors = self._idle = 0
         self._forget()
-        sample_mask = (1 << 2 * PLAN.taps["output"].format.bits) - 1
-        self._masks = [pack([sample_mask] * lanes, self.ports.out_stride) for lanes in (LANES, LAST_LANES)]
-        for port in self.ports.bus_inputs:
-            port.write(0)
+        # The user's core is free in null lanes, and above our lane's width. Ours promises zeros there.
+        lane = (1 << min(OUT_LANE.bits, self.ports.out_stride)) - 1
+        self._masks = [pack([lane] * lanes, self.ports.out_stride) for lanes in range(LANES + 1)]
+        self._falling, self._settled = FallingEdge(self.ports.clock), ReadOnly()
         Clock(self.ports.clock, 8, "ns").start(start_high=False)
 
     def _forget(self) -> None:
         self.queue: deque[Beat] = deque()
-        self.results: list[int] = []
+        self.packets: deque[Words] = deque()
+        """Those that came out and were not yet received, each of shape (2, samples)."""
         self.in_cycles: list[int] = []
         self.out_cycles: list[int] = []
+        self.beats_in = self.beats_out = self.packets_out = 0
+        self.refused = self.stalled = 0
+        """The cycles in a row for which the source's beat, and the core's, have now waited."""
+        self._owed: deque[int] = deque()
+        self._words: list[int] = []
         self._offered = False
         self._held: tuple[int | None, ...] | None = None
-        self._beats_in = self._beats_out = self._paused = self._stalled = self._quiet = 0
+        self._kept_back = self._quiet = 0
 
-    async def reset(self, cycles: int = 4) -> None:
-        """The next tick is the first cycle after reset. A user's core gets at least 4 cycles."""
-        for _ in range(max(cycles, 4 * JOB.foreign)):
-            await FallingEdge(self.ports.clock)
-            self.ports.reset.write(self.ports.reset_level)
+    async def reset(self, cycles: int = FOREIGN_RESET_CYCLES) -> None:
+        """The next tick is the first cycle after reset, and has no pauses."""
+        if self.peer:
+            self.peer.forget()
+        for _ in range(max(cycles, FOREIGN_RESET_CYCLES * JOB.foreign)):
+            await self._falling
+            self.ports.reset.hold(True)
             self.ports.out_ready.write(0)
             self._drive(None)
         self._forget()
+        self.pauses = Pauses()
 
-    def beats(self, samples: Words, bank: int = 0) -> list[Beat]:
-        """One symbol, shape (2, dft_size). Null lanes, padding and tuser behind the first beat are junk."""
-        bits, stride, junk = PLAN.taps["input"].format.bits, self.ports.in_stride, self.random.getrandbits
-        padding = 0 if JOB.foreign else stride - 2 * bits
-        words = [pack(pair, bits) | junk(padding) << 2 * bits for pair in samples.T.tolist()]
-        words += [junk(stride) for _ in range(LANES - LAST_LANES)]
-        users = [bank, *(bank if JOB.foreign else junk(8) for _ in range(BEATS - 1))]
+    def beats(self, samples: Words, user: int = 0) -> list[Beat]:
+        """One packet, shape (2, samples). Null lanes, padding and tuser behind the first beat are junk."""
+        stride, size, junk = self.ports.in_stride, samples.shape[-1], self.random.getrandbits
+        data = IN_LANE.data_mask
+        words = [IN_LANE.pack(re, im) & data | junk(stride) & ~data for re, im in samples.T.tolist()]
+        words += [junk(stride) for _ in range(-size % LANES)]
         return [
-            Beat(pack(words[b * LANES : (b + 1) * LANES], stride), min(LANES, SIZE - b * LANES), user, b == BEATS - 1)
-            for b, user in enumerate(users)
+            Beat(
+                number=start // LANES,
+                data=pack(words[start : start + LANES], stride),
+                lanes=min(LANES, size - start),
+                user=junk(self.ports.in_user.bits) if start else user,
+                last=start + LANES >= size,
+                owed=0 if start else size,
+            )
+            for start in range(0, size, LANES)
         ]
 
-    def send(self, samples: Words, banks: NDArray[np.integer]) -> None:
-        for symbol, bank in enumerate(banks.tolist()):
-            self.queue.extend(self.beats(samples[:, symbol], bank))
+    def send(self, samples: Words, users: NDArray[np.integer]) -> None:
+        for symbol, user in enumerate(users.tolist()):
+            self.queue.extend(self.beats(samples[:, symbol], user))
+
+    async def until(self, done: Callable[[], object]) -> None:
+        while not done():
+            await self.tick()
 
     async def receive(self, symbols: int) -> Words:
-        """Runs until the queue is sent and that many symbols have come out."""
-        while self.queue or len(self.results) < symbols * BEATS:
-            await self.tick()
-        beats, self.results = self.results[: symbols * BEATS], self.results[symbols * BEATS :]
-        bits, stride = PLAN.taps["output"].format.bits, self.ports.out_stride
-        words = [unpack(beat >> lane * stride, bits, 2) for beat in beats for lane in range(LANES)]
-        return np.array(words).reshape(symbols, BEATS * LANES, 2).transpose(2, 0, 1)[..., :SIZE]
+        """Runs until the queue is sent and that many packets of one length have come out."""
+        await self.until(lambda: not self.queue and len(self.packets) >= symbols)
+        return np.stack([self.packets.popleft() for _ in range(symbols)], axis=1)
+
+    async def wait(self, cycles: int) -> None:
+        """The streams may well be idle meanwhile."""
+        for _ in range(cycles):
+            await self.tick(awaited=False)
 
     async def expect_silence(self) -> None:
-        """Nothing more may come out."""
-        self.stall, self.stall_on_last = 0.0, 0
-        for _ in range(CORE.latency + 20):
-            await self.tick(awaited=False)
-        assert not self.results, f"{len(self.results)} beats came out behind the last symbol"
+        """Nothing more may come out: the checker objects to any beat that is not owed."""
+        self.pauses = Pauses()
+        await self.wait(Stream.settling)
 
     async def tick(self, awaited: bool = True) -> None:
         """One cycle: drives behind the falling edge, and samples what the next rising edge will see.
 
-        `awaited` is False where the streams may well be idle, so that the cycle does not count toward a hang.
+        With `awaited` False, the cycle does not count toward a hang.
         """
-        ports = self.ports
-        await FallingEdge(ports.clock)
-        ports.reset.write(1 - ports.reset_level)
+        ports, pauses = self.ports, self.pauses
+        await self._falling
+        ports.reset.hold(False)
         if self.queue and not self._offered:
-            self._paused += self.queue[0].last
-            waits = self.queue[0].last and self._paused <= self.pause_before_last
-            self._offered = not waits and self.random.random() >= self.idle
+            self._kept_back += 1
+            waits = self._kept_back <= pauses.idle_before.get(self.queue[0].number, 0)
+            self._offered = not waits and self.random.random() >= pauses.idle
         self._drive(self.queue[0] if self._offered else None)
-        last = self._beats_out % BEATS == BEATS - 1
-        waits = last and self._stalled < self.stall_on_last
-        ready = not ports.out_ready.signals or (not waits and self.random.random() >= self.stall)
+        waits = self.stalled < pauses.stall_on.get(len(self._words) // LANES, 0)
+        ready = not ports.out_ready or (not waits and self.random.random() >= pauses.stall)
         ports.out_ready.write(ready)
 
-        await ReadOnly()
+        await self._settled
         self.cycle += 1
         self.case.heartbeat()
-        self._quiet += awaited and ready and (self._offered or not self.queue)
-        assert self._quiet < PATIENCE, f"the core hung: no beat moved for {PATIENCE} cycles"
         self.framing_errors += ports.framing_error.read() or 0
-        if ports.in_ready.read() and self._offered:
-            self.queue.popleft()
-            self.in_cycles.append(self.cycle)
-            self._beats_in += 1
-            self._offered, self._paused, self._quiet = False, 0, 0
-        self._watch_output(ready, last)
+        self._quiet += awaited and (self._offered or not self.queue)
+        self._watch_input()
+        self._watch_output(ready)
+        if self.peer:
+            self.peer.sample()
+        if self._quiet >= Stream.timeout:
+            self._report_hang(waits or pauses.stall == 1)
 
     def _drive(self, beat: Beat | None) -> None:
         ports, junk = self.ports, self.random.getrandbits
         ports.in_valid.write(beat is not None)
-        ports.in_data.write(beat.data if beat else junk(ports.in_data.bits))
+        self._idle = 0 if beat else self._idle + 1
+        # In a long pause the junk changes only now and then, which saves a simulator most of its work.
+        if beat or self._idle < 4 or self._idle % 16 == 0:
+            ports.in_data.write(beat.data if beat else junk(ports.in_data.bits))
         ports.in_keep.write((1 << ports.in_keep.bits // LANES * beat.lanes) - 1 if beat else junk(ports.in_keep.bits))
         ports.in_user.write(beat.user if beat else junk(ports.in_user.bits))
         ports.in_last.write(beat.last if beat else junk(1))
+        if self.peer:
+            self.peer.drive()
 
-    def _watch_output(self, ready: bool, last: bool) -> None:
+    def _moved(self) -> None:
+        Stream.settling = max(Stream.settling, self._quiet + 20)
+        self._quiet = 0
+
+    def _watch_input(self) -> None:
+        if self.ports.in_ready.read() and self._offered:
+            if owed := self.queue.popleft().owed:
+                self._owed.append(owed)
+            self.in_cycles.append(self.cycle)
+            self.beats_in += 1
+            self._offered, self._kept_back, self.refused = False, 0, 0
+            self._moved()
+        self.refused += self._offered
+
+    def _watch_output(self, ready: bool) -> None:
         ports = self.ports
         if not ports.out_valid.read():
-            assert self._held is None, f"tvalid fell in cycle {self.cycle}, before the sink took the beat"
+            assert self._held is None, f"tvalid fell on {self._place}, before the sink took it"
             return
-        # Our core also promises zeros in null lanes and padding.
-        data = ports.out_data.read(self._masks[last] if JOB.foreign else -1) or 0
+        assert self._owed and self.beats_out < self.beats_in, f"{self._place} came from no input"
+        left = self._owed[0] - len(self._words)
+        lanes, last = min(LANES, left), left <= LANES
+        data = ports.out_data.read(self._masks[lanes] if JOB.foreign else -1) or 0
         seen = (data, ports.out_keep.read(), ports.out_last.read())
-        place = f"beat {self._beats_out % BEATS} of symbol {self._beats_out // BEATS}"
-        assert self._held in (None, seen), f"{place} changed while the sink stalled"
-        assert not data & ~self._masks[last], f"{place} has ones in its padding or null lanes"
-        keep = (1 << ports.out_keep.bits // LANES * (LAST_LANES if last else LANES)) - 1
-        assert seen[1] in (None, keep), f"tkeep is {seen[1]:#x} on {place}"
-        assert seen[2] in (None, last), f"tlast is {seen[2]} on {place}"
-        self._held = None if ready else seen
-        self._stalled = 0 if ready else self._stalled + 1
+        assert self._held in (None, seen), f"{self._place} changed while the sink stalled"
+        assert not data & ~self._masks[lanes], f"{self._place} has ones in its null lanes"
+        keep = (1 << ports.out_keep.bits // LANES * lanes) - 1
+        assert seen[1] in (None, keep), f"tkeep is {seen[1]:#x} on {self._place}"
+        assert seen[2] in (None, last), f"tlast is {seen[2]} on {self._place}"
+        self._held, self.stalled = (None, 0) if ready else (seen, self.stalled + 1)
+        self._moved()
         if ready:
-            assert self._beats_out < self._beats_in, f"{place} came from no input"
-            self.results.append(data)
+            self._words += [data >> lane * ports.out_stride & self._masks[1] for lane in range(lanes)]
             self.out_cycles.append(self.cycle)
-            self._beats_out, self._quiet = self._beats_out + 1, 0
+            self.beats_out += 1
+            if last:
+                self._close_packet()
+
+    def _close_packet(self) -> None:
+        samples = [OUT_LANE.unpack(word) for word in self._words]
+        padded = [OUT_LANE.pack(*sample) for sample in samples] == self._words
+        assert padded, f"the padding of tdata in symbol {self.packets_out} is not as the datasheet gives it"
+        self.packets.append(np.array(samples).T)
+        self.packets_out += 1
+        self._owed.popleft()
+        self._words = []
+
+    @property
+    def _place(self) -> str:
+        return f"beat {len(self._words) // LANES} of symbol {self.packets_out}"
+
+    def _report_hang(self, sink_waits: bool) -> None:
+        # The run has failed, so later tests need not wait as long.
+        cycles, Stream.timeout = Stream.timeout, min(Stream.timeout, 2 * Stream.settling)
+        hint = "tvalid must not wait for tready" if sink_waits else "--timeout gives a slow core longer"
+        raise AssertionError(f"the core hung: {self._place} was not offered within {cycles} cycles; {hint}")

@@ -1,19 +1,19 @@
-"""The stream tests of a whole core, ours or the user's. They replay the vector set."""
+"""The stream tests of a whole core, ours or the user's: the stored sets, every kind of peer, and resets."""
 
 import numpy as np
 
-from pntrack.fixed.plan.formats import Words
-from pntrack_rtl.benches.case import CORE, JOB, VECTORS, Case, bench_test
-from pntrack_rtl.benches.stream import BEATS, Stream
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+from pntrack.vectors.stored import Chunk, chunk_spans, open_set
+from pntrack_rtl.benches.bus import Host, has_registers
+from pntrack_rtl.benches.case import CORE, JOB, VECTORS, Case, NoSuchPortError, bench_test
+from pntrack_rtl.benches.job import WALK_SYMBOLS
+from pntrack_rtl.benches.scoreboard import BEATS, SIZE, Scoreboard, answer, exchange, noise
+from pntrack_rtl.benches.stream import Pauses, Stream
 
-ENOUGH_TO_FILL = CORE.pages + -(-CORE.fifo_depth // BEATS) + 1
-"""So many symbols fill every buffer when the sink stalls."""
-
-
-def opening(symbols: int) -> tuple[Words, np.ndarray, Words]:
-    """Input, banks and expected output of the set's first symbols."""
-    chunk = next(iter(VECTORS.chunks()))
-    return chunk.taps["input"][:, :symbols], chunk.banks[:symbols], chunk.taps["output"][:, :symbols]
+OUR_CAPACITY = CORE.pages + -(-CORE.fifo_depth // BEATS) + 1
+"""So many symbols fill every buffer of our core."""
+LARGEST_CAPACITY = max(4 * OUR_CAPACITY, 2**15 // BEATS)
+NO_BACK_PRESSURE = "stalls (no m_axis_tready)"
 
 
 async def started(case: Case) -> Stream:
@@ -22,75 +22,161 @@ async def started(case: Case) -> Stream:
     return stream
 
 
-async def replay(stream: Stream, symbols: int) -> None:
-    samples, banks, expected = opening(symbols)
-    stream.send(samples, banks)
-    stream.case.compare("output", await stream.receive(len(banks)), expected)
+async def replay(stream: Stream, chunk: Chunk) -> None:
+    """Without a pause. Our core must take and give a beat every cycle, at the stated latency."""
+    case, first_cycle = stream.case, stream.cycle + 1
+    stream.in_cycles, stream.out_cycles = [], []
+    stream.send(chunk.taps["input"], chunk.banks)
+    case.compare("output", await stream.receive(len(chunk.banks)), chunk.taps["output"], chunk.first_symbol)
+    taken, given = np.array(stream.in_cycles), np.array(stream.out_cycles)
+    case.latency = int(given[0] - taken[0])
+    if not JOB.foreign:
+        assert np.array_equal(taken, first_cycle + np.arange(len(taken))), "the core refused a beat"
+        delays = set((given - taken).tolist())
+        assert delays == {JOB.latency}, f"the latency is {min(delays)} to {max(delays)}, not {JOB.latency}"
+
+
+async def fill(board: Scoreboard, beat: int) -> None:
+    """The sink holds that beat of a symbol, and the source sends, until the core has long taken no more."""
+    stream, limit = board.stream, board.sent + LARGEST_CAPACITY
+    stream.pauses = Pauses(stall_on={beat: 2**31})
+    while not stream.stalled or min(stream.stalled, stream.refused) < Stream.settling:
+        if not stream.queue:
+            if board.sent == limit:
+                stream.case.not_reached.append(
+                    f"full buffers (it took {LARGEST_CAPACITY} symbols with the sink stalled)"
+                )
+                return
+            board.send()
+        await stream.tick()
+
+
+def stalls_are_possible(stream: Stream) -> bool:
+    return bool(stream.ports.out_ready and stream.ports.in_ready)
 
 
 @bench_test
 async def back_to_back(case: Case) -> None:
-    """The whole set without a pause. Our core must take and give a beat every cycle, at the stated latency."""
     stream = await started(case)
-    for chunk in VECTORS.chunks():
-        stream.in_cycles, stream.out_cycles, first_cycle = [], [], stream.cycle + 1
-        stream.send(chunk.taps["input"], chunk.banks)
-        case.compare("output", await stream.receive(len(chunk.banks)), chunk.taps["output"], chunk.first_symbol)
-        taken, given = np.array(stream.in_cycles), np.array(stream.out_cycles)
-        case.facts["latency"] = int(given[0] - taken[0])
-        if not JOB.foreign:
-            assert np.array_equal(taken, first_cycle + np.arange(len(taken))), "the core refused a beat"
-            delays = set((given - taken).tolist())
-            assert delays == {CORE.latency}, f"the latency is {min(delays)} to {max(delays)}, not {CORE.latency}"
-        JOB.note(symbols_done=chunk.first_symbol + len(chunk.banks))
+    for chunk in VECTORS.chunks(["input", "output"]):
+        await replay(stream, chunk)
     await stream.expect_silence()
+
+
+@bench_test
+async def signoff(case: Case) -> None:
+    """Behind a reset in mid-slot. Both sides pause until a slot has ended; at the end, the counters must be right."""
+    assert JOB.signoff
+    stream, traces = await started(case), []
+    Scoreboard(stream).send(2)
+    await stream.until(lambda: stream.beats_in > BEATS)
+    await stream.reset(1)
+    for chunk in open_set(JOB.signoff).chunks(["input", "output"]):
+        stream.send(chunk.taps["input"], chunk.banks)
+        if not chunk.first_symbol:
+            stream.pauses = Pauses(idle_before={0: 2, BEATS - 1: 3}, stall=0.2 * stalls_are_possible(stream))
+            await stream.until(lambda: not stream.queue or stream.packets_out > SYMBOLS_PER_SLOT)
+            stream.pauses = Pauses()
+        case.compare("output", await stream.receive(len(chunk.banks)), chunk.taps["output"], chunk.first_symbol)
+        traces.append(answer(chunk.taps["input"], chunk.banks, chunk.first_symbol))
+    await stream.expect_silence()
+    if has_registers(case.dut):
+        await Host(stream).expect_counts(*traces)
 
 
 @bench_test
 async def idle_and_stall(case: Case) -> None:
     """Each rate of source idling crossed with each rate of sink stalls, in turn, within one run of symbols."""
     stream = await started(case)
-    samples, banks, expected = opening(ENOUGH_TO_FILL + 2)
-    stream.send(samples, banks)
-    rates = [(idle, stall) for idle in (0.0, 0.3, 0.8) for stall in (0.0, 0.3, 0.9)]
-    while len(stream.results) < len(banks) * BEATS:
-        for pair in stream.random.sample(rates, len(rates)):
-            stream.idle, stream.stall = pair
-            for _ in range(BEATS // 2 + 8):
-                await stream.tick()
-    case.compare("output", await stream.receive(len(banks)), expected)
+    board, stalls = Scoreboard(stream), (0.0, 0.3, 0.9) if stalls_are_possible(stream) else (0.0,)
+    board.send(max(OUR_CAPACITY + 2, 300 // BEATS))
+    rates = [(idle, stall) for idle in (0.0, 0.3, 0.8) for stall in stalls]
+    while stream.packets_out < board.sent:
+        for idle, stall in stream.random.sample(rates, len(rates)):
+            stream.pauses, end = Pauses(idle, stall), stream.cycle + BEATS // 2 + 8
+            await stream.until(lambda end=end: stream.cycle == end or stream.packets_out == board.sent)  # type: ignore[misc]
+    await board.check()
+    await stream.expect_silence()
+
+
+@bench_test
+async def sink_waits_for_valid(case: Case) -> None:
+    """From reset on, tready rises only behind tvalid, and falls again with each beat."""
+    stream = await started(case)
+    if not stream.ports.out_ready:
+        raise NoSuchPortError(NO_BACK_PRESSURE)
+    board = Scoreboard(stream)
+    stream.pauses = Pauses(stall_on=dict.fromkeys(range(BEATS), 1))
+    board.send(2 if stream.ports.in_ready else 1)
+    await board.check()
     await stream.expect_silence()
 
 
 @bench_test
 async def long_stall_on_last_beat(case: Case) -> None:
-    """The sink holds the first tlast until every buffer is full. Then both sides pause at each last beat."""
+    """Fills every buffer behind a last beat, lets a symbol trickle out, and fills them again behind a first beat.
+    Then each side in turn pauses for longer than the core can work."""
     stream = await started(case)
-    samples, banks, expected = opening(ENOUGH_TO_FILL + 1)
-    stream.send(samples, banks)
-    stream.stall_on_last = ENOUGH_TO_FILL * BEATS + 20
-    while len(stream.results) < BEATS:
-        await stream.tick()
-    stream.stall_on_last = stream.pause_before_last = CORE.latency - BEATS + 20
-    case.compare("output", await stream.receive(len(banks)), expected)
+    board = Scoreboard(stream)
+    if stalls_are_possible(stream):
+        await fill(board, BEATS - 1)
+        stream.pauses = Pauses(stall=0.6)
+        board.send()
+        await stream.until(lambda: stream.packets_out >= min(2, board.sent))
+        await fill(board, 0)
+        stream.pauses = Pauses()
+        await stream.until(lambda: stream.packets_out == board.sent)
+    else:
+        case.not_reached.append("full buffers (no s_axis_tready)" if stream.ports.out_ready else NO_BACK_PRESSURE)
+    long = Stream.settling
+    for pauses in (Pauses(idle_before={1: long, BEATS - 1: long}), Pauses(stall_on={BEATS // 2: long})):
+        stream.pauses = pauses
+        board.send()
+        await stream.until(lambda: stream.packets_out == board.sent)
+    await board.check()
     await stream.expect_silence()
 
 
 @bench_test
 async def reset_in_mid_symbol(case: Case) -> None:
-    """A reset while a symbol goes in, while one is in the pipeline, and while one is stalled on its way out.
-    Data follow in the first cycle after it."""
+    """A reset while a symbol goes in, is in the pipeline, or comes out; with every buffer full; and, where symbols are
+    short, at random times. Data follow in the first cycle after it."""
     stream = await started(case)
-    samples, banks, _ = opening(3)
-    pipeline = CORE.latency - BEATS
-    for stall, cycles in ((0.0, BEATS // 2), (0.0, BEATS + pipeline // 2), (0.9, CORE.latency + BEATS // 2)):
-        # Other data than the replay's, so that nothing left over can pass for the right answer.
-        stream.send(~samples, banks)
-        stream.stall = stall
-        for _ in range(cycles):
-            await stream.tick()
+
+    async def recover() -> None:
         await stream.reset(1)
-        stream.stall, first_cycle = 0.0, stream.cycle + 1
-        await replay(stream, 1)
+        board, first_cycle = Scoreboard(stream), stream.cycle + 1
+        board.send()
+        await board.check()
         assert JOB.foreign or stream.in_cycles[0] == first_cycle, "the core was not ready in the cycle after reset"
+        await stream.reset(1)
+
+    for beats_in, cycles, beats_out in (
+        (BEATS // 2, 0, 0),
+        (BEATS, (CORE.latency - BEATS) // 2, 0),
+        (0, 0, BEATS // 2),
+    ):
+        Scoreboard(stream).send(3)
+        while stream.beats_in < beats_in or stream.beats_out < beats_out:
+            await stream.tick()
+        await stream.wait(cycles)
+        await recover()
+    if stalls_are_possible(stream):
+        await fill(Scoreboard(stream), 1)
+        await recover()
+    for _ in range(min(6, 1000 // Stream.settling)):
+        Scoreboard(stream).send(3)
+        stream.pauses = Pauses(0.1, 0.3 * stalls_are_possible(stream))
+        await stream.wait(stream.random.randrange(2 * Stream.settling))
+        await recover()
+    await stream.expect_silence()
+
+
+@bench_test
+async def frame_walk(case: Case) -> None:
+    """A whole frame from reset, and its wrap."""
+    stream = await started(case)
+    for first, count in chunk_spans(WALK_SYMBOLS, SIZE):
+        await exchange(stream, *noise(case, count), first)
+        stream.in_cycles, stream.out_cycles = [], []
     await stream.expect_silence()

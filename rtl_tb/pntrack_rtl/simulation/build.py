@@ -1,22 +1,31 @@
 """Compiles HDL for a simulator. Builds are cached by the content of all that goes into them, never by date."""
 
-import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pntrack.cache import cache_folder
-from pntrack.errors import InputError
+from pntrack.errors import InputError, ToolError
+from pntrack.hardware.constant_files import VHDL_FILE
 from pntrack.hardware.sv_package import PACKAGE_FILE
 from pntrack_rtl import tools
+from pntrack_rtl.simulation.build_cache import digest, fetch, store
 
-WAVES_FILE = "waves.vcd"
-_KEPT_FILES = 300
+_GHDL_FLAGS = ("--std=08", "-frelaxed", "-fsynopsys")
+_WARNING = re.compile(r"%Warning|\S.*?(?i:warning):|.*\(all bits will be included\)")
+_CONTINUATION = re.compile(r"\s|$|\S.*?:\d+: +: ")
+_VERILOG_NUMBER = re.compile(r"[+-]?\d[\d_]*(\.\d+)?(e[+-]?\d+)?|\d*'s?[bodh][\w?]+", re.IGNORECASE)
+_SHOWN_LINES = 12
+
+
+class BuildError(InputError):
+    """The HDL does not compile. The message starts with the compiler's first error."""
 
 
 @dataclass(frozen=True)
@@ -27,60 +36,97 @@ class Design:
     top: str = tools.TOP
     cocotb: bool = False
     """With False, `top` is a bench in HDL that ends the run itself."""
-    waves: bool = False
-    """Write WAVES_FILE in the folder of the run."""
+    waves: str = ""
+    """The name of a file to write in the folder of the run. It ends in .vcd or .fst."""
     flags: Sequence[str] = ()
     """More arguments for iverilog or verilator."""
     cached: bool = True
     """False for HDL that may include files which are not among its sources, and for HDL that is built once."""
+    includes: Sequence[Path] = ()
+    libraries: Sequence[Path] = ()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    """Of the top. In Verilog, a value that is no number is a string."""
 
 
 @contextmanager
 def built(design: Design, simulator: str) -> Iterator[list[str]]:
-    """Yields the command that runs the design, in any folder. Raises InputError if the HDL does not compile."""
-    tools.require(simulator)
+    """Yields the command that runs the design, in any folder. Raises BuildError if the HDL does not compile."""
+    tools.require(simulator, vhdl=simulator == tools.VHDL_SIMULATOR)
     with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
         folder = Path(name)
+        if simulator == tools.VHDL_SIMULATOR:
+            yield _ghdl(design, folder)
+            return
         program = folder / "program"
         recipe = [_tool_identity(simulator, design.cocotb), design.waves, *design.flags]
         texts = [source.read_bytes() for source in design.sources]
-        key = _digest(*recipe, design.package, design.top, *texts)
-        if not (design.cached and _fetch(key, program)):
+        key = digest(*recipe, design.package, design.top, design.defines, design.parameters, *texts)
+        if not (design.cached and fetch(key, program)):
             (folder / PACKAGE_FILE).write_text(design.package, encoding="utf-8")
             if simulator == "icarus":
                 _icarus(design, folder)
             else:
-                _verilator(design, folder, runtime_key=_digest(*recipe))
+                _verilator(design, folder, runtime_key=digest(*recipe))
             if design.cached:
-                _store(key, program)
+                store(key, program)
         yield _run_command(design, simulator, program)
 
 
 def _run_command(design: Design, simulator: str, program: Path) -> list[str]:
     if simulator == "verilator":
         # Verilator has no X, so flip-flops start at random: a missing reset then shows.
-        waves = ["--trace", "--trace-file", WAVES_FILE] if design.waves and design.cocotb else []
+        waves = ["--trace", "--trace-file", design.waves] if design.waves and design.cocotb else []
         return [str(program), *waves, "+verilator+rand+reset+2", "+verilator+seed+1"]
     if not design.cocotb:
         return [tools.find("vvp"), "-n", str(program)]
     from cocotb_tools.config import lib_entry
 
-    return [tools.find("vvp"), "-n", "-m", lib_entry("vpi", "icarus"), str(program)]
+    fst = ["-fst"] if design.waves.endswith(".fst") else []
+    return [tools.find("vvp"), "-n", "-m", lib_entry("vpi", "icarus"), str(program), *fst]
 
 
-def _files(design: Design) -> list[str]:
+def _verilog_arguments(design: Design, parameter_flag: str) -> list[str]:
+    """Those that both compilers take alike."""
     sources = [source.absolute() for source in design.sources]
-    return [*(f"-I{folder}" for folder in sorted({s.parent for s in sources})), PACKAGE_FILE, *map(str, sources)]
+    folders = [*(folder.absolute() for folder in design.includes), *sorted({source.parent for source in sources})]
+    arguments = [f"-I{folder}" for folder in folders]
+    arguments += [part for folder in design.libraries for part in ("-y", str(folder.absolute()))]
+    arguments += [f"-D{name}={value or 1}" for name, value in design.defines.items()]
+    for name, value in design.parameters.items():
+        is_literal = value.startswith('"') or _VERILOG_NUMBER.fullmatch(value)
+        arguments.append(f"{parameter_flag}{name}=" + (value if is_literal else f'"{value}"'))
+    return [*arguments, PACKAGE_FILE, *map(str, sources)]
+
+
+def _ghdl(design: Design, folder: Path) -> list[str]:
+    """GHDL finds the order of the files itself. It is quick, so nothing is cached."""
+    from cocotb_tools.config import lib_entry
+
+    (folder / VHDL_FILE).write_text(design.package, encoding="utf-8")
+    ghdl, flags = tools.find("ghdl"), [*_GHDL_FLAGS, f"--workdir={folder}"]
+    sources = [folder / VHDL_FILE] * bool(design.package) + [source.absolute() for source in design.sources]
+    _compile([ghdl, "-i", *flags, "-fno-caret-diagnostics", *map(str, sources)], folder, {})
+    _compile([ghdl, "-m", *flags, "-fno-caret-diagnostics", design.top], folder, {})
+    # Its LLVM and GCC back ends write a program; mcode elaborates at each run.
+    program = folder / design.top.lower()
+    command = [str(program)] if program.exists() else [ghdl, "-r", *flags, design.top]
+    command += [f"-g{name}={value}" for name, value in design.parameters.items()]
+    command += [f"--{design.waves[-3:]}={design.waves}"] if design.waves else []
+    return [*command, f"--vpi={lib_entry('vpi', 'ghdl')}", "--ieee-asserts=disable", "--assert-level=error"]
 
 
 def _icarus(design: Design, folder: Path) -> None:
     (folder / "options").write_text("+timescale+1ns/1ps\n", encoding="utf-8")
     command = [tools.find("iverilog"), "-g2012", "-f", "options", "-o", "program", "-s", design.top, *design.flags]
     if design.waves:
-        dump = f'module pnt_waves; initial begin $dumpfile("{WAVES_FILE}"); $dumpvars(0, {design.top}); end endmodule\n'
-        (folder / "waves.sv").write_text(dump, encoding="utf-8")
+        dump = f'module pnt_waves; initial begin $dumpfile("{design.waves}"); $dumpvars(0, {design.top}); end endmodule'
+        (folder / "waves.sv").write_text(f"{dump}\n", encoding="utf-8")
         command += ["-s", "pnt_waves", "waves.sv"]
-    _compile([*command, *_files(design)], folder, {})
+    log = _compile([*command, "-Y.sv", *_verilog_arguments(design, f"-P{design.top}.")], folder, {})
+    # Icarus would go on without it.
+    if unknown := re.search(rf"parameter (\w+) not found in {design.top}\.$", log, re.MULTILINE):
+        raise BuildError(f"{design.top} has no parameter {unknown[1]}; check --parameter")
 
 
 def _verilator(design: Design, folder: Path, runtime_key: str) -> None:
@@ -90,7 +136,8 @@ def _verilator(design: Design, folder: Path, runtime_key: str) -> None:
         env = {"VERILATOR_ROOT": _linked(Path(env["VERILATOR_ROOT"]), folder / "verilator")}
     command = [program, "--cc", "--exe", "--prefix", "Vtop", "--Mdir", "obj", "-o", "../program", "--no-MMD"]
     command += ["--top-module", design.top, "--timescale", "1ns/1ps", "-Wno-fatal", "--x-initial", "unique"]
-    command += ["--output-split", "0", "-CFLAGS", "-std=c++20", *(["--trace"] if design.waves else []), *design.flags]
+    command += ["--output-split", "0", "-CFLAGS", "-std=c++20", *design.flags]
+    command += ["--trace-fst" if design.waves.endswith(".fst") else "--trace"] * bool(design.waves)
     if design.cocotb:
         from cocotb_tools.config import libs_dir, share_dir
 
@@ -103,24 +150,24 @@ def _verilator(design: Design, folder: Path, runtime_key: str) -> None:
         command += ["-LDFLAGS", f"-Wl,-rpath,{libs} -L{libs} -lcocotbvpi_verilator"]
     else:
         command += ["--main", "--timing", "-CFLAGS", "-DVL_TIME_CONTEXT"]
-    _compile([*command, *_files(design)], folder, env)
+    _compile([*command, *_verilog_arguments(design, "-G")], folder, env)
 
     # Verilator's own library is most of a build, and the same for every design with the same switches.
     objects = folder / "obj"
     switches = (objects / "Vtop_classes.mk").read_text(encoding="utf-8").splitlines()
-    runtime_key = _digest(runtime_key, *(line for line in switches if line.startswith("VM_") and " = " in line))
+    runtime_key = digest(runtime_key, *(line for line in switches if line.startswith("VM_") and " = " in line))
     runtime = [objects / f"{line.split()[0]}.o" for line in switches if line.strip().startswith("verilated")]
-    missing = [file for file in runtime if not _fetch(f"{runtime_key}-{file.name}", file)]
+    missing = [file for file in runtime if not fetch(f"{runtime_key}-{file.name}", file)]
     python = _linked(Path(sys.executable).resolve(), folder / "python")
-    make = [tools.find("make"), "-C", "obj", "-f", "Vtop.mk", f"-j{min(4, os.cpu_count() or 1)}", f"PYTHON3={python}"]
-    _compile([*make, "CXX=g++", "LINK=g++", "OPT_FAST=-O1", "OPT_GLOBAL=-O1"], folder, env)
+    make = [tools.find("make"), "-s", "-C", "obj", "-f", "Vtop.mk", f"-j{min(4, os.cpu_count() or 1)}"]
+    _compile([*make, f"PYTHON3={python}", "CXX=g++", "LINK=g++", "OPT_FAST=-O1", "OPT_GLOBAL=-O1"], folder, env)
     for file in missing:
-        _store(f"{runtime_key}-{file.name}", file)
+        store(f"{runtime_key}-{file.name}", file)
 
 
 def _lasting_link(target: Path) -> Path:
     cache_folder("builds").mkdir(parents=True, exist_ok=True)
-    return cache_folder("builds").parent / f"link-{_digest(target)}"
+    return cache_folder("builds").parent / f"link-{digest(target)}"
 
 
 def _linked(target: Path, link: Path) -> str:
@@ -131,12 +178,27 @@ def _linked(target: Path, link: Path) -> str:
     return str(link)
 
 
-def _compile(command: Sequence[str], folder: Path, env: dict[str, str]) -> None:
-    result = tools.run(command, folder, env)
-    if result.returncode:
-        lines = result.stdout.splitlines()
-        errors = [line for line in lines if "error" in line.lower()] or lines
-        raise InputError(f"{Path(command[0]).name} could not build the design:\n" + "\n".join(errors[:8]))
+def _compile(command: Sequence[str], folder: Path, env: dict[str, str]) -> str:
+    """A compiler that is killed leaves its temporary files, so they go to our folder too."""
+    result = tools.run(command, folder, env | {"TMPDIR": str(folder), "TMP": str(folder)})
+    if not result.returncode:
+        return result.stdout
+    if header := re.search(r"\b(lz4|zlib)\.h\W+(No such file|file not found)", result.stdout):
+        raise ToolError(
+            f"Verilator cannot write FST here: it needs {header[1]}.h (apt install liblz4-dev zlib1g-dev); "
+            "install that, name a .vcd file, or use icarus"
+        )
+    lines = _without_warnings(result.stdout.splitlines()) or result.stdout.splitlines()
+    raise BuildError(f"{Path(command[0]).name} could not build the design:\n" + "\n".join(lines[:_SHOWN_LINES]))
+
+
+def _without_warnings(lines: Sequence[str]) -> list[str]:
+    """An error need not call itself one, as "Include file x.svh not found" does not. So all else stays, in order."""
+    kept, warning = [], False
+    for line in lines:
+        warning = warning if _CONTINUATION.match(line) else bool(_WARNING.match(line))
+        kept += [] if warning else [line]
+    return kept
 
 
 def _tool_identity(simulator: str, with_cocotb: bool) -> str:
@@ -147,29 +209,4 @@ def _tool_identity(simulator: str, with_cocotb: bool) -> str:
 
         files.append(str(lib_name_path("vpi", simulator)))
     stamps = [(file, Path(file).stat().st_size, Path(file).stat().st_mtime_ns) for file in files]
-    return _digest(stamps, Path(__file__).read_bytes())
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
-
-
-def _fetch(key: str, target: Path) -> bool:
-    try:
-        shutil.copy(cache_folder("builds") / f"pnt-{key}", target)
-        (cache_folder("builds") / f"pnt-{key}").touch()
-    except OSError:
-        target.unlink(missing_ok=True)
-        return False
-    return True
-
-
-def _store(key: str, file: Path) -> None:
-    """A cache that cannot be written only costs time."""
-    with suppress(OSError):
-        folder = cache_folder("builds")
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            Path(shutil.copy(file, scratch)).replace(folder / f"pnt-{key}")
-        for stale in sorted(folder.glob("pnt-*"), key=lambda entry: entry.stat().st_mtime)[:-_KEPT_FILES]:
-            stale.unlink()
+    return digest(stamps, Path(__file__).read_bytes())

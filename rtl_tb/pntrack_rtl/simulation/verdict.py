@@ -6,6 +6,10 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from pntrack_rtl.simulation.schedule import SIGNOFF_TEST, Schedule
+
+PASSED = "passed"
+
 
 @dataclass(frozen=True)
 class SimResult:
@@ -17,22 +21,32 @@ class SimResult:
     mismatches: int
     """In the test that had the most."""
     tests: dict[str, str]
-    """For each planned test, "passed" or what went wrong."""
+    """For each test that applies, "passed" or what went wrong."""
     problems: tuple[str, ...]
     latency: int | None
     """Measured, from a symbol's first beat in to its first beat out."""
+    hdl: str = ""
+    """Whose HDL ran."""
+    signoff_samples: int = 0
+    coverage: str = ""
+    """Which situations the sign-off reaches, and which not."""
+    not_reached: tuple[str, ...] = ()
+    """What else this run did not check."""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
     def summary(self) -> str:
-        good = sum(outcome == "passed" for outcome in self.tests.values())
+        good = sum(outcome == PASSED for outcome in self.tests.values())
         line = (
             f"{'PASS' if self.passed else 'FAIL'}: {self.block} under {self.simulator}, {self.samples} samples, "
             f"{self.mismatches} mismatches, {good} of {len(self.tests)} tests"
         )
         line += "" if self.latency is None else f", latency {self.latency} cycles"
-        return "\n  ".join([line, *self.problems])
+        scope = [f"HDL: {self.hdl}."] * bool(self.hdl)
+        scope += [f"Sign-off: {self.signoff_samples} more samples. {self.coverage}"] * bool(self.coverage)
+        scope += [f"Not checked: {'; '.join(self.not_reached)}."] * bool(self.not_reached)
+        return "\n  ".join([line, *self.problems, *scope])
 
 
 def passed_in(results_xml: Path) -> set[str]:
@@ -45,29 +59,42 @@ def passed_in(results_xml: Path) -> set[str]:
 
 
 def judge(
-    simulator: str,
-    block: str,
-    planned: Sequence[str],
-    expected_samples: int,
+    planned: Schedule,
     notes: Sequence[Mapping[str, Any]],
     cocotb_passed: set[str],
     process_problem: str,
+    **labels: str,
 ) -> SimResult:
-    """The first planned test must have compared exactly `expected_samples`."""
+    """`labels` are the result's `simulator`, `block`, `hdl` and `coverage`."""
     records = {note["test"]: note for note in notes if "test" in note}
-    tests = {}
-    for name in planned:
-        if name not in records:
-            tests[name] = "it did not run"
-        else:
-            tests[name] = records[name]["problem"] or ("passed" if name in cocotb_passed else "cocotb failed it")
-    problems = [f"{name}: {outcome}" for name, outcome in tests.items() if outcome != "passed"]
-    first = records.get(planned[0], {}) if planned else {}
-    samples = first.get("samples", 0)
-    if not problems and (samples != expected_samples or not samples):
-        problems.append(f"{samples} of the set's {expected_samples} samples were compared")
-    if process_problem:
-        problems.insert(0, process_problem)
+    tests = {
+        name: _outcome(records.get(name), name in cocotb_passed, planned.samples.get(name))
+        for name in planned.tests
+        if not (name in planned.skippable and records.get(name, {}).get("skipped"))
+    }
+    problems = [process_problem] * bool(process_problem) + ["no test ran"] * (not tests)
+    problems += [f"{name}: {outcome}" for name, outcome in tests.items() if outcome != PASSED]
+    first = records.get(planned.tests[0], {}) if tests else {}
     mismatches = max((record["mismatches"] for record in records.values()), default=0)
-    passed = not problems and not mismatches
-    return SimResult(simulator, block, passed, samples, mismatches, tests, tuple(problems), first.get("latency"))
+    gaps = [*planned.not_reached, *(gap for record in records.values() for gap in record["not_reached"])]
+    return SimResult(
+        passed=not problems and not mismatches,
+        samples=first.get("samples", 0),
+        mismatches=mismatches,
+        tests=tests,
+        problems=tuple(problems),
+        latency=first.get("latency"),
+        signoff_samples=records.get(SIGNOFF_TEST, {}).get("samples", 0),
+        not_reached=tuple(dict.fromkeys(gaps)),
+        **labels,
+    )
+
+
+def _outcome(record: Mapping[str, Any] | None, cocotb_agrees: bool, samples: int | None) -> str:
+    if record is None or record["skipped"]:
+        return "it did not run"
+    if record["problem"]:
+        return str(record["problem"])
+    if not record["samples"] or samples not in (None, record["samples"]):
+        return f"{record['samples']} of {samples or 'its'} samples were compared"
+    return PASSED if cocotb_agrees else "cocotb failed it"

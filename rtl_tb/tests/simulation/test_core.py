@@ -24,11 +24,22 @@ BLOCKS = [
 SIXTEEN_BITS = {f"fixed.{name}_bits": 16 for name in ("input", "estimate", "angle", "output")}
 SHAPES = {
     "groups cut by beats, tkeep": {"link.dft_size": 60, "rtl.lanes": 8, "fixed.rounding": "half-even"},
-    "12 bits in, 18 out": {"link.dft_size": 60, "rtl.lanes": 2, "fixed.output_bits": 18, "vectors.stimulus": "corners"},
+    "12 bits in, 18 out, padded": {
+        "link.dft_size": 60,
+        "rtl.lanes": 2,
+        "fixed.output_bits": 18,
+        "rtl.packing": "bytes",
+    },
     "the paper's dense filter": {"link.dft_size": 37, "pilots.spacing": 3, "fixed.taps": 0, "fixed.row_step": 1},
     "reloadable banks": {
         **{"link.dft_size": 50, "pilots.spacing": 5, "fixed.taps": 3, "rtl.lanes": 4, "fixed.rounding": "floor"},
-        **{"tracker.filter": "bank", "tracker.banks": 3, "rtl.reloadable": True, "vectors.stimulus": "random"},
+        **{
+            "tracker.filter": "bank",
+            "tracker.banks": 3,
+            "rtl.reloadable": True,
+            "rtl.prefix": "rx",
+            "vectors.stimulus": "random",
+        },
     },
 }
 
@@ -46,7 +57,8 @@ def test_top(shape, simulator):
     result = simulate(config, simulator)
     assert result.passed, result.summary()
     assert (result.samples, result.mismatches) == (16 * config.link.dft_size, 0)
-    assert len(result.tests) == 8 + config.rtl.reloadable
+    assert len(result.tests) == 11 + config.rtl.reloadable
+    assert result.signoff_samples and result.hdl == "pntrack's own" and "Not reached" in result.summary()
 
 
 @pytest.mark.parametrize("block", BLOCKS)

@@ -6,12 +6,14 @@ import os
 import shutil
 
 import pytest
+from planted_faults import only, planted, short_signoff
 
 from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack_rtl import tools
 from pntrack_rtl.kit.write import write_kit
-from pntrack_rtl.simulation import sim
+from pntrack_rtl.simulation import execute, sim
+from pntrack_rtl.simulation.schedule import Schedule
 from pntrack_rtl.simulation.verdict import judge
 from pntrack_rtl.user_core import UserCore
 
@@ -19,7 +21,8 @@ SMALL = Config().replace({"link.dft_size": 16, "pilots.spacing": 4, "vectors.sym
 
 
 @pytest.fixture
-def icarus(need):
+def icarus(need, monkeypatch):
+    short_signoff(monkeypatch)
     need("iverilog")
     return "icarus"
 
@@ -40,28 +43,20 @@ def flip_last_word(folder, sign_again):
         (folder / "manifest.json").write_text(json.dumps(manifest))
 
 
-def planted(tmp_path, file, old, new):
-    folder = shutil.copytree(tools.HDL_FOLDER, tmp_path / "hdl")
-    text = (folder / file).read_text()
-    assert text.count(old) == 1
-    (folder / file).write_text(text.replace(old, new))
-    return sorted(folder.iterdir())
-
-
 @pytest.mark.parametrize("simulator", tools.SIMULATORS)
-def test_a_flipped_expected_bit_fails(simulator, icarus, stored, cli):
+def test_a_flipped_expected_bit_fails(simulator, icarus, stored, monkeypatch):
+    only(monkeypatch, "back_to_back")
     flip_last_word(stored, sign_again=True)
-    result = cli("sim", "--vectors", stored, "--simulator", simulator, "--json")
-    report = json.loads(result.stdout)
-    assert (result.returncode, report["passed"], report["mismatches"]) == (1, False, 1)
-    assert "symbol 14, sample 15" in report["problems"][0]
+    result = sim.simulate(SMALL, simulator, vectors=stored)
+    assert (result.passed, result.mismatches) == (False, 1)
+    assert "symbol 14, sample 15" in result.problems[0]
 
 
-def test_checks_hold_with_python_asserts_switched_off(icarus, stored, cli):
+def test_checks_hold_with_python_asserts_switched_off(icarus, stored, monkeypatch):
+    only(monkeypatch, "back_to_back")
+    monkeypatch.setenv("PYTHONOPTIMIZE", "2")
     flip_last_word(stored, sign_again=True)
-    result = cli("sim", "--vectors", stored, "--simulator", icarus, "--json", env=os.environ | {"PYTHONOPTIMIZE": "2"})
-    assert result.returncode == 1
-    assert json.loads(result.stdout)["tests"]["back_to_back"] != "passed"
+    assert "mismatches" in sim.simulate(SMALL, icarus, vectors=stored).tests["back_to_back"]
 
 
 def test_a_damaged_set_is_refused(stored):
@@ -84,16 +79,16 @@ def test_a_set_with_a_missing_or_short_rom_is_refused(stored, keep):
 @pytest.mark.parametrize("keep", [None, 4])
 def test_a_rom_that_the_simulator_cannot_read_whole_fails(simulator, keep, icarus, monkeypatch):
     """The 4 rows that are kept are all that the data use, so only the simulator's complaint can show the fault."""
-    execute = sim._execute
+    only(monkeypatch, "back_to_back")
 
     def with_damaged_rom(command, folder, *rest):
         lines = (folder / "rom.mem").read_text().splitlines(keepends=True)
         (folder / "rom.mem").unlink()
         if keep:
             (folder / "rom.mem").write_text("".join(lines[:keep]))
-        return execute(command, folder, *rest)
+        return execute.execute(command, folder, *rest)
 
-    monkeypatch.setattr(sim, "_execute", with_damaged_rom)
+    monkeypatch.setattr(sim, "execute", with_damaged_rom)
     result = sim.simulate(SMALL, simulator)
     assert not result.passed
     assert "$readmem" in result.problems[0]
@@ -117,7 +112,8 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("symptom", FAULTS)
-def test_a_fault_in_the_users_core_fails(symptom, icarus, tmp_path):
+def test_a_fault_in_the_users_core_fails(symptom, icarus, tmp_path, monkeypatch):
+    only(monkeypatch, "idle_and_stall")
     result = sim.simulate(SMALL, icarus, core=UserCore(planted(tmp_path, *FAULTS[symptom]), "pnt_tracker"))
     assert not result.passed
     assert symptom in result.summary()
@@ -131,7 +127,7 @@ def test_a_core_that_ends_the_simulation_fails(icarus, tmp_path):
 
 
 def test_a_simulator_stuck_in_one_time_step_is_stopped(icarus, tmp_path, monkeypatch):
-    monkeypatch.setattr(sim, "SILENCE_LIMIT_S", 2)
+    monkeypatch.setattr(execute, "SILENCE_LIMIT_S", 2)
     sources = planted(tmp_path, FIFO, "endmodule", "initial while (1) fill_q = ~fill_q; endmodule")
     result = sim.simulate(SMALL, icarus, core=UserCore(sources, "pnt_tracker"))
     assert not result.passed
@@ -139,20 +135,28 @@ def test_a_simulator_stuck_in_one_time_step_is_stopped(icarus, tmp_path, monkeyp
 
 
 def test_a_run_of_zero_tests_fails(icarus, monkeypatch):
-    monkeypatch.setattr(sim, "_planned_tests", lambda *_, **__: ("no_such_test",))
+    only(monkeypatch, "no_such_test")
     result = sim.simulate(SMALL, icarus)
     assert (result.passed, result.samples, result.tests) == (False, 0, {"no_such_test": "it did not run"})
 
 
 def test_only_whole_evidence_passes():
-    note = {"test": "a", "problem": "", "samples": 8, "mismatches": 0}
-    assert judge("icarus", "top", ["a"], 8, [note], {"a"}, "").passed
-    assert not judge("icarus", "top", [], 0, [], set(), "").passed
-    assert not judge("icarus", "top", ["a", "b"], 8, [note], {"a", "b"}, "").passed
-    assert not judge("icarus", "top", ["a"], 9, [note], {"a"}, "").passed
-    assert not judge("icarus", "top", ["a"], 8, [note], set(), "").passed
-    assert not judge("icarus", "top", ["a"], 8, [note], {"a"}, "it crashed").passed
-    assert not judge("icarus", "top", ["a"], 8, [note | {"mismatches": 1}], {"a"}, "").passed
+    def passes(tests, notes, cocotb_passed="ab", problem="", samples=8, skippable=()):
+        planned = Schedule((), tuple(tests), {"a": samples}, skippable)
+        return judge(planned, notes, set(cocotb_passed), problem, simulator="", block="", hdl="", coverage="").passed
+
+    note = {"test": "a", "problem": "", "samples": 8, "mismatches": 0, "skipped": False, "not_reached": []}
+    skipped = note | {"test": "b", "skipped": True}
+    assert passes("a", [note])
+    assert passes("ab", [note, skipped], skippable=("b",))
+    assert not passes("ab", [note, skipped])
+    assert not passes("ab", [note], skippable=("b",))
+    assert not passes("ab", [note, note | {"test": "b", "samples": 0}])
+    assert not passes("", [])
+    assert not passes("a", [note], samples=9)
+    assert not passes("a", [note], cocotb_passed="")
+    assert not passes("a", [note], problem="it crashed")
+    assert not passes("a", [note | {"mismatches": 1}])
 
 
 @pytest.mark.parametrize("simulator", tools.SIMULATORS)

@@ -1,0 +1,25 @@
+"""Helpers for the tests that plant a fault in HDL and expect a bench to find it."""
+
+import shutil
+from dataclasses import replace
+
+from pntrack_rtl import tools
+from pntrack_rtl.simulation import schedule, sim
+
+
+def change(file, old, new):
+    text = file.read_text()
+    assert text.count(old) == 1
+    file.write_text(text.replace(old, new))
+
+
+def planted(tmp_path, file, old, new):
+    """The sources of our core, with one change."""
+    folder = shutil.copytree(tools.HDL_FOLDER, tmp_path / "hdl")
+    change(folder / file, old, new)
+    return sorted(folder.iterdir())
+
+
+def only(monkeypatch, *tests):
+    """Makes `simulate` run just these tests, which is quick and shows which one finds a fault."""
+    monkeypatch.setattr(sim, "schedule", lambda *args: replace(schedule.schedule(*args), tests=tests))

@@ -1,0 +1,46 @@
+"""Our core between the peers of cocotbext-axi, which share no code or reading of the protocols with our benches."""
+
+import logging
+
+import numpy as np
+from cocotb.triggers import FallingEdge, with_timeout
+from cocotbext import axi
+
+from pntrack.hardware.registers import REGISTERS, sequence_word
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+from pntrack_rtl.benches.case import PLAN, TIMEOUT, Case, bench_test
+from pntrack_rtl.benches.scoreboard import answer, noise
+from pntrack_rtl.benches.stream import IN_LANE, OUT_LANE, Stream
+
+TIMEOUT_NS = 8 * TIMEOUT
+
+
+@bench_test
+async def library_peers(case: Case) -> None:
+    stream, dut = Stream(case), case.dut
+    await stream.reset()
+    await stream.tick()
+    await FallingEdge(dut.clk_i)
+    logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
+    source = axi.AxiStreamSource(axi.AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk_i)
+    sink = axi.AxiStreamSink(axi.AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk_i)
+    master = axi.AxiLiteMaster(axi.AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk_i)
+    for peer in (source, sink):
+        peer.set_pause_generator(iter(lambda: stream.random.random() < 0.2, None))
+
+    first = 2 * SYMBOLS_PER_SLOT - 1
+    word = sequence_word(first, PLAN.pattern.n_id, PLAN.pattern.rnti)
+    await with_timeout(master.write_dword(REGISTERS["SEQUENCE"].address, word), TIMEOUT_NS, "ns")
+    samples, banks = noise(case, 2)
+    in_bytes, out_bytes = IN_LANE.bits // 8, OUT_LANE.bits // 8
+    for symbol, bank in zip(samples.transpose(1, 2, 0).tolist(), banks.tolist(), strict=True):
+        data = b"".join(IN_LANE.pack(*sample).to_bytes(in_bytes, "little") for sample in symbol)
+        source.send_nowait(axi.AxiStreamFrame(data, tuser=bank))
+    got = []
+    for _ in banks:
+        data = (await with_timeout(sink.recv(), TIMEOUT_NS, "ns")).tdata
+        words = (int.from_bytes(data[k : k + out_bytes], "little") for k in range(0, len(data), out_bytes))
+        got.append([OUT_LANE.unpack(word) for word in words])
+    case.compare("output", np.array(got).transpose(2, 0, 1), answer(samples, banks, first).taps["output"])
+    count = await with_timeout(master.read_dword(REGISTERS["SYMBOLS"].address), TIMEOUT_NS, "ns")
+    assert count == len(banks), f"SYMBOLS is {count}, not {len(banks)}"

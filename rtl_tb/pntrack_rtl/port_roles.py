@@ -1,0 +1,54 @@
+"""The parts that the ports of a user's HDL can play, each under the name of our own port."""
+
+from collections.abc import Mapping
+
+from pntrack.fixed.catalogue import Block
+
+ABSENT = "none"
+INVERTED_RESET = "rst_ni"
+BUS = "s_axil"
+BUS_CHANNELS = {"aw": ("awaddr",), "w": ("wdata", "wstrb"), "b": ("bresp",), "ar": ("araddr",), "r": ("rresp", "rdata")}
+GROUPS = ("s_axis", "m_axis", BUS)
+"""Each renames all the ports that start with it."""
+
+CLOCK_AND_RESET = ("clk_i", "rst_i", INVERTED_RESET)
+NEEDED_BY_CORE = (
+    *CLOCK_AND_RESET,
+    *("s_axis", "s_axis_tdata", "s_axis_tvalid"),
+    *("m_axis", "m_axis_tdata", "m_axis_tvalid"),
+)
+CORE_ROLES = (
+    *NEEDED_BY_CORE,
+    *("s_axis_tready", "s_axis_tlast", "s_axis_tkeep", "s_axis_tuser"),
+    *("m_axis_tready", "m_axis_tlast", "m_axis_tkeep", "framing_error_o", BUS),
+    *(f"{BUS}_{name}" for key, payload in BUS_CHANNELS.items() for name in (*payload, f"{key}valid", f"{key}ready")),
+)
+
+SIDE_INPUTS = {"pilot_demod": ("signs",), "z_filter": ("banks",)}
+PINS = {
+    "pilot_demod": (("sample_im_i", "sample_re_i"), ("sign_im_i", "sign_re_i"), ("pilot_im_o", "pilot_re_o")),
+    "cordic_arg": (("estimate_im_i", "estimate_re_i"), ("angle_o",)),
+    "cordic_rotate": (("sample_im_i", "sample_re_i"), ("phase_i",), ("rotated_im_o", "rotated_re_o")),
+    "gain": (("rotated_i",), ("output_o",)),
+}
+"""The blocks that turn one word into one word. For each of their streams, the ports of our module that carry it."""
+
+
+def streams_of(name: str, block: Block) -> tuple[str, ...]:
+    """A block's streams of words, the one that comes out last."""
+    return (*block.inputs, *SIDE_INPUTS.get(name, ()), block.outputs[-1])
+
+
+def block_roles(name: str, block: Block) -> tuple[str, ...]:
+    signals = (f"{stream}_{signal}" for stream in streams_of(name, block) for signal in ("data", "valid", "ready"))
+    return (*CLOCK_AND_RESET, *signals, *(pin for pins in PINS.get(name, ()) for pin in pins))
+
+
+def port_names(ports: Mapping[str, str], role: str) -> str:
+    """What the user's `ports` call the role: one name, several joined by commas, or ABSENT."""
+    if role in ports:
+        return ports[role]
+    group, _, signal = role.rpartition("_")
+    if group in GROUPS and group in ports:
+        return ABSENT if ports[group] == ABSENT else f"{ports[group]}_{signal}"
+    return role

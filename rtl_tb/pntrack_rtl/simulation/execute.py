@@ -1,0 +1,84 @@
+"""Runs a built design under cocotb, and gathers what its benches report."""
+
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pntrack.errors import InputError, ToolError
+from pntrack_rtl import tools
+from pntrack_rtl.benches.job import JOB_VARIABLE, Job
+from pntrack_rtl.processes import POLL_S, check_stop, started
+from pntrack_rtl.simulation.build import BuildError
+
+Notes = list[dict[str, Any]]
+
+SILENCE_LIMIT_S = 240.0
+"""A simulator that reports nothing for so long is stuck within one time step, where no bench can see it."""
+REPORT_FILE, RESULTS_FILE = "report", "results.xml"
+
+# The simulators carry on after a memory file that is missing or short, and some after an assertion.
+_COMPLAINT = re.compile(
+    r"^.*(\$readmem|^ERROR: |%Error|^FATAL: |\((assertion|report) (error|failure)\)|ghdl\S*:error: ).*$", re.MULTILINE
+)
+
+
+def cocotb_environment(
+    job: Job, folder: Path, simulator: str, top: str, modules: Sequence[str], tests: Sequence[str]
+) -> dict[str, str]:
+    from cocotb_tools.config import pygpi_entry_point
+    from find_libpython import find_libpython
+
+    if not (libpython := os.environ.get("LIBPYTHON_LOC") or find_libpython()):
+        raise ToolError("cocotb needs Python's shared library, which was not found; apt install libpython3-dev")
+    job.save(folder / "job.json")
+    return {
+        JOB_VARIABLE: str(folder / "job.json"),
+        "GPI_USERS": f"{libpython};{pygpi_entry_point()}",
+        "PYGPI_PYTHON_BIN": sys.executable,
+        "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+        "PYTHONOPTIMIZE": "",  # The benches check with assert.
+        "COCOTB_TOPLEVEL": top.lower() if simulator == tools.VHDL_SIMULATOR else top,
+        "COCOTB_TEST_MODULES": ",".join(f"pntrack_rtl.benches.{module}" for module in modules),
+        "COCOTB_TEST_FILTER": rf"\.({'|'.join(tests)})$",
+        "COCOTB_RESULTS_FILE": str(folder / RESULTS_FILE),
+        "COCOTB_REWRITE_ASSERTION_FILES": "",
+        # The benches write half a cycle away from the rising edge, so no write need be held back.
+        "COCOTB_TRUST_INERTIAL_WRITES": "1",
+    }
+
+
+def execute(command: list[str], folder: Path, env: dict[str, str], watch: Callable[[Notes], None]) -> tuple[Notes, str]:
+    """The bench's notes, and what is wrong with the run as a process, if anything."""
+    report, log = folder / REPORT_FILE, folder / "log"
+    report.touch()
+    notes: Notes = []
+    heard, problem = time.monotonic(), ""
+    with log.open("wb") as sink, started(command, folder, tools.environment(env), sink) as process:
+        while not problem:
+            ended = process.poll() is not None
+            lines = report.read_text(encoding="utf-8").split("\n")[len(notes) : -1]
+            heard = time.monotonic() if lines else heard
+            notes += map(json.loads, lines)
+            if refusals := [note["input_error"] for note in notes if "input_error" in note]:
+                raise InputError(refusals[0])
+            watch(notes)
+            if ended:
+                break
+            if time.monotonic() - heard > SILENCE_LIMIT_S:
+                problem = f"the simulator was stopped after {SILENCE_LIMIT_S:.0f} s without progress"
+            check_stop()
+            time.sleep(POLL_S)
+    text = log.read_text(encoding="utf-8", errors="replace")
+    if not notes and "error during elaboration" in text:  # GHDL meets a wrong generic only here.
+        errors = text.rpartition("VPI module loaded!")[2].strip().splitlines()
+        raise BuildError("ghdl could not elaborate the design:\n" + "\n".join(errors[:8]))
+    if complaint := _COMPLAINT.search(text):
+        problem = problem or complaint[0].strip()
+    if process.returncode or not notes:
+        problem = problem or f"the simulator ended with status {process.returncode}: {text.strip()[-400:]}"
+    return notes, problem

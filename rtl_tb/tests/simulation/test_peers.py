@@ -1,0 +1,87 @@
+"""A user's core that works with easy peers, but not with every legal one, must fail."""
+
+import pytest
+from planted_faults import only, planted, short_signoff
+
+from pntrack.config import Config
+from pntrack_rtl import tools
+from pntrack_rtl.simulation.sim import simulate
+from pntrack_rtl.user_core import UserCore
+
+TINY = Config().replace({"link.dft_size": 8, "pilots.spacing": 2, "vectors.symbols": 4, "fixed.input_bits": 10})
+BANKED = TINY.replace({"tracker.filter": "bank", "tracker.banks": 4})
+FRAMER, REGISTERS = "pnt_framer.sv", "pnt_registers.sv"
+FAULTS = {
+    "tvalid waits for tready": (
+        ("pnt_output_fifo.sv", "!m_axis_tvalid || m_axis_tready;", "m_axis_tready;"),
+        ("sink_waits_for_valid", "tvalid must not wait for tready"),
+    ),
+    "tuser is read from the last beat": (
+        (FRAMER, "if (beat == '0) bank_o", "bank_o"),
+        ("back_to_back", "mismatches"),
+    ),
+    "the padding of tdata is read": (
+        (FRAMER, "wire is_null = ", "wire is_null = s_axis_tdata[23] || "),
+        ("back_to_back", "mismatches"),
+    ),
+    "a full FIFO is overrun": (
+        ("pnt_scheduler.sv", "waiting_q != '0 && has_room", "waiting_q != '0"),
+        ("long_stall_on_last_beat", ""),
+    ),
+    "bvalid waits for bready": (
+        (REGISTERS, "wire settled = settle_q", "wire settled = s_axil_bready && settle_q"),
+        ("bus_masters", "hung on a write"),
+    ),
+    "the data are taken with the address": (
+        (REGISTERS, "s_axil_awvalid && s_axil_wvalid && !writing", "s_axil_awvalid && !writing"),
+        ("bus_masters", "no whole request"),
+    ),
+    "a held read follows the next address": (
+        (REGISTERS, "if (s_axil_arready) begin", "if (s_axil_arvalid) begin"),
+        ("bus_masters", "response changed"),
+    ),
+    "weak estimates are not counted": (
+        (REGISTERS, ".events_i(weak_estimate_i)", ".events_i(1'b0)"),
+        ("registers_and_counters", "WEAK_ESTIMATE is 0"),
+    ),
+}
+
+
+@pytest.fixture(autouse=True)
+def _icarus(need, monkeypatch):
+    short_signoff(monkeypatch)
+    need("iverilog")
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_fault_is_found(fault, tmp_path, monkeypatch):
+    edit, (test, symptom) = FAULTS[fault]
+    only(monkeypatch, test)
+    result = simulate(BANKED, "icarus", core=UserCore(planted(tmp_path, *edit), "pnt_tracker"), timeout=300)
+    assert not result.passed
+    assert result.tests[test] not in ("passed", "it did not run") and symptom in result.tests[test]
+
+
+def test_a_right_core_with_the_register_port_gets_its_tests_and_passes():
+    config = BANKED.replace({"rtl.reloadable": True})
+    result = simulate(config, "icarus", core=UserCore(tools.hdl_sources(), "pnt_tracker"))
+    assert result.passed, result.summary()
+    assert {"signoff", "bus_masters", "framing_errors", "reload_under_traffic"} <= result.tests.keys()
+    assert result.hdl.startswith("yours, pnt_tracker")
+
+
+def test_a_register_port_can_be_left_untested(monkeypatch):
+    only(monkeypatch, "back_to_back", "bus_masters")
+    result = simulate(TINY, "icarus", core=UserCore(tools.hdl_sources(), "pnt_tracker", {"s_axil": "none"}))
+    assert result.passed and list(result.tests) == ["back_to_back"]
+    assert "no AXI4-Lite port" in result.summary()
+
+
+def test_the_walk_finds_a_slot_counter_that_never_wraps(tmp_path, monkeypatch):
+    only(monkeypatch, "frame_walk")
+    sources = planted(tmp_path, "pnt_slot_counter.sv", "pnt_pkg::SLOTS_PER_FRAME - 1", "1023")
+    config = TINY.replace({"link.dft_size": 2, "pilots.spacing": 1})
+    result = simulate(config, "icarus", core=UserCore(sources, "pnt_tracker"), full=True)
+    first_wrong = int(result.tests["frame_walk"].split("symbol ")[1].split(",")[0])
+    assert not result.passed and first_wrong >= 640 * 14
+    assert "--full" not in result.summary()
