@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 
+from pntrack.vectors.signoff import make
 from pntrack_rtl import tools
 from pntrack_rtl.simulation import schedule, sim
 
@@ -23,3 +24,11 @@ def planted(tmp_path, file, old, new):
 def only(monkeypatch, *tests):
     """Makes `simulate` run just these tests, which is quick and shows which one finds a fault."""
     monkeypatch.setattr(sim, "schedule", lambda *args: replace(schedule.schedule(*args), tests=tests))
+    if "signoff" not in tests:
+        monkeypatch.setattr(sim, "signoff_of", lambda *_: None)
+
+
+def short_signoff(monkeypatch):
+    """A few slots, in place of the thousand symbols that a small DFT size gets."""
+    monkeypatch.setattr(make, "_MOST_SLOTS", 1)
+    monkeypatch.setattr(make, "MOST_SAMPLES", 0)

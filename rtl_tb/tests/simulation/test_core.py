@@ -3,12 +3,14 @@
 import json
 
 import pytest
+from planted_faults import short_signoff
 
 from pntrack.config import Config
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import sv_package
 from pntrack.io.configfile import PRESETS, load_config
 from pntrack_rtl import tools
+from pntrack_rtl.kit.write import write_kit
 from pntrack_rtl.simulation.sim import simulate
 
 BLOCKS = [
@@ -24,7 +26,7 @@ BLOCKS = [
 SIXTEEN_BITS = {f"fixed.{name}_bits": 16 for name in ("input", "estimate", "angle", "output")}
 SHAPES = {
     "groups cut by beats, tkeep": {"link.dft_size": 60, "rtl.lanes": 8, "fixed.rounding": "half-even"},
-    "12 bits in, 18 out, padded": {
+    "18 bits out, padded": {
         "link.dft_size": 60,
         "rtl.lanes": 2,
         "fixed.output_bits": 18,
@@ -42,6 +44,11 @@ SHAPES = {
         },
     },
 }
+
+
+@pytest.fixture(autouse=True)
+def _quick(monkeypatch):
+    short_signoff(monkeypatch)
 
 
 @pytest.fixture(params=tools.SIMULATORS)
@@ -83,10 +90,9 @@ def test_latency_follows_the_formula_in_the_manual(lanes):
     assert Core.of(load_config("line-rate", [f"rtl.lanes={lanes}"])).latency == expected
 
 
-def test_one_stored_set_serves_every_lane_count(cli, need, tmp_path):
+def test_one_kit_serves_every_lane_count(cli, need, tmp_path):
     need("iverilog")
-    small = ["--set", "link.dft_size=30", "--set", "pilots.spacing=4"]
-    assert cli("vectors", "paper-140ghz", *small, "--bare", "--out", tmp_path / "set").returncode == 0
+    write_kit(Config().replace({"link.dft_size": 30, "pilots.spacing": 4}), tmp_path / "set")
     for lanes in (2, 8):
         options = ["--set", f"rtl.lanes={lanes}", "--simulator", "icarus", "--json"]
         result = cli("sim", "--vectors", tmp_path / "set", *options)

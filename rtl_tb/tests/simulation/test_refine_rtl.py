@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from planted_faults import short_signoff
 
 from pntrack.config import Config
 from pntrack.errors import InputError
@@ -11,6 +12,11 @@ from pntrack.hardware.sv_package import sv_package
 from pntrack_rtl import tools
 from pntrack_rtl.kit.write import write_kit
 from pntrack_rtl.simulation.sim import run_benches, simulate
+
+
+@pytest.fixture(autouse=True)
+def _quick(monkeypatch):
+    short_signoff(monkeypatch)
 
 
 def small(**changes):
