@@ -11,13 +11,15 @@ from pntrack.config import Config
 from pntrack.config.section import alternatives
 from pntrack.errors import InputError
 from pntrack.hardware.core import Core
+from pntrack.io.configfile import PRESETS, load_config
 from pntrack.nr.ptrs import GROUP_PATTERNS, MAX_N_ID
 from pntrack.nr.qam import BITS_PER_SAMPLE
 
 HARDWARE_SECTIONS = ("fixed", "rtl", "refine")
-"""Every key of these is drawn from its declared range, so a new key is drawn too."""
+"""Every key of these but a name is drawn from its declared range, so a new key is drawn too."""
 MOST_PRODUCTS = 96
 """Larger filters only take longer to compile."""
+_MOST_DRAWS = 1000
 
 _SMALL: dict[str, dict[str, Any]] = {
     "one tap": {
@@ -58,6 +60,18 @@ def _numerology(dft_size: int) -> dict[str, Any]:
 SMALL = {name: Config().replace(keys | _numerology(keys["link.dft_size"])) for name, keys in _SMALL.items()}
 
 
+def small_presets() -> dict[str, Config]:
+    """Each preset with a short symbol, which if it can still has more pilots than a row of the filter spans."""
+    presets = {}
+    for name in PRESETS:
+        config = load_config(name)
+        pattern = config.pattern
+        spacing = pattern.dft_size // pattern.count
+        size = 48 if pattern.per_group > 1 else min(config.row_coefs + 1, max(2, 128 // spacing)) * spacing - 4
+        presets[name] = config.replace({"link.dft_size": size, **_numerology(size)})
+    return presets
+
+
 @dataclass(frozen=True)
 class Draw:
     config: Config
@@ -81,8 +95,9 @@ def as_options(keys: Mapping[str, Any]) -> str:
 
 def draw(seed: int, number: int, largest_dft: int) -> Draw:
     """The first random configuration that the core accepts. It does not depend on the other numbers of a seed."""
-    rng, refused = random.Random(f"{seed} {number}"), 0
-    while True:
+    rng = random.Random(f"{seed} {number}")
+    refused = 0
+    for _ in range(_MOST_DRAWS):
         keys = random_keys(rng, largest_dft)
         try:
             config = Config().replace(keys)
@@ -92,6 +107,7 @@ def draw(seed: int, number: int, largest_dft: int) -> Draw:
             continue
         if core.rows_per_beat * config.row_coefs <= MOST_PRODUCTS:
             return Draw(config, keys, refused)
+    raise RuntimeError(f"the core took none of {_MOST_DRAWS} configurations; the last was {as_options(keys)}")
 
 
 def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
@@ -100,6 +116,7 @@ def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
         f"{section}.{key}": _value(rng, field)
         for section in HARDWARE_SECTIONS
         for key, field in type(getattr(Config(), section)).model_fields.items()
+        if field.annotation is not str
     }
     size = round(4 * (largest_dft / 4) ** rng.random() ** 0.7)
     if rng.random() < 0.5:
