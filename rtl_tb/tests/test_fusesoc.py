@@ -15,12 +15,12 @@ filesets:
 generate:
   tracker:
     generator: pntrack
-    parameters: {config: link.toml, set: [rtl.lanes=4, tracker.refine=1], %s: true}
+    parameters: {config: link.toml, set: [rtl.lanes=4, tracker.refine=1, rtl.prefix=rx], %s: true}
 targets:
   sim:
     filesets: [rtl]
     generate: [tracker]
-    toplevel: pnt_bench
+    toplevel: rx_bench
     flow: sim
     flow_options: {tool: icarus, iverilog_options: [-g2012]}
 """
@@ -42,7 +42,7 @@ def fusesoc(need, tmp_path):
 
 def test_the_sim_target_passes(fusesoc, need):
     need("iverilog")
-    result = fusesoc("--target", "sim", "pntrack")
+    result = fusesoc("--target", "sim", "pntrack", "--quick")
     assert result.returncode == 0 and f"PASS: {16 * 1024} samples" in result.stdout, result.stdout
 
 
@@ -60,7 +60,7 @@ def test_a_users_core_gets_its_own_configuration(fusesoc, need, tmp_path):
     result = fusesoc("--target", "sim", "receiver")
     assert result.returncode == 0 and f"PASS: {16 * 30} samples" in result.stdout, result.stdout
     (work,) = (tmp_path / "build").glob("*/sim")
-    assert (work / "refine_table.mem").exists()
+    assert (work / "rx_refine_table.mem").exists()
 
     shutil.copy(work / "input.mem", work / "output.mem")
     assert tools.run(["make", "run"], work).returncode != 0

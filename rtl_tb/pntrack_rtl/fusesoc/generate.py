@@ -12,13 +12,11 @@ from pntrack.fixed.plan.datapath import Plan
 from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.sv_package import memory_shapes
 from pntrack.io.configfile import DEFAULT_PRESET, PRESETS, load_config
-from pntrack.vectors.stored import BANKS_FILE, SYMBOLS_FILE
-from pntrack_rtl.kit.bench_files import FILE_LIST
+from pntrack_rtl.kit.bench_files import FILE_LIST, bench_data
 from pntrack_rtl.kit.write import write_kit
 from pntrack_rtl.simulation.engine import BENCH_SOURCES
 
 _DEFAULTS: dict[str, Any] = {"config": DEFAULT_PRESET, "set": [], "bench": False}
-_VECTORS = (SYMBOLS_FILE, BANKS_FILE, "input.mem", "output.mem")
 
 
 def generate(request: Mapping[str, Any], folder: Path) -> None:
@@ -39,7 +37,7 @@ def generate(request: Mapping[str, Any], folder: Path) -> None:
     data = [prefixed(name, prefix) for name in memory_shapes(Plan.of(config))]
     if parameters["bench"]:
         hdl += [prefixed(f"tb/{file.name}", prefix) for file in BENCH_SOURCES]
-        data += [*_VECTORS, *(f"signoff/{name}" for name in (*_VECTORS, "coverage.txt"))]
+        data += bench_data(kit)
     # Every tool looks for the memories in the folder that it runs in.
     files = [{f"kit/{name}": {"file_type": "systemVerilogSource"}} for name in hdl]
     files += [{f"kit/{name}": {"file_type": "user", "copyto": name}} for name in data]
