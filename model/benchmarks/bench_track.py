@@ -30,6 +30,9 @@ def measure() -> list[tuple[str, float, float, str]]:
     for preset in ("paper-140ghz", "paper-300ghz-l8"):
         config = load_config(preset)
         received = np.tile(simulate(config, SYMBOLS).received(config.link.snr_db), (COPIES, 1))
+        # Each copy lies in other slots, and needs their pilots.
+        pilots = config.pattern.values(0, len(received))
+        received[:, config.pattern.positions] *= pilots / np.tile(pilots[:SYMBOLS], (COPIES, 1))
         for dtype in ("complex64", "complex128"):
             samples = received.astype(dtype)
             with tempfile.TemporaryDirectory() as folder:

@@ -29,6 +29,8 @@ MAX_LINE_CHARS = 4096
 
 _GAP = r"""[\s;,:=|"']{0,64}"""
 _REMARK = re.compile(r"\s(#|//|%).*")
+_SUMMARY = re.compile(r"\W*(grand total|total|sum|mean|average|integrated)\b", re.IGNORECASE)
+"""A row with such a label is no point of the trace."""
 _COUNT = re.compile(rf"values{_GAP}(\d{{1,9}}){_GAP}", re.IGNORECASE)
 _TRACE = re.compile(rf"trace{_GAP}(\d+){_GAP}", re.IGNORECASE)
 _AXIS_UNIT = re.compile(rf"([xy])[- _]?(?:axis[- _]?)?units?{_GAP}([^\s;,|\"]+){_GAP}", re.IGNORECASE)
@@ -108,6 +110,8 @@ def _dialect(sample: Sequence[str]) -> tuple[str, int]:
 def _cells(line: str, separator: str, labels: int) -> list[str]:
     """With the cells of text before the numbers made empty. Between blanks, all words of a label are one cell."""
     cells = split_cells(_REMARK.sub("", line), separator)
+    if _SUMMARY.match(line):
+        return cells
     if labels and separator == " ":
         return ["", *cells[_first_number(cells) :]]
     return [""] * labels + cells[labels:]

@@ -138,6 +138,7 @@ def test_different_levels_at_one_offset_are_averaged_in_power(read):
         ("100,-70,25\n1000,-80,5\n", "both decimal marks and separators"),
         ("Offset (Hz),Level (dBm)\n" + ROWS, "in dBm; convert"),
         ("Offset (Hz),S (dBrad^2/Hz)\n" + ROWS, "in dBrad; convert"),
+        ("a,100,-70\nb,200,-80\nTotal,300,-150\n", "line 3: 'Total,300,-150' is not an offset"),
         ("Values;2;\n" + FSWP_ROWS, "line 4: more than the 2 values"),
         ("Values;4;\n" + FSWP_ROWS, "announces 4 values but holds 3"),
         ("\n" * 300_001, "over the limit of 300,000 lines"),
