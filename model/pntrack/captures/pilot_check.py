@@ -5,10 +5,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pntrack.captures.fit import Prediction, Tally, symbol_fits
 from pntrack.captures.fit_search import SYMBOLS, Lead, search
-from pntrack.captures.stored import Samples
 from pntrack.config import Config
 from pntrack.errors import warn
 from pntrack.estimators.filter.covariance import pilot_moments
@@ -51,7 +51,7 @@ class PilotCheck:
         self._config, self._first_symbol, self._source, self._cut = config, first_symbol, source, cut
         self._tally, self._head = Tally(), np.empty((0, config.link.dft_size), np.complex64)
 
-    def add(self, rows: Samples) -> None:
+    def add(self, rows: NDArray[Any]) -> None:
         """Takes the next symbols."""
         if len(self._head) < SYMBOLS:
             self._head = np.concatenate([self._head, rows[: SYMBOLS - len(self._head)]])

@@ -69,8 +69,8 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     new_check, chunks = partial(PilotCheck, config, first_symbol, source), np.split(rows, firsts[1:])
     config, check = _learned(config, chunks, first_symbol, source, new_check()), new_check()
     tracker, tracked = tracker_of(config, engine), np.empty_like(rows)
-    for first, chunk in zip(firsts, chunks, strict=True):
-        check.add(chunk)
+    for first in firsts:
+        check.add(chunk := rows[first : first + firsts.step])
         tracked[first : first + len(chunk)] = tracker(chunk, first_symbol + first)
     check.report(config)
     return tracked.reshape(np.shape(received))

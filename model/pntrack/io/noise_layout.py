@@ -149,7 +149,7 @@ def read_layout(path: Path) -> Layout:
     sample = [_REMARK.sub("", line) for _, line in lines if not is_comment(line)]
     separator, labels = _dialect(sample[:: len(sample) // 400 + 1])
     counted = any(_COUNT.fullmatch(_uncommented(line)) for _, line in lines)
-    blocks, texts = [Block()], []
+    blocks, texts = [Block()], list[str]()
     stray: tuple[int, str] | None = None
     for number, line in lines:
         block = blocks[-1]

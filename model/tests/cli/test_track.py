@@ -48,9 +48,10 @@ def test_bit_true_engines_write_the_models_values(cli, need, received, tmp_path,
 
 
 def test_the_options_that_a_misfit_names_cure_it(cli, tmp_path):
-    samples = simulate(CONFIG, 20, first_symbol=75).received(20)
+    config = CONFIG.replace({"pilots.spacing": 2})
+    samples = simulate(config, 20, first_symbol=75).received(20)
     scipy.io.savemat(path := tmp_path / "r.mat", {"cap": {"iq": samples.ravel()[37:-23]}})
-    command = ["track", *SMALL, path, "--out", tmp_path / "out.npy"]
+    command = ["track", *SMALL, "--set=pilots.spacing=2", path, "--out", tmp_path / "out.npy"]
     wrong = cli(*command, "--json", "--set=fixed.input_bits=9")
     result = json.loads(wrong.stdout)
     assert result["pilot_fit"] < 0.3 and result["pilots_fit"] is False and result["variable"] == "cap.iq"
@@ -59,4 +60,4 @@ def test_the_options_that_a_misfit_names_cure_it(cli, tmp_path):
     assert cure in wrong.stderr
     right = cli(*command, *cure.split())
     assert "warning" not in right.stderr and "Read cap.iq from" in right.stdout
-    assert np.allclose(np.load(tmp_path / "out.npy"), track(CONFIG, samples[1:-1], first_symbol=76).ravel())
+    assert np.allclose(np.load(tmp_path / "out.npy"), track(config, samples[1:-1], first_symbol=76).ravel())
