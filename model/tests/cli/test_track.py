@@ -51,7 +51,7 @@ def test_the_options_that_a_misfit_names_cure_it(cli, tmp_path):
     config = CONFIG.replace({"pilots.spacing": 2})
     samples = simulate(config, 20, first_symbol=75).received(20)
     scipy.io.savemat(path := tmp_path / "r.mat", {"cap": {"iq": samples.ravel()[37:-23]}})
-    command = ["track", *SMALL, "--set=pilots.spacing=2", path, "--out", tmp_path / "out.npy"]
+    command = ["track", *SMALL[:2], "--set=pilots.spacing=2", path, "--out", tmp_path / "out.npy"]
     wrong = cli(*command, "--json", "--set=fixed.input_bits=9")
     result = json.loads(wrong.stdout)
     assert result["pilot_fit"] < 0.3 and result["pilots_fit"] is False and result["variable"] == "cap.iq"
