@@ -7,13 +7,16 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+from result_fields import assert_has_fields
+
 import pntrack
 import pntrack_rtl
 from pntrack_rtl import main_job
-from pntrack_rtl.simulation import sim
-from pntrack_rtl.simulation.verdict import judge
+from pntrack_rtl.simulation.verdict import SimResult
 
 ROOT = Path(__file__).parents[2]
+SMALL = ["link.dft_size=48", "link.fft_size=256", "loss.symbols=400", "loss.target_ber=0.01"]
 
 
 def test_the_wheel_does_the_main_job_at_full_size(cli, tmp_path):
@@ -36,14 +39,22 @@ def test_the_wheel_does_the_main_job_at_full_size(cli, tmp_path):
     assert pntrack.load_config(out / "config.toml") == pntrack.open_set(out / "vectors").config == pntrack.Config()
 
 
-def test_a_failed_simulation_fails_the_job(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        main_job, "simulate", lambda *_, **__: judge("icarus", "top", sim.STREAM_TESTS, 1, [], set(), "")
-    )
-    config = pntrack.Config().replace({"link.dft_size": 120, "link.fft_size": 256, "loss.symbols": 400})
+@pytest.mark.parametrize(("sim_passed", "input_bits"), [(False, 12), (True, 4)])
+def test_a_failed_simulation_or_a_loss_over_its_budget_fails_the_job(tmp_path, monkeypatch, sim_passed, input_bits):
+    sim = SimResult("icarus", "top", sim_passed, 768, 0, {"vectors": "passed"}, (), 99)
+    monkeypatch.setattr(main_job, "simulate", lambda *_, **__: sim)
+    config = pntrack.load_config(overrides=[*SMALL, f"fixed.input_bits={input_bits}", "loss.budget_db=0.6"])
     result = pntrack_rtl.run(config, tmp_path)
-    assert not result.passed and result.summary().startswith("FAIL")
-    assert json.loads((tmp_path / "result.json").read_text())["passed"] is False
+    assert not result.passed and result.summary().startswith("FAIL") and result.loss.passed != sim_passed
+    assert_has_fields(result, json.loads((tmp_path / "result.json").read_text()) | {"out": str(tmp_path)})
+    assert "<h1>FAIL" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert not sim_passed or f"pntrack optimize {tmp_path / 'config.toml'} --max-loss-db 0.6" in result.summary()
+
+
+@pytest.mark.parametrize("bad", [{"config": "line-rate"}, {"out": None}, {"simulator": 3}, {"progress": "yes"}])
+def test_bad_arguments_are_input_errors(tmp_path, bad):
+    with pytest.raises(pntrack.InputError, match=next(iter(bad))):
+        pntrack_rtl.run(**{"config": pntrack.Config(), "out": tmp_path} | bad)
 
 
 def test_a_foreign_file_in_the_way_stops_the_job(cli, tmp_path):

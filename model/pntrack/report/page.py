@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +19,28 @@ from pntrack.measure import loss_view
 from pntrack.measure.loss import Loss
 from pntrack.progress import Progress, silent
 from pntrack.report import figures
+from pntrack.vectors.manifest import Coverage
 from pntrack.widths.budget import error_budget
 from pntrack.widths.probe import Probe
 from pntrack.widths.ranges import tap_ranges
-from pntrack.widths.tables import budget_table, range_table
+from pntrack.widths.tables import Table, budget_table, range_table
 
 REPORT_FILE = "report.html"
 
 
-def write_report(folder: Path, config: Config, sim: Mapping[str, Any], loss: Loss, progress: Progress = silent) -> Path:
-    """Writes report.html into `folder`, which the caller publishes. `sim` is `SimResult.to_dict()`."""
+@dataclass(frozen=True)
+class Analysis:
+    """What the report says of the model. It takes a while, and needs no simulator."""
+
+    config: Config
+    loss: Loss
+    symbols: int
+    ranges: Table
+    budget: Table
+    images: dict[str, str]
+
+
+def analyse(config: Config, loss: Loss, progress: Progress = silent) -> Analysis:
     progress("report", 0, 1)
     probe = Probe.of(config)
     budget = error_budget(probe)
@@ -44,26 +57,35 @@ def write_report(folder: Path, config: Config, sim: Mapping[str, Any], loss: Los
     for done, (name, plot) in enumerate(plots.items(), start=1):
         images[name] = _data_uri(plot())
         progress("report", done, len(plots))
+    return Analysis(config, loss, len(probe.received), range_table(tap_ranges(probe)), budget_table(budget), images)
 
+
+def write_report(folder: Path, analysis: Analysis, sim: Mapping[str, Any], coverage: Coverage | None) -> Path:
+    """Writes report.html into `folder`, which the caller publishes. `sim` is `SimResult.to_dict()`."""
+    config, loss = analysis.config, analysis.loss
     splits = [split for split in (loss.ber, loss.tbler) if split]
     environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
     page = environment.get_template("report.html.j2").render(
+        **vars(analysis),
         version=__version__,
-        config=config,
         sim=sim,
-        loss=loss,
-        verdicts=[(split.status, loss_view.finding(split, loss.design_snr_db)) for split in splits],
+        findings=[(split.status, loss_view.finding(split, loss.design_snr_db)) for split in splits],
         loss_text=loss_view.describe(loss),
         oscillators=oscillator_view.describe(config),
-        symbols=len(probe.received),
-        ranges=range_table(tap_ranges(probe)),
-        budget=budget_table(budget),
-        images=images,
+        coverage=coverage and _coverage_table(coverage),
         toml=config_toml(config),
     )
     # A file name that is not valid Unicode may stand in the configuration or in a simulator's message.
     (folder / REPORT_FILE).write_text(page, encoding="utf-8", errors="backslashreplace")
     return folder / REPORT_FILE
+
+
+def _coverage_table(coverage: Coverage) -> Table:
+    rows = [
+        (kind.block, kind.name, ", ".join(kind.missed), kind.reason, str(kind.reached), str(kind.impossible))
+        for kind in coverage.situations
+    ]
+    return [("Block", "Situations", "Not reached", "Why some are impossible", "Reached", "Impossible"), *rows]
 
 
 def _data_uri(figure: Figure) -> str:

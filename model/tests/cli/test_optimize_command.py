@@ -13,6 +13,7 @@ fft_size = 256
 [loss]
 symbols = 448
 target_ber = 0.01
+budget_db = 0.3
 """
 FREE = ("input_bits", "rotate_iterations")
 
@@ -29,7 +30,7 @@ def held(source):
 
 def test_optimize_writes_a_ready_configuration_and_then_withdraws_it(cli, source, tmp_path):
     out = tmp_path / "out"
-    run = cli("optimize", source, "--max-loss-db", 0.3, "--out", out, "--json", *held(source))
+    run = cli("optimize", source, "--out", out, "--json", *held(source))
     result = json.loads(run.stdout)
     assert (run.returncode, result["met"]) == (0, True)
     assert result == json.loads((out / "optimize.json").read_text())

@@ -1,5 +1,6 @@
 import re
 import subprocess
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -10,14 +11,21 @@ from pntrack.io.configfile import load_config
 from pntrack.link.oscillators import Oscillators
 from pntrack.measure.loss import measure_loss
 from pntrack.report import figures
-from pntrack.report.page import write_report
+from pntrack.report.page import analyse, write_report
+from pntrack.vectors.manifest import Coverage, Situations
 from pntrack.widths.probe import Probe
-from pntrack_rtl.simulation.verdict import SimResult
 
 MARKUP = "<img src=x onerror=alert(1)>&amp;'"
 SMALL = ["link.dft_size=120", "link.fft_size=256", "loss.symbols=112", "loss.target_ber=0.01"]
-PASSED = SimResult("icarus", "top", True, 3360, 0, {"vectors": "passed"}, (), 180)
-FAILED = SimResult("icarus", "top", False, 3360, 7, {"vectors": MARKUP}, (f"vectors: </pre>{MARKUP}",), None)
+OCTANTS = Situations(block="cordic_arg", name="octants", reached=6, impossible=1, reason="why not", missed=["octant 7"])
+COVERAGE = Coverage(symbols=10, situations=[OCTANTS])
+PASSED = {
+    **{"simulator": "icarus", "block": "top", "passed": True, "samples": 3360, "mismatches": 0, "latency": 180},
+    **{"tests": {"vectors": "passed"}, "problems": (), "hdl": "the kit's hdl/", "signoff_samples": 1200},
+    **{"coverage": COVERAGE.line, "not_reached": ("the frame's wrap",)},
+}
+FAILED = PASSED | {"passed": False, "mismatches": 7, "tests": {"vectors": MARKUP}, "latency": None}
+FAILED["problems"] = (f"vectors: </pre>{MARKUP}",)
 
 
 class Page(HTMLParser):
@@ -47,15 +55,40 @@ def good(tmp_path_factory):
     data["phase_noise"]["tx"]["file"] = MARKUP
     config = config.from_dict(data)
     loss = measure_loss(config)
-    return config, loss, Page(write_report(folder, config, PASSED.to_dict(), loss))
+    return config, loss, Page(write_report(folder, analyse(config, loss), PASSED, COVERAGE))
 
 
 @pytest.fixture(scope="module")
-def bad(tmp_path_factory):
-    """With a design that never meets the target, a refinement pass, and no phase noise to plot."""
-    keys = ["phase_noise.tx=off", "phase_noise.rx=off", "fixed.input_bits=3", "tracker.refine=1"]
+def lossy():
+    """A design that never meets the target, with a refinement pass, and no phase noise to plot."""
+    keys = ["phase_noise.tx=off", "phase_noise.rx=off", "fixed.input_bits=3", "tracker.refine=1", "loss.budget_db=1"]
     config = load_config(overrides=[*SMALL, *keys])
-    return Page(write_report(tmp_path_factory.mktemp("bad"), config, FAILED.to_dict(), measure_loss(config)))
+    return analyse(config, measure_loss(config, source=["my.toml"]))
+
+
+@pytest.fixture(scope="module")
+def bad(tmp_path_factory, lossy):
+    return Page(write_report(tmp_path_factory.mktemp("bad"), lossy, FAILED, None))
+
+
+@pytest.mark.parametrize(
+    ("grade", "budget_db", "banner", "heading"),
+    [("over", 1, "FAIL", "FAIL: the loss"), ("high", None, "WARNING", "PASS with a warning")],
+)
+def test_right_rtl_with_a_high_loss_is_not_green(lossy, tmp_path, grade, budget_db, banner, heading):
+    loss = replace(lossy.loss, judged=replace(lossy.loss.judged, grade=grade, budget_db=budget_db))
+    page = Page(write_report(tmp_path, replace(lossy, loss=loss), PASSED, COVERAGE))
+    assert ("header", {"id": "verdict", "class": banner}) in page.tags
+    assert page.within("h1")[0].startswith(heading) and page.within("title")[0].startswith(heading.split(":")[0])
+    assert any("input_bits = 3 costs most" in text and "pntrack optimize my.toml" in text for text in page.within("p"))
+
+
+def test_the_banner_says_whose_hdl_ran_and_what_was_not_reached(good):
+    page = good[2]
+    banner = " ".join(text for _, text in page.texts).partition("Constellations")[0]
+    assert ("header", {"id": "verdict", "class": "PASS"}) in page.tags
+    assert all(part in banner for part in ("the kit's hdl/", COVERAGE.line, "the frame's wrap"))
+    assert {"octants", "octant 7", "why not"} <= set(page.within("td"))
 
 
 def test_the_verdict_comes_first_with_the_loss(good):

@@ -19,6 +19,7 @@ from pntrack.widths.descent import Landscape
 from pntrack.widths.judges import Judge
 from pntrack.widths.optimise import optimise
 
+pytestmark = pytest.mark.filterwarnings("ignore:The loss")
 LINK = Config().replace({"link.dft_size": 240, "link.fft_size": 512, "loss.symbols": 448, "loss.target_ber": 0.01})
 SPACE = {
     "fixed.taps": (1, 2, 4, 8),

@@ -9,6 +9,7 @@ import typer
 
 from pntrack.cli.commands.optimize import source_words
 from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.unused import warn_of_unused_force, warn_of_unused_keys
 
 _RECORD, _PLOT = _FILES = ("loss.json", "loss.png")
 
@@ -25,6 +26,8 @@ def command(
     Over loss.budget_db it exits with 1.
     """
     config = load(source, overrides)
+    warn_of_unused_keys("loss", config, overrides, "rtl", "vectors")
+    warn_of_unused_force(force, out)
 
     from pntrack.io.atomic import output_folder
     from pntrack.measure.loss import measure_loss

@@ -15,6 +15,7 @@ from pntrack.cli.common import (
     load,
     progress_bars,
 )
+from pntrack.cli.unused import warn_of_unused_keys
 
 
 def command(
@@ -25,8 +26,12 @@ def command(
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Do the main job: vectors, simulation, loss and report."""
+    """Do the main job: vectors, simulation, loss and report.
+
+    It exits with 1 if the RTL differs from the model, or the loss is over loss.budget_db.
+    """
     config = load(source, overrides)
+    warn_of_unused_keys("run", config, overrides)
 
     from pntrack_rtl.main_job import run
 

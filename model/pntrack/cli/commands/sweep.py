@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
+from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, progress_bars
 from pntrack.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,14 +48,16 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """BER, TBLER and EVM curves of several estimators on the same noise. Run it again to resume."""
+    from pntrack.io.configfile import read_settings
     from pntrack.measure.sweep.run import sweep
 
+    settings = read_settings(config, overrides or ())
     axes = [_axis(text) for text in vary or ()]
     if len(dict(axes)) < len(axes):
         raise InputError("a key is varied twice; give all its values in one --vary")
     with _interruptible(), progress_bars() as progress:
         result = sweep(
-            load(config, overrides),
+            settings.config,
             estimators=None if estimators is None else [name for name in estimators.split(",") if name.strip()],
             snr_db=None if snr is None else [value for item in snr.split(",") for value in _snr_range(item)],
             vary=dict(axes),
@@ -69,6 +71,7 @@ def command(
             scheduler=scheduler,
             progress=progress,
             force=force,
+            settings=settings,
         )
     finish(result.to_dict() | {"out": out}, f"{_summary(result)}\nTables and plots are in {out}", as_json)
 

@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
-from pntrack.progress import listening
+from pntrack.cli.unused import warn_of_unused_force, warn_of_unused_keys
 
 _PLOT = "widths.png"
+_UNUSED = ("rtl.lanes", "rtl.packing", "rtl.prefix", "vectors", "loss.budget_db")
 
 
 def command(
@@ -22,6 +23,8 @@ def command(
 ) -> None:
     """Show each tap's range, the error budget, and the loss against each width."""
     config = load(source, overrides)
+    warn_of_unused_keys("widths", config, overrides, *_UNUSED)
+    warn_of_unused_force(force, out)
 
     from pntrack.io.atomic import output_folder
     from pntrack.widths.budget import error_budget
@@ -32,8 +35,7 @@ def command(
 
     with output_folder(out, "widths", [_PLOT], force) if out else nullcontext() as folder, progress_bars() as progress:
         progress("ranges and error budget", 0, 1)
-        with listening(progress):
-            probe = Probe.of(config)
+        probe = Probe.of(config)
         ranges, budget = tap_ranges(probe), error_budget(probe)
         progress("ranges and error budget", 1, 1)
         curves = sensitivity(config, progress)

@@ -20,7 +20,12 @@ ESTIMATORS = ("if", "fixed", "cpe", "ci", "li", "dct-N", *YARDSTICKS)
 MAX_POINTS = 20_000
 USUAL_SNRS = 25
 """About as many as `default_snr_db` gives."""
-OWN_OPTIONS = {"link.snr_db": "--snr", "tracker.estimator": "--estimators"}
+OWN_OPTIONS = {
+    "link.snr_db": "--snr",
+    "tracker.estimator": "--estimators",
+    "loss.target_ber": "--target-ber",
+    "loss.target_tbler": "--target-tbler",
+}
 
 Vary = Mapping[Any, Sequence[Any]]
 """Dotted keys and their values. Keys in a tuple move together, and take tuples of values."""
@@ -58,10 +63,14 @@ def curves(config: Config, estimators: Sequence[str] | None, vary: Vary, coded: 
     return [_curve(config, name, settings, coded) for settings in combinations for name in names]
 
 
+def axis_keys(keys: str | Sequence[str]) -> list[str]:
+    return [dotted_key(key) for key in ([keys] if isinstance(keys, str) else keys)]
+
+
 def _axis(keys: str | Sequence[str], values: Sequence[Any]) -> list[tuple[tuple[str, Any], ...]]:
-    names = [dotted_key(key) for key in ([keys] if isinstance(keys, str) else keys)]
+    names = axis_keys(keys)
     rows = [(value,) if isinstance(keys, str) else value for value in values]
-    for name in OWN_OPTIONS.keys() & names:
+    for name in {"link.snr_db", "tracker.estimator"} & set(names):
         raise InputError(f"{name} is varied by {OWN_OPTIONS[name]}")
     if not rows or any(not isinstance(row, tuple | list) or len(row) != len(names) for row in rows):
         raise InputError(f"to vary {' and '.join(names)}, give one or more steps with one value for each key")

@@ -42,6 +42,11 @@ class Point:
     def symbols(self) -> int:
         return self.chunks * CLUSTERS * self.cluster_symbols
 
+    @property
+    def fingerprint(self) -> tuple[float, ...]:
+        """Equal for points that have counted the same."""
+        return *(tally.errors for tally in self.tallies.values()), self.saturations, *self.error_power
+
     def add(self, counts: Counts) -> None:
         self.chunks += 1
         self.saturations += counts.saturations

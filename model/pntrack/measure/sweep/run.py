@@ -12,8 +12,9 @@ from pathlib import Path
 from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.io.atomic import output_folder
+from pntrack.io.configfile import Settings
 from pntrack.measure import arguments
-from pntrack.measure.sweep import files, plan
+from pntrack.measure.sweep import files, idle, plan
 from pntrack.measure.sweep.chunk import MAX_RECEIVERS, Counts, Receiver, measure, model_digest, noise_key
 from pntrack.measure.sweep.journal import Journal, open_journal
 from pntrack.measure.sweep.point import Point, Stop
@@ -40,10 +41,12 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress = silent,
     force: bool = False,
+    settings: Settings | None = None,
 ) -> Sweep:
     """BER, TBLER and EVM of each estimator, at each SNR, under each combination of the values in `vary`.
 
     The arguments are the options of `pntrack sweep`. With `out`, it writes its files there and resumes from them.
+    `settings` tells which keys the user set, so that those without an effect get a warning.
     """
     arguments.check_job(config, progress)
     stop = Stop(_count("--errors", errors), _count("--max-symbols", max_symbols))
@@ -54,10 +57,13 @@ def sweep(
     axes = {} if vary is None else arguments.key_values("vary", vary)
     curves = plan.curves(config, names, axes, coded, len(grid) if grid else plan.USUAL_SNRS)
     grid = grid or plan.snr_grid(config, plan.default_snr_db(curve.config for curve in curves))
+    options = {"tracker.estimator": names, "loss.target_ber": target_ber, "loss.target_tbler": target_tbler}
+    idle.warn_ahead(curves, coded, settings, options)
     measured = [Measured(curve, _points(curve, grid, coded)) for curve in curves]
     with output_folder(folder, "sweep", files.NAMES, force) if folder else nullcontext() as staged:
         with open_workers(workers, scheduler) as pool, open_journal(folder, force) as journal:
             _fill([point for curve in measured for point in curve.points], stop, coded, journal, pool, progress)
+        idle.warn_of_equal_counts(measured, axes, coded)
         result = Sweep(config, measured, goals, stop, folder)
         if staged:
             files.write(result, staged)
