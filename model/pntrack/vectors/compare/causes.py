@@ -8,23 +8,32 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pntrack.fixed.plan.datapath import Tap
+from pntrack.fixed.catalogue import blocks_of
+from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import wrapped
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+from pntrack.vectors.compare.blame.evidence import Evidence
+from pntrack.vectors.compare.blame.verdict import Blame, blame
 from pntrack.vectors.compare.dump import Dumped
-from pntrack.vectors.stored import Chunk, VectorSet
+from pntrack.vectors.signoff.scope import Scope
+from pntrack.vectors.signoff.trial import Trial
+from pntrack.vectors.stored import TOP, Chunk, VectorSet
 
 Parts = NDArray[np.int64]
 _SURE = 0.97
 """The share of words that a fault must explain."""
 _FEWEST_WORDS = 8
 _SLIP_WORDS = 24
+_OUTSIDE_BLOCKS = ("latency", "repeats", "slip", "swap", "tap", "stuck", "slot")
+"""These causes lie in the control or in the dump, not in the arithmetic of a block."""
 
 
 @dataclass(frozen=True)
 class Cause:
     name: str
     text: str
+    block: str | None = None
+    """The block of the core to look at, where the words point to one."""
 
 
 def errors_lsb(tap: Tap, expected: NDArray[np.integer], got: Parts) -> Parts:
@@ -51,12 +60,14 @@ class Window:
         return self.chunk.taps[name].reshape(1 + self.stored.taps[name].is_complex, -1).astype(np.int64)
 
     @cached_property
-    def other_roundings(self) -> list[tuple[str, str, Parts]]:
-        """The rule, where it is applied, and the words that the model then gives."""
+    def other_roundings(self) -> list[tuple[str, str, str | None, Parts]]:
+        """The rule, where it is applied and in which block, and the words that the model then gives."""
         from pntrack.vectors.compare.rounding import other_roundings
 
         variants = other_roundings(self.stored, self.chunk)
-        return [(rule, where, replace(self, chunk=chunk).flat(self.name)) for rule, where, chunk in variants]
+        return [
+            (rule, where, block, replace(self, chunk=chunk).flat(self.name)) for rule, where, block, chunk in variants
+        ]
 
 
 @dataclass(frozen=True)
@@ -99,6 +110,28 @@ class _Pairs:
 
 def find_causes(window: Window) -> list[Cause]:
     aligned = _Pairs.at(window, 0)
+    causes = _known_faults(window, aligned)
+    settled = any(cause.block or cause.name in _OUTSIDE_BLOCKS for cause in causes)
+    if settled or not (found := _blame(window, aligned)):
+        return causes
+    if causes:
+        return [Cause(causes[0].name, f"{causes[0].text} Also, {found}", found.block)]
+    return [Cause("block", str(found), found.block)]
+
+
+def _blame(window: Window, aligned: _Pairs) -> Blame | None:
+    stored, chunk, length = window.stored, window.chunk, aligned.tap.length
+    if stored.block != TOP or not aligned.wrong.any():
+        return None
+    got = window.flat(window.name).copy()
+    got[:, aligned.places] = wrapped(aligned.got, aligned.tap.format.bits)
+    scope, rows = Scope(Plan.of(stored.config), stored.rom, TOP), np.arange(aligned.places[-1] // length + 1)
+    trial = Trial(scope, chunk.first_symbol + np.arange(len(chunk.banks)), chunk.banks, chunk.taps).pick(rows)
+    evidence = Evidence(trial, window.name, got.reshape(len(got), -1, length)[:, rows])
+    return blame(evidence) if evidence.wrong.any() else None
+
+
+def _known_faults(window: Window, aligned: _Pairs) -> list[Cause]:
     if len(aligned.places) >= _FEWEST_WORDS and not aligned.wrong.any():
         return []
     if cause := next(_exact_faults(aligned), None):
@@ -168,10 +201,15 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
     expected, got, tap, format = pairs.expected, pairs.got, pairs.tap, pairs.tap.format
     differs = got != expected
     if tap.is_complex and np.isin(expected[differs], (format.low, format.high)).all():
+        blocks = blocks_of(Plan.of(pairs.window.stored.config))
+        block = next((name for name in blocks if pairs.window.name in blocks[name].outputs), None)
+        cure = f"Clamp them to {format.low} .. {format.high}{f' in {block}' if block else ''}."
         if np.all((got[differs] < 0) != (expected[differs] < 0)):
-            yield Cause("wrap", "wrap for saturation: only saturated values differ, and they change sign. Clamp them.")
+            yield Cause(
+                "wrap", f"wrap for saturation: only saturated values differ, and they change sign. {cure}", block
+            )
         elif differs.sum() > 1:
-            yield Cause("limits", f"only saturated values differ. Clamp them to {format.low} .. {format.high}.")
+            yield Cause("limits", f"only saturated values differ. {cure}", block)
     if len(pairs.places) < _FEWEST_WORDS:
         return
     if tap.is_complex:
@@ -191,11 +229,12 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
     for name, other in pairs.window.stored.taps.items():
         if (other.length, other.is_complex) == (tap.length, tap.is_complex) and np.array_equal(pairs.of(name), got):
             yield Cause("tap", f"these are the words of the tap {name}.")
-    for rule, where, words in pairs.window.other_roundings:
+    for rule, where, block, words in pairs.window.other_roundings:
         if np.array_equal(words[:, pairs.places], got):
             name, fault = ("truncation", "truncation for rounding") if rule == "floor" else ("rounding", "another rule")
             proof = f"the model gives these words with {rule} in {where}"
-            yield Cause(name, f"{fault}: {proof}, but the set rounds by {pairs.window.stored.manifest.rounding}.")
+            text = f"{fault}: {proof}, but the set rounds by {pairs.window.stored.manifest.rounding}"
+            yield Cause(name, f"{text}: look at {block}." if block else f"{text}.", block)
 
 
 def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:

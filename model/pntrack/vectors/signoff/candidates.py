@@ -60,7 +60,8 @@ class Candidates:
         if block == "group_sum":
             inputs["pilot"][:, ::2] = inputs["pilot"][:, ::2, :: plan.summed_pilots].repeat(plan.summed_pilots, axis=2)
         if block == "gain":
-            inputs["rotated"] = np.where(self.dice.below(2, (2, *inputs["rotated"].shape[1:])), *self._edges(inputs))
+            shape = inputs["rotated"].shape
+            inputs["rotated"] = np.where(self.dice.below(2, shape), self._edges(shape), inputs["rotated"])
         if block == "refine":
             inputs["derotated"][:, ::2] = self._cells(inputs["derotated"][0, ::2].shape, cells)
         if block == TOP:
@@ -81,11 +82,16 @@ class Candidates:
         styles = Aims(self.scope, self.dice).styles
         return np.stack([styles[n % len(styles)](bank) for n, bank in enumerate(banks.tolist())], axis=1)
 
-    def _edges(self, inputs: Inputs) -> tuple[Words, Words]:
-        """Words of `rotated` that tie or lie at a rail behind the gain, and the words as they were."""
-        plan = self.scope.plan
-        factors = tie_factors(plan.rotate.rotated, plan.gain.constant, plan.gain.cut) or [0]
-        return self.dice.among(factors, inputs["rotated"].shape), inputs["rotated"]
+    def _edges(self, shape: Shape) -> Words:
+        """Words of `rotated` that tie or lie at a rail behind the gain, or beside a step of its rounding.
+
+        There the smallest error of any block shows, however coarse the output is.
+        """
+        plan, format, dice = self.scope.plan.gain, self.scope.plan.rotate.rotated, self.dice
+        exact = dice.among(tie_factors(format, plan.constant, plan.cut) or [0], shape)
+        steps = 2 * dice.within(plan.cut.high // 2, shape) + (plan.cut.rounding != "floor")
+        beside = (steps << plan.cut.drop >> 1) // plan.constant + dice.below(2, shape)
+        return np.where(dice.below(2, shape), exact, beside.clip(format.low, format.high))
 
     def _aim_top(self, samples: Words, symbols: Words, banks: Words, cells: Mapping[int, Mask], directed: bool) -> None:
         plan, dice = self.scope.plan, self.dice
@@ -95,7 +101,7 @@ class Candidates:
             samples[:, rows[:, None], plan.pattern.positions] = aimed
         phase = Trial.of(self.scope, symbols, banks, {"input": samples}).taps["phase"]
         is_data = np.isin(np.arange(plan.pattern.dft_size), plan.pattern.data_positions)
-        chosen = is_data & (dice.below(8, phase.shape) == 0)
+        chosen = is_data & (dice.below(4, phase.shape) == 0)
         samples[:, chosen] = self._at_edges(phase[chosen])
         if plan.refine.passes:
             rows = np.flatnonzero(dice.below(4, symbols.shape) < (3 if any(map(np.any, cells.values())) else 1))
@@ -111,11 +117,11 @@ class Candidates:
         return np.asarray(words.clip(plan.source.low, plan.source.high), np.int64)
 
     def _at_edges(self, phase: Words) -> Words:
-        """Samples of which one part ties or lies at a rail behind the gain, as far as a few tries find them."""
+        """Samples of which one part lies at such an edge, as far as a few tries find them."""
         plan, shape = self.scope.plan.rotate, (_AIM_TRIES, phase.size)
         others = self.dice.within(-plan.rotated.low >> 2, (2, *shape))
         is_aimed = np.arange(2)[:, None, None] == self.dice.below(2, shape)
-        wanted, phases = np.where(is_aimed, *self._edges({"rotated": others})), np.broadcast_to(phase, shape)
+        wanted, phases = np.where(is_aimed, self._edges(others.shape), others), np.broadcast_to(phase, shape)
         tries = self._unturned(wanted, phases)
         misses = (np.abs(cordic_rotate(plan, tries, phases) - wanted) * is_aimed).sum(axis=0)
         return tries[:, misses.argmin(axis=0), np.arange(phase.size)]

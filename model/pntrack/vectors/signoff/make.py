@@ -29,11 +29,12 @@ FEWEST_ROUNDS = 7
 _ROUND_SAMPLES = 3 << 10
 """A round is whole slots: one, or as many as hold these samples."""
 _MOST_SLOTS = 12
+_MOST_ROUNDS = 24
 _POOL_SAMPLES = 1 << 17
 _POOL_SYMBOLS = (32, 512)
 _POOLS = 6
 """The most pools of candidates in one round."""
-_MOST_WORK = 1 << 23
+_MOST_WORK = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,10 @@ def make_signoff(config: Config, rom: Rom, block: str = TOP, progress: Progress 
         search.keep(draw.random(search.symbols, search.banks, search.cells, directed))
     tally.argue()
     rounds, idle = max(FEWEST_ROUNDS, MOST_SAMPLES // (search.length * plan.pattern.dft_size)), 0
-    while tally.left and len(search.chunks) < rounds and idle < 2:
+    while tally.left and len(search.chunks) < min(rounds, _MOST_ROUNDS) and idle < 2:
         left = tally.left
         search.hunt()
-        idle = idle + 1 if tally.left == left else 0
+        idle = idle + 1 if tally.left >= left - left // 100 else 0
     progress("sign-off", tally.total, tally.total)
     return SignOff(search.chunks, tally.coverage(int(search.symbols[0])))
 
@@ -100,7 +101,7 @@ class _Search:
         if scope.block == "refine":
             inner = refine(scope.plan.refine, scope.rom, taps["derotated"])[0]
             taps |= zip(list(scope.plan.taps)[-len(inner) :], inner, strict=True)
-        self.tally.credit(Trial(scope, self.symbols, banks, taps), taps)
+        self.tally.credit(Trial(scope, self.symbols, banks, taps))
         self.chunks.append(chunk)
         self._report()
 

@@ -56,16 +56,16 @@ class Tally:
                 return tried[differs.reshape(-1, *differs.shape[-2:]).any(axis=(0, 2))]
         return rows[:0]
 
-    def credit(self, trial: Trial, taps: dict[str, Words]) -> None:
-        """The trial is part of the sign-off. `taps` are all of its taps, the inner ones of the refinement too."""
+    def credit(self, trial: Trial) -> None:
+        """The trial is part of the sign-off. It has the inner taps of the refinement too."""
         for situation in list(self.open):
             if self.showing(situation, trial).size:
                 del self.open[situation]
-        for row, bank in enumerate(trial.banks.tolist()):
-            symbol = {name: words[..., row, :] for name, words in taps.items()}
-            for table, entries in self.entries.items():
-                if entries.any():
-                    entries &= ~table.shown(symbol, bank, entries)
+        for table, entries in self.entries.items():
+            for row, bank in enumerate(trial.banks.tolist()):
+                if not entries.any():
+                    break
+                entries &= ~table.shown({name: words[..., row, :] for name, words in trial.taps.items()}, bank, entries)
 
     def argue(self) -> None:
         """Closes the open situations that are impossible by an argument that takes work."""

@@ -30,6 +30,7 @@ def situations(scope: Scope) -> Iterator[Situation]:
             yield case("extreme pilots", label, "pilot I", when, -1 << format.bits - 1, never)
     for part, low, high in zip(PARTS, *scope.pilot_range, strict=True):
         yield from top_bits(f"pilot {part}", bits, int(low.min()), int(high.max()))
+        yield Situation("negations", f"a negated pilot {part}", f"pilot {part}", partial(_only_inverted, part))
         yield low_bit(f"pilot {part}")
         yield low_bit(f"sample {part}")
     for label, lag in (("the first symbol of a slot", -1), ("the last symbol of a slot", 1)):
@@ -39,6 +40,10 @@ def situations(scope: Scope) -> Iterator[Situation]:
 def _meets(signs: tuple[int, ...], sample: tuple[int, ...], s: Signals) -> Mask:
     words = np.concatenate([pair(s, "sign"), pair(s, "sample")])
     return np.asarray((words == np.reshape(signs + sample, (4, 1, 1))).all(axis=0))
+
+
+def _only_inverted(part: str, s: Signals) -> Words:
+    return s[f"pilot {part}"] - (s["sign Q" if part == "I" else "sign I"] < 0)
 
 
 def _neighbours_signs(scope: Scope, lag: int, s: Signals) -> Words:

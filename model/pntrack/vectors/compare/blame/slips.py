@@ -1,0 +1,84 @@
+"""Plants each usual slip in each signal of the suspects, and keeps those that give the core's very words."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pntrack.fixed.plan.formats import Words, wrapped
+from pntrack.vectors.compare.blame.evidence import FEWEST, Evidence
+from pntrack.vectors.signoff.blocks import PROBED
+from pntrack.vectors.signoff.situation import Situation
+from pntrack.vectors.signoff.trial import Trial
+from pntrack.vectors.signoff.wires import Signals
+
+_SURE = 0.9
+_CHECKED_SAMPLES = 1 << 13
+_SLIPS: dict[str, Callable[[Words], Words]] = {
+    "negated": lambda word: -word,
+    "stuck at 0": lambda word: 0 * word,
+    "1 too high": lambda word: word + 1,
+    "1 too low": lambda word: word - 1,
+    "halved": lambda word: word >> 1,
+    "doubled": lambda word: word << 1,
+    "without its lowest bit": lambda word: word & ~1,
+    "without its two lowest bits": lambda word: word & ~3,
+    "1 too low where it is negative": lambda word: word - (word < 0),
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    block: str
+    text: str
+    share: float
+    """Of the words that are wrong in the core or with the slip, those that are the same in both."""
+
+
+def matches(evidence: Evidence, blocks: tuple[str, ...]) -> list[Match]:
+    """The best first. A slip is tried on one wrong symbol, and if it passes, on many."""
+    counts, size = evidence.wrong.sum(axis=1), evidence.plan.pattern.dft_size
+    worst = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    most = max(2, _CHECKED_SAMPLES // size)
+    checked = np.union1d(worst[:: worst.size // most + 1], np.arange(counts.size)[:: counts.size // most + 1])
+    trials = [(evidence.trial.pick(rows), evidence.got[:, rows]) for rows in (worst[:1], checked)]
+    found = []
+    for block in blocks:
+        for slip in _slips(evidence, block):
+            if not slip.where(trials[0][0].signals(block)).any():
+                continue
+            shares = (_share(evidence.tap, block, slip, *trial) for trial in trials)
+            if next(shares) >= _SURE and (share := next(shares)) >= _SURE:
+                found.append(Match(block, slip.label, share))
+    return sorted(found, key=lambda match: -match.share)
+
+
+def _share(tap: str, block: str, slip: Situation, trial: Trial, got: Words) -> float:
+    words, right = trial.faulty(block, {slip.signal: slip.wrong})[tap], trial.taps[tap]
+    wrong = ((got != right) | (words != right)).any(axis=0)
+    return float((got == words).all(axis=0)[wrong].mean())
+
+
+def _slips(evidence: Evidence, block: str) -> Iterator[Situation]:
+    if evidence.wrong.sum() < FEWEST:
+        return
+    for name, words in evidence.trial.signals(block).items():
+        if name != "symbol":
+            bits = int((words ^ words >> 63).max()).bit_length() + 1
+            narrowed = {f"cut to {n} bits": partial(wrapped, bits=n) for n in range(max(1, bits - 2), bits)}
+            for how, slip in (_SLIPS | narrowed).items():
+                yield Situation("", f"with {name} {how}", name, partial(_slipped, name, slip))
+    for one in PROBED[block].situations(evidence.trial.scope):
+        if isinstance(one, Situation):
+            yield Situation("", f"with a fault at {one.label}", one.signal, one.wrong)
+            for times in (2, 3, 4, 8) if one.kind == "table of angles" else ():
+                yield Situation("", f"with {one.label}, times {times}", one.signal, partial(_larger, one, times))
+
+
+def _larger(situation: Situation, times: int, signals: Signals) -> Words:
+    return signals[situation.signal] + times * (situation.wrong(signals) - signals[situation.signal])
+
+
+def _slipped(name: str, slip: Callable[[Words], Words], signals: Signals) -> Words:
+    return slip(signals[name])
