@@ -87,7 +87,8 @@ def _replacements(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.Call):
         arguments = [f"({ast.unparse(argument)})" for argument in node.args]
         yield from (form.format(*arguments) for form in _CALLS.get(ast.unparse(node.func), []))
-    if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
+    # The angle at a block's port is the same wire as in the block ahead of it, so no fault there has one right block.
+    if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name) and node.targets[0].id != "angle":
         yield from (f"{node.targets[0].id} = {form.format(f'({ast.unparse(node.value)})')}" for form in _VALUES)
 
 

@@ -12,12 +12,12 @@ from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import wrapped
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
-from pntrack.vectors.compare.blame.evidence import Evidence
+from pntrack.vectors.compare.blame.evidence import FEWEST, Evidence
 from pntrack.vectors.compare.blame.verdict import Blame, blame
 from pntrack.vectors.compare.dump import Dumped
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.trial import Trial
-from pntrack.vectors.stored import TOP, Chunk, VectorSet
+from pntrack.vectors.stored import SIGNOFF, TOP, Chunk, VectorSet
 
 Parts = NDArray[np.int64]
 _SURE = 0.97
@@ -121,7 +121,7 @@ def find_causes(window: Window) -> list[Cause]:
 
 def _blame(window: Window, aligned: _Pairs) -> Blame | None:
     stored, chunk, length = window.stored, window.chunk, aligned.tap.length
-    if stored.block != TOP or not aligned.wrong.any():
+    if stored.block != TOP or aligned.wrong.sum() < FEWEST:
         return None
     got = window.flat(window.name).copy()
     got[:, aligned.places] = wrapped(aligned.got, aligned.tap.format.bits)
@@ -264,6 +264,7 @@ def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:
     first = window.chunk.first_symbol + int(symbols[pairs.wrong.argmax()])
     if (
         first == SYMBOLS_PER_SLOT
+        and window.stored.manifest.stimulus != SIGNOFF  # Its corners start there too.
         and "pilot" in window.stored.taps
         and pairs.wrong[symbols >= symbols[pairs.wrong.argmax()]].mean() > 0.4
     ):

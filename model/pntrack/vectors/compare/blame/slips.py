@@ -7,14 +7,15 @@ from functools import partial
 import numpy as np
 
 from pntrack.fixed.plan.formats import Words, wrapped
-from pntrack.vectors.compare.blame.evidence import FEWEST, Evidence
+from pntrack.vectors.compare.blame.evidence import Evidence
 from pntrack.vectors.signoff.blocks import PROBED
 from pntrack.vectors.signoff.situation import Situation
 from pntrack.vectors.signoff.trial import Trial
-from pntrack.vectors.signoff.wires import Signals
+from pntrack.vectors.signoff.wires import Fault, Signals
 
 _SURE = 0.9
 _CHECKED_SAMPLES = 1 << 13
+_MANY_SIGNALS = 32
 _SLIPS: dict[str, Callable[[Words], Words]] = {
     "negated": lambda word: -word,
     "stuck at 0": lambda word: 0 * word,
@@ -45,35 +46,37 @@ def matches(evidence: Evidence, blocks: tuple[str, ...]) -> list[Match]:
     trials = [(evidence.trial.pick(rows), evidence.got[:, rows]) for rows in (worst[:1], checked)]
     found = []
     for block in blocks:
-        for slip in _slips(evidence, block):
-            if not slip.where(trials[0][0].signals(block)).any():
+        signals = trials[0][0].signals(block)
+        for text, fault in _slips(evidence, block):
+            if all(np.array_equal(wrong(signals), signals[name]) for name, wrong in fault.items()):
                 continue
-            shares = (_share(evidence.tap, block, slip, *trial) for trial in trials)
+            shares = (_share(evidence.tap, block, fault, *trial) for trial in trials)
             if next(shares) >= _SURE and (share := next(shares)) >= _SURE:
-                found.append(Match(block, slip.label, share))
+                found.append(Match(block, text, share))
     return sorted(found, key=lambda match: -match.share)
 
 
-def _share(tap: str, block: str, slip: Situation, trial: Trial, got: Words) -> float:
-    words, right = trial.faulty(block, {slip.signal: slip.wrong})[tap], trial.taps[tap]
+def _share(tap: str, block: str, fault: Fault, trial: Trial, got: Words) -> float:
+    words, right = trial.faulty(block, fault)[tap], trial.taps[tap]
     wrong = ((got != right) | (words != right)).any(axis=0)
     return float((got == words).all(axis=0)[wrong].mean())
 
 
-def _slips(evidence: Evidence, block: str) -> Iterator[Situation]:
-    if evidence.wrong.sum() < FEWEST:
-        return
-    for name, words in evidence.trial.signals(block).items():
-        if name != "symbol":
-            bits = int((words ^ words >> 63).max()).bit_length() + 1
-            narrowed = {f"cut to {n} bits": partial(wrapped, bits=n) for n in range(max(1, bits - 2), bits)}
-            for how, slip in (_SLIPS | narrowed).items():
-                yield Situation("", f"with {name} {how}", name, partial(_slipped, name, slip))
+def _slips(evidence: Evidence, block: str) -> Iterator[tuple[str, Fault]]:
+    signals = evidence.trial.signals(block)
+    groups = {name: [name] for name in signals if name != "symbol"}
+    groups |= {name[:-2]: [name, f"{name[:-2]} Q"] for name in signals if name.endswith(" I")}
+    depth = 3 if len(groups) > _MANY_SIGNALS else 6
+    for label, names in groups.items():
+        bits = max(int((signals[name] ^ signals[name] >> 63).max()) for name in names).bit_length() + 1
+        narrowed = {f"cut to {n} bits": partial(wrapped, bits=n) for n in range(max(1, bits - depth), bits)}
+        for how, slip in (_SLIPS | narrowed).items():
+            yield f"with {label} {how}", {name: partial(_slipped, name, slip) for name in names}
     for one in PROBED[block].situations(evidence.trial.scope):
         if isinstance(one, Situation):
-            yield Situation("", f"with a fault at {one.label}", one.signal, one.wrong)
+            yield f"with a fault at {one.label}", {one.signal: one.wrong}
             for times in (2, 3, 4, 8) if one.kind == "table of angles" else ():
-                yield Situation("", f"with {one.label}, times {times}", one.signal, partial(_larger, one, times))
+                yield f"with {one.label}, times {times}", {one.signal: partial(_larger, one, times)}
 
 
 def _larger(situation: Situation, times: int, signals: Signals) -> Words:

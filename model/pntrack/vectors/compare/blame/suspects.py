@@ -150,8 +150,7 @@ def _in_angles(evidence: Evidence, rows: Words, angles: Words) -> Suspects:
         return Suspects(blocks)
     if found.beyond_the_filter():
         return Suspects(blocks, "z_filter", "the angles do not follow from the estimate, nor from any other pilots")
-    likely = "z_filter" if np.quantile(found.errors / found.noise, 0.9) < 4 else None
-    return Suspects(blocks, likely, "the angles are those of estimates that are a few LSBs off")
+    return Suspects(blocks)
 
 
 def _in_one_row(evidence: Evidence) -> bool:

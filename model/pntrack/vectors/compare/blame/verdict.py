@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pntrack.vectors.compare.blame.evidence import FEWEST, Evidence
+from pntrack.vectors.compare.blame.evidence import Evidence
 from pntrack.vectors.compare.blame.slips import matches
 from pntrack.vectors.compare.blame.suspects import suspects
 from pntrack.vectors.signoff.blocks import PROBED
@@ -61,7 +61,7 @@ def blame(evidence: Evidence) -> Blame | None:
 def _patterns(evidence: Evidence, blocks: tuple[str, ...]) -> Iterator[_Pattern]:
     """Only situations that leave out a good part of the words say anything."""
     wrong = evidence.wrong
-    if not FEWEST <= wrong.sum() <= 0.8 * wrong.size:
+    if wrong.mean() > 0.8:
         return
     worst = np.array([wrong.sum(axis=1).argmax()])
     first = evidence.trial.pick(worst)

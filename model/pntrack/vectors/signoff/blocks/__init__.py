@@ -1,7 +1,7 @@
 """One file for each block of the catalogue, with two functions.
 
-`probe(context, wire, *inputs)` is the block made from the reference's own steps, with each inner signal on a wire.
-`situations(scope)` lists what matters in it.
+`probe(context, wire, *inputs)` is the reference's block with each inner signal on a wire; a test holds them equal.
+`situations(scope)` lists what matters in it. A third, `domain(scope)`, may give all of its inputs, where they are few.
 """
 
 from importlib import import_module

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pntrack.fixed.blocks.group_sum import group_sum
 from pntrack.fixed.catalogue import Context
 from pntrack.fixed.plan.formats import Words
 from pntrack.vectors.signoff.scope import Scope
@@ -12,10 +11,11 @@ from pntrack.vectors.signoff.wires import PARTS, Signals, Wires
 
 
 def probe(context: Context, wire: Wires, pilot: Words) -> Words:
-    count, members = context.plan.summed_pilots, pilot.astype("i8")
-    for member in range(count):
-        members[..., member::count] = wire.pair(f"member {member}", pilot[..., member::count])
-    return wire.pair("group", group_sum(context.plan, members))
+    count = context.plan.summed_pilots
+    group = wire.pair("member 0", pilot[..., ::count])
+    for member in range(1, count):
+        group = wire.pair(f"sum {member}", group + wire.pair(f"member {member}", pilot[..., member::count]))
+    return wire.pair("group", group)
 
 
 def situations(scope: Scope) -> Iterator[Situation]:

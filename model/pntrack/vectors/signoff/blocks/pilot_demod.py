@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 
-from pntrack.fixed.blocks.pilot_demod import pilot_demod
 from pntrack.fixed.catalogue import Context
 from pntrack.fixed.plan.formats import Words
 from pntrack.vectors.signoff.scope import Scope
@@ -15,9 +14,11 @@ from pntrack.vectors.signoff.wires import PARTS, Signals, Wires, pair
 
 
 def probe(context: Context, wire: Wires, samples: Words) -> Words:
-    positions, taken = context.plan.pattern.positions, samples.astype(np.int64)
-    taken[..., positions] = wire.pair("sample", samples[..., positions])
-    return wire.pair("pilot", pilot_demod(context.plan, taken, wire.pair("sign", context.signs)))
+    sample_re, sample_im = wire.pair("sample", samples[..., context.plan.pattern.positions])
+    sign_re, sign_im = wire.pair("sign", context.signs)
+    total, difference = wire("total", sample_im + sample_re), wire("difference", sample_im - sample_re)
+    pilot_re, pilot_im = np.where(sign_re != sign_im, [difference, total], [total, difference])
+    return wire.pair("pilot", np.stack([pilot_re * sign_im, pilot_im * sign_re]))
 
 
 def situations(scope: Scope) -> Iterator[Situation]:

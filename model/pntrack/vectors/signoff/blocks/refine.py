@@ -58,7 +58,8 @@ def situations(scope: Scope) -> Iterator[Situation | Table]:
         yield Table(f"cells of pass {n}", possible, never, "cell ({}, {})".format, partial(_wrong_cells, scope, n))
         low, high = int(table[possible].min()), int(table[possible].max())
         idle = "every entry that the pass can read is 0" * (low == high == 0)
-        yield from (replace(one, never=idle or one.never) for one in _pass(plan, n, stages, low, high))
+        for one in _pass(plan, n, stages, low, high):
+            yield replace(one, never=idle) if idle and one.kind in ("ties", "low bits", "saturation") else one
 
 
 def cell_edges(plan: RefinePlan) -> Words:
