@@ -11,17 +11,18 @@ BUS_CHANNELS = {"aw": ("awaddr",), "w": ("wdata", "wstrb"), "b": ("bresp",), "ar
 GROUPS = ("s_axis", "m_axis", BUS)
 """Each renames all the ports that start with it."""
 
+_BUS_SIGNALS = [name for key, payload in BUS_CHANNELS.items() for name in (*payload, f"{key}valid", f"{key}ready")]
 CLOCK_AND_RESET = ("clk_i", "rst_i", INVERTED_RESET)
 NEEDED_BY_CORE = (
     *CLOCK_AND_RESET,
     *("s_axis", "s_axis_tdata", "s_axis_tvalid"),
     *("m_axis", "m_axis_tdata", "m_axis_tvalid"),
+    *(f"{BUS}_{name}" for name in _BUS_SIGNALS if name != "wstrb"),
 )
 CORE_ROLES = (
     *NEEDED_BY_CORE,
     *("s_axis_tready", "s_axis_tlast", "s_axis_tkeep", "s_axis_tuser"),
-    *("m_axis_tready", "m_axis_tlast", "m_axis_tkeep", "framing_error_o", BUS),
-    *(f"{BUS}_{name}" for key, payload in BUS_CHANNELS.items() for name in (*payload, f"{key}valid", f"{key}ready")),
+    *("m_axis_tready", "m_axis_tlast", "m_axis_tkeep", "framing_error_o", BUS, f"{BUS}_wstrb"),
 )
 
 SIDE_INPUTS = {"pilot_demod": ("signs",), "z_filter": ("banks",)}

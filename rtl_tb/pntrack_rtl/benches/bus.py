@@ -10,7 +10,7 @@ from pntrack.hardware.registers import REGISTERS
 from pntrack_rtl.benches.case import JOB, NoSuchPortError
 from pntrack_rtl.benches.ports import Port
 from pntrack_rtl.benches.stream import Stream
-from pntrack_rtl.port_roles import BUS, BUS_CHANNELS
+from pntrack_rtl.port_roles import ABSENT, BUS, BUS_CHANNELS
 
 OKAY, SLVERR = 0, 2
 WHOLE_WORD = 0b1111
@@ -18,6 +18,7 @@ COUNTERS = (
     *("SYMBOLS", "EARLY_TLAST", "MISSING_TLAST", "BAD_TKEEP", "BAD_BANK"),
     *("SAT_ESTIMATE", "SAT_OUTPUT", "WEAK_ESTIMATE"),
 )
+_HANG_HINT = "no valid may wait for its ready" + f", and a stub needs --port {BUS}={ABSENT}" * JOB.foreign
 _COUNTING_CYCLES = 32
 """An event may take so long, behind its symbol's last beat, to reach its counter."""
 
@@ -141,7 +142,7 @@ class Host:
         deadline = self.stream.cycle + Stream.timeout
         while self.b.moved < self._writes or self.r.moved < self._reads:
             kind = "write" if self.b.moved < self._writes else "read"
-            assert self.stream.cycle < deadline, f"the register port hung on a {kind}; no valid may wait for its ready"
+            assert self.stream.cycle < deadline, f"the register port hung on a {kind}; {_HANG_HINT}"
             await self.stream.tick(awaited=False)
         written = [code == OKAY for code, *_ in self.b.items]
         read = [data[0] if data else None for _, *data in self.r.items]

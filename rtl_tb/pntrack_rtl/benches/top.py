@@ -12,7 +12,8 @@ from pntrack_rtl.benches.stream import Pauses, Stream
 
 OUR_CAPACITY = CORE.pages + -(-CORE.fifo_depth // BEATS) + 1
 """So many symbols fill every buffer of our core."""
-LARGEST_CAPACITY = max(4 * OUR_CAPACITY, 2**15 // BEATS)
+LARGEST_CAPACITY = max(4 * OUR_CAPACITY, 2**13 // BEATS)
+"""A core that takes so many with its sink stalled is given no more."""
 NO_BACK_PRESSURE = "stalls (no m_axis_tready)"
 
 

@@ -131,12 +131,13 @@ class Bench:
                 continue
             words = [column[at] if at < end else None for column, at, end in zip(columns, places, ends, strict=True)]
             waits = held is None and len(got) % 64 < 8
-            ready = not output.ready or (not waits and self.random.random() < 0.8)
+            ready = not (output.ready and self.inputs[0].ready) or (not waits and self.random.random() < 0.8)
             await self.cycle(words, ready)
             cycle, quiet = cycle + 1, quiet + 1
             assert quiet < max(TIMEOUT, _QUIET_CYCLES + 1), f"the block hung ahead of word {len(got)} of {output.name}"
             for k, (stream, word) in enumerate(zip(self.inputs, words, strict=True)):
-                if word is not None and stream.ready.read():
+                # An input without a ready of its own moves with the first.
+                if word is not None and (stream.ready or self.inputs[0].ready).read():
                     places[k], quiet, first_in = places[k] + 1, 0, first_in or cycle
             if not output.valid.read():
                 assert held is None, f"{output.name}_valid fell before the sink took word {len(got)}"

@@ -1,5 +1,6 @@
 // What pnt_stream promises, stated at its ports. The solver drives every input; the one assumption is a reset in the
-// first cycle. So the source may break the framing, withdraw tvalid, and be reset at any time.
+// first cycle. So the source may break the framing, withdraw tvalid and drive junk wherever the core must not look; the
+// sink may wait for tvalid, or for ever; and a reset may come at any time. The covers show that such peers are included.
 //
 // The datapath is a fixed delay. Its output is as wide as its input, so a beat must come out as it went in.
 module stream_proof #(
@@ -110,7 +111,8 @@ module stream_proof #(
   end
 
   logic started = 1'b0;
-  logic was_reset, was_stalled, was_accepted, was_complete, was_dropped, was_unmarked, ever_dropped, ever_refused;
+  logic was_reset, was_stalled, was_accepted, was_complete, was_dropped, was_unmarked;
+  logic ever_dropped, ever_refused, ever_ready, ever_other_tuser;
   logic [LANES*LANE_BITS-1:0] past_tdata;
   count_t past_beat;
   samples_t past_samples;
@@ -120,6 +122,8 @@ module stream_proof #(
     {past_tdata, past_beat, past_samples} <= {m_axis_tdata, in_beat, in_samples};
     ever_dropped <= !rst_i && (ever_dropped || drop);
     ever_refused <= !rst_i && (ever_refused || !s_axis_tready);
+    ever_ready <= !rst_i && (ever_ready || m_axis_tready);
+    ever_other_tuser <= !rst_i && (ever_other_tuser || (accept && in_last && s_axis_tuser != packet_bank));
   end
 
   always_comb begin
@@ -128,8 +132,15 @@ module stream_proof #(
       // No beat is lost, repeated, reordered or changed.
       nothing_invented : assert (!m_axis_tvalid || owed != ZERO);
       same_beat_in_same_place : assert (!(m_axis_tvalid && is_next) || out_samples == wanted);
-      output_comes : assert (quiet <= PIPELINE);
-      input_is_taken : assert (rst_i || owed != ZERO || s_axis_tready);
+
+      // No peer can hang it. `quiet` counts on whatever m_axis_tready does.
+      tvalid_waits_for_no_tready : assert (quiet <= PIPELINE);
+      empty_core_is_ready : assert (rst_i || owed != ZERO || s_axis_tready);
+
+      // Junk has no effect. That of padding and null lanes is left out of `wanted`, above.
+      only_first_tuser_counts : assert (!(read_valid_o && following && ahead == flying) || read_bank_o == wanted_bank);
+      later_tuser_is_no_error : assert (!bad_bank_o || past_beat == ZERO);
+      no_event_without_a_beat : assert (was_accepted || !(bad_tkeep_o || bad_bank_o || slot_step_o));
 
       // The output stream keeps the protocol.
       stable_under_stall : assert (!was_stalled || (m_axis_tvalid && m_axis_tdata == past_tdata));
@@ -148,12 +159,13 @@ module stream_proof #(
       reads_wait_for_pilots : assert (!read_valid_o || readable != ZERO);
       reads_have_no_gap : assert (read_valid_o || read_beat == ZERO);
       reads_in_order : assert (read_beat_o == read_beat && read_page_o == read_page && read_last_o == (read_beat == BEATS - ONE));
-      reads_use_their_bank : assert (!(read_valid_o && following && ahead == flying) || read_bank_o == wanted_bank);
 
 `ifdef COVERS
       followed_beat_out : cover (take && is_next && out_last && wanted != '0);
       beat_out_after_drop : cover (take && is_next && ever_dropped);
       beat_out_after_stall : cover (take && is_next && was_stalled);
+      beat_out_after_other_tuser : cover (take && is_next && ever_other_tuser);
+      sink_waits_for_tvalid : cover (m_axis_tvalid && !ever_ready);
       symbol_without_tlast : cover (missing_tlast_o);
       all_pages_held : cover (held == PAGES);
       input_taken_again : cover (accept && ever_refused);

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pntrack.errors import InputError
+from pntrack.errors import InputError, warn
 from pntrack.io.atomic import output_file
 
 _OTHER_FORMATS = (".ghw", ".wlf", ".wdb", ".fsdb", ".vpd", ".lxt", ".lxt2", ".saif", ".gz")
@@ -30,6 +30,8 @@ def waves_file(file: Path, force: bool) -> Iterator[Callable[[Path], None]]:
             if (folder / name).exists():
                 with (folder / name).open("rb") as dump:
                     shutil.copyfileobj(dump, target)
+            else:
+                warn(f"the simulator wrote no waveform, so {file} holds none")
 
     with output_file(file, "sim", _has_mark, force) as staged:
         yield take

@@ -25,7 +25,7 @@ FAULTS = {
         ("back_to_back", "mismatches"),
     ),
     "a full FIFO is overrun": (
-        ("pnt_scheduler.sv", "waiting_q != '0 && has_room", "waiting_q != '0"),
+        ("pnt_scheduler.sv", "room_q > ROOM_BITS", "room_q + 4 > ROOM_BITS"),
         ("long_stall_on_last_beat", ""),
     ),
     "bvalid waits for bready": (

@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import pywellen
 from planted_faults import change, only, short_signoff
 
 from pntrack.config import Config
@@ -18,6 +19,10 @@ RTL_TB = Path(__file__).parents[2]
 KEYS = {"link.dft_size": 10, "pilots.spacing": 2, "vectors.symbols": 4, "tracker.filter": "bank", "tracker.banks": 2}
 SMALL = Config().replace(KEYS | {"rtl.lanes": 4, "rtl.packing": "bytes"})
 TRACKER, ARG = "my_tracker.vhd", "my_cordic_arg.vhd"
+
+
+def is_fst(file):
+    return pywellen.Waveform(str(file)).file_format == "FST"
 
 
 @pytest.fixture(autouse=True)
@@ -61,11 +66,11 @@ def test_a_fault_in_the_vhdl_core_fails(fault, vhdl, monkeypatch):
 
 def test_the_vhdl_block_passes_at_any_latency_and_fails_with_a_fault(vhdl, cli, tmp_path):
     junit, waves = tmp_path / "results.xml", tmp_path / "w.fst"
-    command = ["sim", "paper-140ghz", "--set", "link.dft_size=24", "--simulator", "ghdl", "--block", "cordic_arg"]
+    command = ["sim", RTL_TB / "examples/my_tracker.toml", "--simulator", "ghdl", "--block", "cordic_arg"]
     command += ["--source", vhdl[ARG], "--top", "my_cordic_arg", "-G", "OUTPUT_STAGES=7", "--junit", junit, "--json"]
     report = json.loads(cli(*command, "--waves", waves).stdout)
-    assert report["passed"] and report["latency"] == Config().fixed.arg_iterations + 1 + 7
-    assert waves.read_bytes()[:9] == (329).to_bytes(9)  # The header block of FST.
+    assert report["passed"] and report["latency"] == 11 + 1 + 7
+    assert is_fst(waves)
     suite = ElementTree.parse(junit).find("testsuite")
     assert [case.get("name") for case in suite.iter("testcase")] == ["cordic_arg", "signoff"]
     assert (suite.get("tests"), suite.get("failures")) == ("2", "0")
@@ -123,7 +128,7 @@ def test_a_define_overrides_the_list_and_a_wrong_rail_fails(late_gain, tmp_path)
     core = late_gain(parameters={"MODE": "round"}, defines={"LOWER": 0})
     result = simulate(SMALL, "icarus", block="gain", core=core, waves=tmp_path / "w.fst")
     assert not result.passed and result.tests["gain"] == "passed"
-    assert (tmp_path / "w.fst").read_bytes()[:9] == (329).to_bytes(9)
+    assert is_fst(tmp_path / "w.fst")
 
 
 @pytest.mark.parametrize("simulator", tools.SIMULATORS)
