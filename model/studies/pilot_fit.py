@@ -69,11 +69,14 @@ def faults(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--symbols", type=int, default=5600, help="of each link, for the false alarms")
-    parser.add_argument("--trials", type=int, default=6, help="of each fault and length")
+    parser.add_argument("--symbols", type=int, default=2240, help="of each link, for the false alarms")
+    parser.add_argument("--trials", type=int, default=2, help="of each fault and length")
+    parser.add_argument("--noisier", action="store_true", help="the links that are noisier than configured")
     options, rng = parser.parse_args(), np.random.default_rng(1)
     print("| Link | Predicted | Fit | False alarms | Missed | Named rightly | Named wrongly |\n" + "|---" * 7 + "|")
     for name, config, true in links():
+        if (true != config) != options.noisier:
+            continue
         run = simulate(true, options.symbols).received(true.link.snr_db)
         tallies: dict[int, Counter[str]] = {count: Counter() for count in LENGTHS}
         for count, tally in tallies.items():

@@ -41,7 +41,7 @@ class Lead:
         return self.rivals * math.exp(-self.signs * (rel_entr(agree, 0.5) + rel_entr(1 - agree, 0.5)))
 
 
-def search(config: Config, rows: Samples, first_symbol: int, samples: int) -> tuple[float, list[Lead]]:
+def search(config: Config, rows: Samples, first_symbol: int, samples: int) -> tuple[Lead, list[Lead]]:
     """The fit of `rows` as configured, and under other settings. `samples` is the length of the whole capture."""
     pattern = _shortened(config.pattern)
     rows = (rows / (np.abs(rows).max() or 1)).astype(np.complex64)
@@ -54,7 +54,7 @@ def search(config: Config, rows: Samples, first_symbol: int, samples: int) -> tu
     for kind in (covers, list(_patterns(config)), list(_sizes(config, samples, rows.size))):
         tried = [(change, short) for change, other in kind if (short := _shortened(other)) != pattern]
         leads += [_lead(change, other, rows, first_symbol, len(tried)) for change, other in tried if other.count > 1]
-    return _lead({}, pattern, rows, first_symbol, 1).fit, leads
+    return _lead({}, pattern, rows, first_symbol, 1), leads
 
 
 def _shortened(pattern: PilotPattern) -> PilotPattern:

@@ -94,7 +94,9 @@ class PilotCheck:
         """Settings that make up a good part of what the fit lacks; if `strict`, nearly all of it."""
         samples = self._tally.symbols * self._config.link.dft_size
         own, leads = search(self._config, self._head, self._first_symbol, samples)
-        least = own + max((0.85 if strict else 0.4) * (predicted - own), 0.01)
+        least = own.fit + max((0.85 if strict else 0.4) * (predicted - own.fit), 0.01)
+        # Among patterns of two or three pilots, one always fits by luck.
+        leads = [lead for lead in leads if lead.signs >= own.signs or lead.chance(predicted) < _MOST_CHANCE]
         return [lead for lead in leads if lead.change and lead.fit > least]
 
     def _settings(self, lead: Lead) -> dict[str, Any]:

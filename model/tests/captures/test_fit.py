@@ -38,7 +38,8 @@ def test_right_pilots_fit_as_predicted_down_to_a_single_symbol(config):
 
 
 def test_a_link_that_is_noisier_than_configured_still_fits():
-    assert judged(TRUE, simulate(TRUE, 56).received(3)).fits
+    run = simulate(TRUE, 56).received(3)
+    assert judged(TRUE, run).fits and all(judged(TRUE, run[at : at + 1], at).fits for at in range(20))
 
 
 @pytest.mark.parametrize(
