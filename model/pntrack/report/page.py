@@ -26,6 +26,7 @@ from pntrack.widths.ranges import tap_ranges
 from pntrack.widths.tables import Table, budget_table, range_table
 
 REPORT_FILE = "report.html"
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,15 @@ def write_report(folder: Path, analysis: Analysis, sim: Mapping[str, Any], cover
 
 def _coverage_table(coverage: Coverage) -> Table:
     rows = [
-        (kind.block, kind.name, ", ".join(kind.missed), kind.reason, str(kind.reached), str(kind.impossible))
+        (kind.block, kind.name, _first_few(kind.missed), kind.reason, str(kind.reached), str(kind.impossible))
         for kind in coverage.situations
     ]
     return [("Block", "Situations", "Not reached", "Why some are impossible", "Reached", "Impossible"), *rows]
+
+
+def _first_few(names: list[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def _data_uri(figure: Figure) -> str:
