@@ -62,7 +62,7 @@ proofs: .venv/all ## the formal proofs at all their sizes
 coverage: .venv/base ## line and toggle coverage of the HDL
 	$(CAMPAIGN).coverage
 
-mutation: .venv/base ## faults planted in the HDL, and how many are caught
+mutation: .venv/base ## faults planted in kits, and how many their run.sh catches
 	$(CAMPAIGN).mutation
 
 netlist: .venv/all ## a synthesised netlist against the vectors

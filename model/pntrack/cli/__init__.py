@@ -54,7 +54,9 @@ def _show_warning(message: Warning | str, category: type[Warning], filename: str
 def main() -> None:
     warnings.showwarning = _show_warning  # type: ignore[assignment]
     # An exception unwinds the stack, which removes what was staged, as for Ctrl-C.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="pntrack")
     except InputError as error:
