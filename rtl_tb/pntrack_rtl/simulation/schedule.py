@@ -32,7 +32,9 @@ def schedule(core: Core, block: str, symbols: int, signoff_symbols: int, foreign
     plan = core.plan
     if block == "pilot_sequence":
         slots = SLOTS_PER_FRAME if full else symbols
-        gap = (f"{SLOTS_PER_FRAME - slots} of the frame's slots (add --full)",) if slots < SLOTS_PER_FRAME else ()
+        gap = (
+            (f"{SLOTS_PER_FRAME - slots} of the frame's slots (`sim --full` does)",) if slots < SLOTS_PER_FRAME else ()
+        )
         return Schedule(("blocks",), (block,), {block: slots * plan.taps["pilot"].length}, not_reached=gap)
     if block != TOP:
         length = plan.taps[blocks_of(plan)[block].outputs[-1]].length
@@ -43,7 +45,11 @@ def schedule(core: Core, block: str, symbols: int, signoff_symbols: int, foreign
     registers = (*REGISTER_TESTS, *(test for test, present in options.items() if present))
     counts = {STREAM_TESTS[0]: symbols, SIGNOFF_TEST: signoff_symbols} | ({WALK_TEST: WALK_SYMBOLS} if full else {})
     slots = -(-max(counts.values()) // SYMBOLS_PER_SLOT)
-    gap = (f"counting on from slot {slots - 1} to the frame's wrap (add --full)",) if slots <= SLOTS_PER_FRAME else ()
+    gap = (
+        (f"counting on from slot {slots - 1} to the frame's wrap (`sim --full` does)",)
+        if slots <= SLOTS_PER_FRAME
+        else ()
+    )
     return Schedule(
         modules=("top", "registers", "control", *([] if foreign else ["library"])),
         tests=(*STREAM_TESTS, *[WALK_TEST] * full, *registers, *([] if foreign else ["library_peers"])),
