@@ -59,11 +59,11 @@ def _stream(table: Table, choice: Choice, dft_size: int) -> Stream:
         if width not in (2, 2 * dft_size):
             raise InputError(f"{place}: {width // 2} samples; a row holds one, or link.dft_size = {dft_size}")
         return Stream(table, table.columns, (), None, (), None)
+    others = [c.name for c in table.columns if names.role(c.name) or c.name.lower().startswith(("phase", "angle"))]
+    if width == 2 and others and not (choice.columns or choice.bits or any(c.bits for c in table.columns)):
+        raise InputError(f"{table.path}: the column {excerpt(others[0])} is neither I nor Q; save both, as I and Q")
     stream = choose(table, choice, 2)
     data = stream.data or table.columns
-    others = [c.name for c in table.columns if names.role(c.name) or c.name.lower().startswith(("phase", "angle"))]
-    if width == 2 and others and not (choice.columns or choice.bits or data[0].bits):
-        raise InputError(f"{table.path}: the column {excerpt(others[0])} is neither I nor Q; save both, as I and Q")
     lone = len(data) == 1 and not names.RE.union(names.IM).isdisjoint(names.words(names.path(data[0].name)[-1])[-1:])
     if len(data) > 2 or (len(data) == 1 and not (choice.bits or (data[0].bits and not lone))):
         raise InputError(
@@ -90,8 +90,8 @@ def _reader(stream: Stream, column: Column, choice: Choice, mark: str | None) ->
     def read(cells: Sequence[str]) -> Values:
         with suppress(ValueError):
             words, unknown, spans = notation.read(cells)
-            words, spans = np.where(words < 0, words.astype(object) + (1 << parts * bits), words), column.bits or spans
-            words, misfit = signed(words, spans, parts * bits)
+            words = np.where(words >> parts * bits - 1 == -1, words.astype(object) + (1 << parts * bits), words)
+            words, misfit = signed(words, column.bits or spans, parts * bits)
             if not (misfit | (unknown != 0)).any():
                 return np.stack([signed(words >> k * bits, 0, bits)[0] for k in range(parts)], axis=1).astype(float)
         raise ValueError(f"{excerpt(cells[0])} is no {parts * bits}-bit word in {WORDING[radix]} (see --radix, --bits)")

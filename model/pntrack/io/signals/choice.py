@@ -8,6 +8,7 @@ from itertools import pairwise, permutations
 from pntrack.errors import InputError, suggest
 from pntrack.io.signals import names
 from pntrack.io.signals.integers import BASES
+from pntrack.io.signals.lines import NUMBER
 from pntrack.io.signals.stream import Stream, level
 from pntrack.io.signals.table import Column, Table
 
@@ -63,7 +64,7 @@ def _is_bit(column: Column) -> bool:
 def _named(table: Table, option: str, name: str) -> Column:
     if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(table.columns):
         return table.columns[int(name) - 1]
-    wanted, bare = names.words(" ".join(names.path(name))), [c for c in table.columns if not _is_slice(table, c)]
+    wanted, bare = names.words(" ".join(names.path(name))), [c for c in table.columns if not _is_slice(c)]
     spelt = {column: names.words(" ".join(names.path(column.name))) for column in bare}
     found = [column for column in table.columns if column.name.lower() == name.lower()]
     found = found or [c for c in bare if names.words(names.path(c.name)[-1]) == wanted]
@@ -75,28 +76,49 @@ def _named(table: Table, option: str, name: str) -> Column:
     return found[0]
 
 
-def _is_slice(table: Table, column: Column) -> bool:
+def _is_slice(column: Column) -> bool:
     """One bit of a bus, which SignalTap writes beside the bus."""
     return bool(re.search(r"\[\d+\]$", column.name)) and _is_bit(column)
 
 
+def _may_hold_words(table: Table, column: Column, parts: int, bits: int) -> bool:
+    """A broken core may give zeros, X or junk, so a column with a name for data stays in whatever it holds."""
+    if names.words(names.path(column.name)[-1]) == ["sample"]:
+        # The word, or its place in the symbol.
+        counts = all(re.fullmatch(r"0|[1-9]\d{0,4}", cell) for cell in column.sample) and len(set(column.sample)) > 1
+        return bool(column.bits) or not counts
+    if names.role(column.name) or _is_slice(column):
+        return False
+    narrow = (column.bits or bits) < bits or (_is_bit(column) and (table.events or any(c.bits for c in table.columns)))
+    last = "".join(names.words(names.path(column.name)[-1])[-1:])
+    text = column.sample and not any(map(NUMBER.fullmatch, column.sample))
+    real = (
+        parts == 2
+        and last
+        in (
+            "phase",
+            "angle",
+            "gain",
+        )
+        and not names.way(column.name)
+    )
+    return (len(last) > 1 and names.says_data(last)) or not (narrow or text or real)
+
+
 def _groups(table: Table, parts: int, bits: int) -> list[Columns]:
     """Each column, or pair of I and Q, that could hold words."""
-    exported = table.events or any(column.bits for column in table.columns)
-    left = [
-        column
-        for column in table.columns
-        if not (names.role(column.name) or _is_slice(table, column) or (column.bits or bits) < bits)
-        and not (exported and _is_bit(column) and not (table.events and names.says_data(column.name)))
-        and (not column.sample or any(re.match(r"(?i)\W*(\d|[a-fxzu?]+$|nan)", cell) for cell in column.sample))
-    ]
+    left = [column for column in table.columns if _may_hold_words(table, column, parts, bits)]
     left = left or [column for column in table.columns if column.name.lower() == "sample"]
     groups: list[Columns] = []
     for labels in dict.fromkeys(column.labels for column in left):
         row = [column for column in left if column.labels == labels]
-        if len(row) > 1 and (row[0].name == row[1].name or not names.says_data(row[0].name)):
-            row = row[_counters(row) :]
         pairs = [(a, b) for a, b in permutations(row, 2) if parts == 2 and names.are_parts(a.name, b.name)]
+        lone = [[column for column in row if names.words(column.name)[-1:] == [part]] for part in "iq"]
+        if parts == 2 and not pairs and len(lone[0]) == len(lone[1]) == 1:
+            pairs = [(lone[0][0], lone[1][0])]
+        # A core may give a counter too, so a column with a name of its own is no index unless I and Q follow it.
+        if len(row) > 1 and (row[0].name in ("", row[1].name) or (pairs and not names.says_data(row[0].name))):
+            row = row[_counters(row) :]
         for name in dict.fromkeys(column.name for column in row if not any(column in pair for pair in pairs)):
             same = tuple(column for column in row if column.name == name)
             groups += [same] if len(same) <= parts and (labels or not name) else [(column,) for column in same]
@@ -124,7 +146,7 @@ def _data(table: Table, groups: list[Columns], parts: int, way: str) -> Columns:
         groups = [groups[0] + groups[1]]
     elif not way:
         groups = [group for group in groups if len(group) > 1 or names.says_data(group[0].name)] or groups
-    if len(groups) == 1 and names.EXPECTED.isdisjoint(names.words(groups[0][0].name) if way else ()):
+    if len(groups) == 1 and names.EXPECTED.isdisjoint(names.words(" ".join(c.name for c in groups[0])) if way else ()):
         return groups[0]
     problem = f"{len(groups)} columns could be meant" if groups[1:] else "no column is clearly the core's words"
     listed = table.listed(groups or [(column,) for column in table.columns])
@@ -142,11 +164,13 @@ def _gate(table: Table, role: str, name: str | None, data: Columns, rivals: list
     def nearness(gate: Column, group: Columns) -> tuple[bool, ...]:
         ours, theirs = gate.name, group[-1].name
         ways, scopes = {names.way(ours), names.way(theirs)}, (names.path(ours)[:-1], names.path(theirs)[:-1])
-        return ways != {"in", "out"}, names.stem(ours) == names.stem(theirs), len(ways) == 1, scopes[0] == scopes[1]
+        return ways != {"in", "out"}, names.stem(ours) == names.stem(theirs), scopes[0] == scopes[1], len(ways) == 1
 
     gates = [c for c in table.columns if data and names.role(c.name) == role and c.labels == data[0].labels]
     near = {gate: nearness(gate, data) for gate in gates}
-    ours = [g for g in gates if near[g][0] and not any(nearness(g, group)[:3] > near[g][:3] for group in rivals)]
+    # A plain `valid` is no other stream's by its name alone.
+    tied = [g for g in gates if names.stem(g.name) or (names.path(g.name)[:-1] and not near[g][2])]
+    ours = [g for g in gates if near[g][0] and not any(nearness(g, r)[:3] > near[g][:3] for r in rivals if g in tied)]
     best = [gate for gate in ours if near[gate] == max(map(near.__getitem__, ours))]
     if len(best) > 1 or (best and not near[best[0]][1] and len(gates) > 1):
         listed = table.listed([(gate,) for gate in gates])

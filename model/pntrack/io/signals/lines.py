@@ -13,14 +13,17 @@ NUMBER = re.compile(
 _PART = r"(?:\d[\d.,]{0,60}?|[.,]\d{1,60})(?:e[+-]?\d{1,3})?"
 _COMPLEX = re.compile(rf"(?i)(?:([+-]?{_PART})(?=[+-]))??(?:\+(?=-))?([+-]?{_PART})[ij]")
 _COMMENT = re.compile(
-    r"/\*.*?\*/|(//|--(\s|$|[a-zA-Z])|\s#\s).*|^\s*(#(?![0-9a-fA-F]+\s*$)|;\s*[a-zA-Z]|%|!|```|[-=*]{3,}[-=*\s|+]*$).*"
+    r"/\*.*?\*/|(//|--(\s|$|[a-zA-Z])|\s#\s|(?<=\d)#(?!\w+#) *[a-zA-Z]).*"
+    r"|^\s*(#(?![0-9a-fA-F]+\s*$)|;\s*[a-zA-Z]|%|!|```|[|+ ]*[-=*]{3,}[-=*\s|+]*$).*"
 )
 # What GHDL, Questa, xsim, NVC, UVM and cocotb put around a message.
 _REPORT = re.compile(
     r"^\S+:\((report|assertion) \w+\):|^\s*(\*\* )?(Note|Info):( \d+\w+\+\d+:)?|^\s*Time: .*(Iteration|Scope): .*"
     r"|^UVM_INFO .*?\[\w+\]|^\s*[\d.]+ns +INFO +\S+"
 )
-_TIME = re.compile(r"(?<![\w.])(\d[\d.]*) ?[fpnum]s\b|(?:^\[|\s@|^@(?=\d+:))\s*(\d+)\b(?: ?[fpnum]s\b)?")
+_TIME = re.compile(
+    r"(?<![\w.])(\d[\d.]*) ?[fpnum]s\b|(?:^\[(?= *\d+ *[a-z]*\] *\S)|\s@|^@(?=\d+:))\s*(\d+)\b(?: ?[fpnum]s\b)?"
+)
 _TOKEN = re.compile(r'([^\s,;|=:@()\[\]{}"]+)(?:\[[\d:. ]+\])?\s*([=:]?)')
 
 
@@ -72,7 +75,7 @@ class Dialect:
 
     def labelled(self, line: str) -> tuple[tuple[str, ...], list[str]]:
         """A log's line: the label of each number, and the numbers. "got i=1 q=2" has the labels "got i" and "got q"."""
-        labels, cells, said, context, label = [], [], list[str](), list[str](), ""
+        labels, cells, said, context, label = list[str](), list[str](), list[str](), list[str](), ""
         for token, mark in _TOKEN.findall(_TIME.sub(r" time=\1\2 ", self.bare(line))):
             parts = self._parts(token)
             if not NUMBER.fullmatch(parts[0]) or (token[0].isalpha() and mark == "=") or (token.isalpha() and mark):

@@ -4,7 +4,7 @@ import re
 
 RE, IM = {"i", "re", "real"}, {"q", "im", "imag", "imaginary", "quad", "quadrature"}
 EXPECTED = {"exp", "expect", "expected", "ref", "reference", "gold", "golden", "model", "want", "wanted", "ideal"}
-_WAYS = {"in": {"s", "in", "din", "input", "rx"}, "out": {"m", "out", "dout", "output", "tx", "result", "got", "dut"}}
+_WAYS = {"in": {"s", "in", "din", "input"}, "out": {"m", "out", "dout", "output", "result", "got", "dut"}}
 _PLAIN = {"data", "tdata", "dat", "axis", "word", "value", "hex", "o"}
 _ROLES = {
     "valid": r"(.* )?(t?valid|vld|dv|strobe|stb)",
@@ -12,7 +12,7 @@ _ROLES = {
     "clock": r"(.* )?a?(clk|clock)",
     "symbol": r"sym|symbol",
     "index": r"n|k|no|row|sample|(.* )?(index|idx|addr|address)|sample (in buffer|no|number)",
-    "time": r"t|[fpnum]?s|seconds?|time.*|.* time|cyc|cycles?|beat",
+    "time": r"t|[fpnum]?s|seconds?|time.*|.* time|cyc|cycles?|ticks?|beat",
     "other": r"sample in window|(.* )?(a?rstn?|a?resetn?|t?last|t?keep|tstrb|t?user|tid|tdest|trigger|gap|delta|en|"
     r"enable|busy|state|count|cnt|level|flags?|bank|slot|lane|mag|magnitude|abs|power)",
 }

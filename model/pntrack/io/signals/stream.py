@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.errors import InputError
 from pntrack.io.signals.table import Column, Rows, Table
+from pntrack.io.text import excerpt
 
 MAX_SORTED_ROWS = 1 << 24
 _MAX_HELD_CYCLES = 1 << 16
@@ -64,16 +65,17 @@ class Stream:
             yield from (early for early, late in pairwise(rows) if level(early[1][-1]) + level(late[1][-1]) == "01")
             return
         # Without a clock, the data's quickest change is a cycle, and a row counts for each that it lasts.
-        changes = dict(zip(map(float, self.table.columns[0].sample), self.data[0].sample, strict=True))
+        changes = dict(zip(map(self._time, self.table.columns[0].sample), self.data[0].sample, strict=True))
         edges = [time for (_, was), (time, now) in pairwise(changes.items()) if was != now] or [0.0]
         period = min((late - early for early, late in pairwise(edges)), default=math.inf)
-        early = next(rows, None)
-        for late in rows:
-            assert early
-            begin, end = (math.floor((float(row[1][at]) - edges[-1]) / period + 1e-6) for row in (early, late))
-            yield from [early] * (min(end - begin, _MAX_HELD_CYCLES) if self.gates else 1)
-            early = late
-        yield from filter(None, [early])
+        timed = ((math.floor((self._time(row[1][at]) - edges[-1]) / period + 1e-6), row) for row in rows)
+        for (begin, row), (end, _) in pairwise(chain(timed, [(-math.inf, (0, ()))])):
+            yield from [row] * int(min(end - begin, _MAX_HELD_CYCLES) if self.gates and end >= begin else 1)
+
+    def _time(self, cell: str) -> float:
+        if not cell.replace(".", "", 1).isdecimal():
+            raise InputError(f"{self.table.path}: {excerpt(cell)} is no time; mend its row")
+        return float(cell)
 
     def sorting(self, keys: NDArray[np.float64], values: NDArray[np.generic]) -> NDArray[np.intp]:
         """The rows in the order of their keys. A row that is repeated, number and all, counts once."""

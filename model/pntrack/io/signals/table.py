@@ -55,26 +55,18 @@ class Table:
         dialect = Dialect.of(lines)
         rows = [dialect.cells(line) for line in lines]
         widths = Counter(len(row) for row in rows if any(map(NUMBER.fullmatch, row)))
-        width, header, first = max(widths, key=widths.__getitem__, default=1), list[str](), 0
-        while first < len(lines) and not _is_row(lines[first], rows[first], width, _is_known(header)):
-            for text in (lines[first], re.sub(r"^\W+", "", lines[first])):
-                cells = split_cells(text, dialect.separator if dialect.separator in text else " ")
-                cells = [cell for cell in cells if not re.fullmatch(r"[(\[].*", cell)]
-                fits = len(cells) == width or (len(cells) > width and dialect.separator in text and _is_known(cells))
-                plain = fits and not re.search(r"(^|\n)([+-]?\d|Radix)|=", "\n".join(cells))
-                header = cells if plain and (_is_known(cells) or not _is_known(header)) else header
-            first += 1
-        head, staggered = "\n".join(lines[:first]), []
-        if re.match(r"\s*[fpnum]s\b[^,;\t]*$", head) and "/" in head:
+        width = max(widths, key=widths.__getitem__, default=1)
+        header, first = _header(lines, rows, width, dialect.separator)
+        head = "\n".join(lines[:first])
+        if events := bool(re.match(r"\s*[fpnum]s\b[^,;\t]*/[^,;\t]*$", head)):
             # Questa staggers the names over several lines; each ends above the end of its column.
-            staggered = sorted((found.end(), found[0]) for line in lines[:first] for found in re.finditer(r"\S+", line))
-            header = [name.removesuffix("-.") for _, name in staggered]
-        elif not header or "=" in "".join(lines[first:]) or not (_is_known(header) or dialect.separator in head):
-            log = _log_columns(dialect, lines)
-            if log and not (
-                header and _is_known(header) and all("=" not in dialect.bare(line) for line in lines[first:])
-            ):
-                return cls(path, dialect, log)
+            ends = sorted((name.end(), name[0]) for line in lines[:first] for name in re.finditer(r"\S+", line))
+            header = [name.removesuffix("-.") for _, name in ends]
+        sure = events or _is_known(header) or (header and dialect.separator in head)
+        labelled = any("=" in lines[k] or set(header) & set(rows[k]) for k in range(first, len(lines))[:1])
+        if (labelled or not sure) and (log := _log_columns(dialect, lines)):
+            return cls(path, dialect, log)
+        # SignalTap starts with a row of X.
         while "time unit" in head and first < len(rows) and set("".join(rows[first][1:])) == {"X"}:
             first += 1
         radices = _radices(lines[:first], header, dialect.separator)
@@ -82,7 +74,7 @@ class Table:
             Column(name, k, (), radices.get(name), [row[k] for row in rows[first:] if len(row) >= max(width, k + 1)])
             for k, name in enumerate(header or [""] * width)
         )
-        return cls(path, dialect, tuple(columns), first + 1, bool(header), bool(staggered))
+        return cls(path, dialect, tuple(columns), first + 1, bool(header), events)
 
     def listed(self, groups: Sequence[Sequence[Column]]) -> str:
         """For a message: "got (3), out_i and out_q (4,5)"."""
@@ -133,8 +125,9 @@ class Table:
         labels, cells = self.dialect.labelled(line)
         if labels == columns[0].labels:
             return [[cells[column.place] for column in columns]]
-        ours = {label.split()[-1] for label in columns[0].labels if label and not names.role(label)}
-        if ours & set(re.findall(r"[\w./]+", line)) and cells and all(labels != c.labels for c in self.columns):
+        ours = [re.escape(label.split()[-1]) for label in columns[0].labels if label and not names.role(label)]
+        alike = any(re.search(rf"\b{label}\W+(\w*\d|[a-fxzu]{{3,}}\b)", self.dialect.bare(line)) for label in ours)
+        if alike and all(labels != column.labels for column in self.columns):
             raise InputError(f"{place}: {excerpt(self.dialect.bare(line))} is unlike the other rows; mend or remove it")
         return []
 
@@ -147,16 +140,38 @@ def _batches(path: Path, most: int) -> Iterator[tuple[int, list[str]]]:
         yield batch[0][0], [line for _, line in batch]
 
 
+def _header(lines: list[str], rows: list[list[str]], width: int, separator: str) -> tuple[list[str], int]:
+    """The names above the data, and the index of its first line. A title does not displace known names."""
+    header: list[str] = []
+    for first, line in enumerate(lines):
+        # Names such as a,b or d0,d1 are hex numbers too, but not above rows without such digits.
+        lettered = re.fullmatch(r"(?i)(?=.*[a-f])(?!.*nan)[a-fx]\w*(\W+[a-fx]\w*)+", line)
+        if lettered and not re.search("(?i)[a-df]", "".join(lines[first + 1 :][:64]) or "a"):
+            return rows[first], first + 1
+        if _is_row(line, rows[first], width, _is_known(header)):
+            return header, first
+        for text in (line, re.sub(r"^\W+", "", line)):
+            cells = split_cells(text.strip("| "), separator if separator in text else " ")
+            cells = [cell for cell in cells if not cell.startswith(("(", "["))]
+            known, alike = _is_known(cells), (separator in text) == (separator in lines[len(lines) // 2])
+            fits = (len(cells) == width and (alike or known)) or (len(cells) > width and separator in text and known)
+            if fits and any(re.match(r"[+-]?\d|Radix|.*=|(.*: +-?[\da-fA-FxX]+|[\da-fA-FxX]{4,})$", c) for c in cells):
+                header = header if _is_known(header) or line.lstrip('"').startswith("Radix") else []
+            elif fits and (known or not _is_known(header)):
+                header = cells
+    return header, len(lines)
+
+
 def _is_known(header: list[str]) -> bool:
-    return 2 * sum(bool(names.role(name)) or names.says_data(name) or "/" in name for name in header) >= len(header) > 0
+    return 2 * sum(bool(names.role(name)) or names.says_data(name) or "/" in name for name in header) > len(header)
 
 
 def _is_row(line: str, cells: list[str], width: int, headed: bool) -> bool:
     """Whether a line is data, if only a damaged row of it."""
     numbers = sum(map(bool, map(NUMBER.fullmatch, cells)))
     if numbers == len(cells) or line.startswith("@"):
-        return bool(cells) and line.lower().replace(" ", "") != "a,b"
-    damaged = re.search(r"\d", line) and not _TEXT.search(line)
+        return bool(cells)
+    damaged = re.search(r"(?<![a-zA-Z])\d", line) and not _TEXT.search(line)
     return bool(headed and numbers) or (len(cells) == width and (2 * numbers > width or bool(damaged)))
 
 

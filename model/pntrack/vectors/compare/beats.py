@@ -29,7 +29,7 @@ def _numbers(bus: Bus, columns: Columns, cycles: list[int]) -> Bits:
     kind = object if width(bus) > 62 else np.int64
     values, unknown = np.zeros((2, len(cycles)), kind)
     for signal in bus:
-        picked = list(map(columns[signal.name].__getitem__, cycles))
+        picked: Sequence[Value] = list(map(columns[signal.name].__getitem__, cycles))
         masks = [0] * len(picked)
         if set(map(type, picked)) - {int}:
             texts = [f"{v:b}" if isinstance(v, int) else v or "x" * signal.bits for v in picked]

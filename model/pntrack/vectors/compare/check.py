@@ -56,7 +56,9 @@ def compare(
         if beside[0].stat().st_mtime + _CLOSING_SECONDS >= paths[0].stat().st_mtime:
             signoff = compare_tables(stored.signoff, name, beside, choice, False, progress)
             result = replace(result, signoff=signoff, judged=f"{result.judged}, and those in {beside[0].name}")
-    return replace(result, coverage=_coverage(stored, result, absence))
+    # Where the two parts point to different blocks, only the sign-off's is named.
+    causes = tuple(cause for cause in result.causes if cause.block in (None, result.block))
+    return replace(result, causes=causes, coverage=_coverage(stored, result, absence))
 
 
 def _coverage(stored: VectorSet, result: Comparison, absence: str) -> str:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Tap
-from pntrack.io.signals.integers import WORDING, Bits, Notation, signed
+from pntrack.io.signals.integers import WORDING, Bits, Integers, Notation, signed
 from pntrack.io.signals.stream import Stream
 from pntrack.io.text import excerpt
 
@@ -63,11 +63,7 @@ class Packing:
     def words(self, numbers: Bits) -> Dumped:
         values, unknown, spans = numbers
         if self.lanes > 1:
-            masks = [(1 << self.lane_bits) - 1] * (self.lanes - 1) + [-1]
-            values, unknown = (
-                np.stack([each.astype(object) >> k * self.lane_bits & mask for k, mask in enumerate(masks)], 1).ravel()
-                for each in (values, unknown)
-            )
+            values, unknown = self._lanes(values), self._lanes(unknown)
             spans = np.full(len(values), self.lane_bits)
         words, misfit = signed(values, spans, 2 * self.im_lsb or self.bits)
         if not self.im_lsb:
@@ -75,6 +71,15 @@ class Packing:
         fields = np.stack([words, words >> self.im_lsb]) & (1 << self.im_lsb) - 1
         parts, padding = signed(fields, self.im_lsb, self.bits)
         return Dumped(parts.astype(np.int64), unknown != 0, misfit | padding.any(axis=0))
+
+    def _lanes(self, numbers: Integers) -> Integers:
+        """Bits above the last lane stay with it, and so do not fit."""
+        if not numbers.any():
+            return np.zeros(len(numbers) * self.lanes, np.int64)
+        wide, limit = numbers.astype(object), 1 << self.lane_bits
+        lanes = [wide >> k * self.lane_bits & limit - 1 for k in range(self.lanes - 1)]
+        lanes.append(np.minimum(wide >> (self.lanes - 1) * self.lane_bits, limit))
+        return np.stack(lanes, axis=1).ravel().astype(object if self.lane_bits > 61 else np.int64)
 
     def places(self, length: int, start: int, beats: int) -> NDArray[np.intp]:
         """Each lane's place in its symbol, from beat `start` on. From `length` up, a lane holds nothing."""

@@ -28,6 +28,8 @@ class Replay:
         self.given = self.fed_words = self.framing = 0
         self._symbols: int | None = None
         """How many were the set's, once another has come."""
+        self._beyond: Tally | None = None
+        """The words behind those, for as long as they are right all the same."""
 
     def add(self, heard: Mapping[str, Beats]) -> None:
         """The input comes first."""
@@ -40,6 +42,9 @@ class Replay:
             else:
                 room = None if self._symbols is None else max(0, self._symbols * tally.tap.length - tally.dumped)
                 tally.add(words.cut(0, room))
+                if tally is self.main and room is not None and words.size > room:
+                    self._beyond = self._beyond or Tally(self.stored, name, tally.dumped)
+                    self._beyond.add(words.cut(room, room if self._beyond.first else None))
             if tally is self.main:
                 self.given, self.framing = self.given + words.size, self.framing + framing
             self._beats[name] += beats.count
@@ -68,7 +73,7 @@ class Replay:
 
     def closed(self) -> Self:
         """Lets go of the set's files and words, so that many runs cost little."""
-        for tally in self._tallies.values():
+        for tally in filter(None, [*self._tallies.values(), self._beyond]):
             tally.close()
         return self
 
@@ -80,8 +85,10 @@ class Replay:
         return same // self.main.tap.length, min(self.main.dumped, self.main.total) - self.main.wrong
 
     @property
-    def judged_all(self) -> bool:
-        return self.given == self.main.dumped
+    def judged(self) -> int:
+        """Output that is the set's from end to end counts, whatever the input seemed to be."""
+        whole = self._beyond and not self._beyond.first and self.given == self.main.total
+        return self.given if whole else self.main.dumped
 
     @property
     def has_inner(self) -> bool:
@@ -96,6 +103,8 @@ class Replay:
     def result(self, reading: str, blind: bool, hung: bool) -> Comparison:
         """Words that were still to come are missing only if the core `hung`. `blind` says that no input was seen."""
         length = self.main.tap.length
+        if self.judged > self.main.dumped:
+            return replace(self.main.result(reading), dumped=self.judged)
         begun = self.stored.symbols if blind else -(-self.fed_words // self.stored.config.link.dft_size)
         whole = 0 if blind else self.fed_words // self.stored.config.link.dft_size
         most, least = (

@@ -77,13 +77,19 @@ class Comparison:
     def passed(self) -> bool:
         return not self.mismatches
 
+    @property
+    def block(self) -> str | None:
+        """The block of the core that the words point to, if they do. The sign-off's tell more."""
+        return next((c.block for part in (self.signoff, self) if part for c in part.causes if c.block), None)
+
     def to_dict(self) -> dict[str, Any]:
         """Where only the sign-off fails, the first mismatch and the causes are its own."""
         signoff = self.signoff.to_dict() if self.signoff else None
         blamed = (
             {key: signoff[key] for key in ("first_mismatch", "causes")} if signoff and not self._own_mismatches else {}
         )
-        return {"passed": self.passed, "mismatches": self.mismatches, **asdict(self), "signoff": signoff, **blamed}
+        verdict = {"passed": self.passed, "mismatches": self.mismatches, "block": self.block}
+        return {**verdict, **asdict(self), "signoff": signoff, **blamed}
 
     def summary(self) -> str:
         words = f"{self.samples} words of {self.tap}" + " in the window" * bool(self.window)

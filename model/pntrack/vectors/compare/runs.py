@@ -21,7 +21,7 @@ from pntrack.vectors.compare.waveform import Cycles, Waveform
 from pntrack.vectors.compare.window import compare_window, with_window_hint
 from pntrack.vectors.stored import TOP, VectorSet
 
-MAX_WINDOW_BEATS = 1 << 20
+MAX_WINDOW_BEATS = 1 << 18
 _WRITE = ("s_axil_wvalid", "s_axil_wready")
 
 
@@ -62,7 +62,7 @@ class _Runs:
         buses += [scope.ports["rst_i"], scope.ports["rst_ni"], self.writes]
         self.signals = list({signal.name: signal for bus in buses for signal in bus}.values())
         self.runs: list[_Run] = []
-        self._in_reset = True
+        self._in_reset, self._beats = True, 0
 
     def take(self, cycles: Cycles) -> None:
         columns = dict(zip((signal.name for signal in self.signals), zip(*cycles, strict=True), strict=True))
@@ -92,7 +92,11 @@ class _Runs:
         for replay in run.replays:
             replay.add(heard)
         run.beats += heard[self.name].count
-        run.heard = [*run.heard, heard[self.name]] if run.beats <= MAX_WINDOW_BEATS else []
+        self._beats += heard[self.name].count
+        if self._beats > MAX_WINDOW_BEATS:
+            run.heard = []
+        elif heard[self.name].count:
+            run.heard.append(heard[self.name])
         if self.writes:
             run.written |= bool(np.all([levels(columns[signal.name]) == 1 for signal in self.writes], axis=0).any())
         valid, *ready = (levels(columns[gate.name]) for gate in self.probes[self.name].gates)
@@ -154,11 +158,13 @@ def _verdict(runs: _Runs, reading: str) -> Comparison:
     blind = not any(run.replay.fed_words for run in runs.runs)
     patience = 500 + 4 * stored.manifest.latency.cycles
     results = {run.number: run.replay.result(reading, blind, hung=run.waited > patience) for run in runs.runs}
+    if len(giving := [run for run in runs.runs if run.beats]) == 1 and giving[0].replay.main.first:
+        results[giving[0].number] = giving[0].replay.main.result(reading)
     parts: list[Comparison] = []
     excused = []
     for each in runs.sets:
         own = [run for run in runs.runs if run.replay.stored is each]
-        whole = [run for run in own if results[run.number].passed and run.replay.main.dumped == run.replay.main.total]
+        whole = [run for run in own if results[run.number].passed and run.replay.judged == run.replay.main.total]
         wrong = [run for run in own if not results[run.number].passed]
         excused += [run for run in wrong if run.written and whole]
         if wrong := [run for run in wrong if not (run.written and whole)]:
@@ -169,8 +175,8 @@ def _verdict(runs: _Runs, reading: str) -> Comparison:
             best = max(own or [last], key=lambda run: run.replay.likeness)
             parts.append(_blamed(best, best.replay.unfinished(reading, stored), len(runs.runs)))
     notes = []
-    if len(runs.runs) > 1 or not all(run.replay.judged_all for run in runs.runs):
-        judged = sum(run.replay.main.dumped for run in runs.runs if run not in excused)
+    if len(runs.runs) > 1 or not all(run.replay.judged == run.replay.given for run in runs.runs):
+        judged = sum(run.replay.judged for run in runs.runs if run not in excused)
         given = sum(run.replay.given for run in runs.runs)
         note = f"{len(runs.runs)} run{'s' * (len(runs.runs) > 1)} from reset: {judged} of {given} words were judged"
         notes.append(note + "; the others follow other input, or a write to a register" * (judged < given) + ".")
@@ -191,8 +197,8 @@ def _blamed(run: _Run, result: Comparison, runs: int) -> Comparison:
     elif replay.has_inner and (first := first or result.first_mismatch) and first.tap != "input":
         blocks = blocks_of(Plan.of(replay.stored.config))
         block = next((name for name, each in blocks.items() if first.tap in each.outputs), "refine")
-        cause = Cause("first-tap", f"the first tap that differs is {first.tap}: look at {block}.")
-        causes = [cause, *(each for each in causes if each.name != "block")]
+        cause = Cause("first-tap", f"the first tap that differs is {first.tap}: look at {block}.", block)
+        causes = [cause, *(each for each in causes if each.block in (None, block))]
         result = replace(result, first_mismatch=first)
     if run.written:
         causes.append(

@@ -113,7 +113,7 @@ def _scan(stored: VectorSet, name: str, way: _Files, window: bool, progress: Pro
         tally.add(piece)
         progress("compare", min(tally.dumped, tally.total), tally.total)
     result = tally.result(str(way))
-    if not result.passed and reading.stream.order and len(way.readings) == 1 and tally.dumped <= MAX_SORTED_ROWS:
+    if not result.passed and reading.stream.order and len(way.readings) == 1 and 0 < tally.dumped <= MAX_SORTED_ROWS:
         # A spreadsheet may have sorted rows that carry their own numbers.
         with suppress(ValueError):
             again = Tally(stored, name).add_all([_in_order(reading)])

@@ -19,6 +19,9 @@ from pntrack.io.text import check_file, excerpt
 Value = int | str | None
 """Text if a bit is neither 0 nor 1, and None ahead of a signal's first value."""
 Cycles = list[tuple[Value, ...]]
+_FST_HEAD = b"\0" + (329).to_bytes(8)
+MAX_CYCLES = 4_000_000
+"""Each cycle passes through Python, at up to 10 microseconds."""
 _BATCH_CYCLES = 1 << 12
 
 
@@ -27,7 +30,7 @@ def is_waveform(path: Path) -> bool:
     with path.open("rb") as file:
         head = file.read(256)
     # An FST file starts with its header block of 329 bytes, or is wrapped whole in a gzip block.
-    is_fst = head.startswith(b"\0" + (329).to_bytes(8)) or (head[:1] == b"\xfe" and head[17:19] == b"\x1f\x8b")
+    is_fst = head.startswith(_FST_HEAD) or (head[:1] == b"\xfe" and head[17:19] == b"\x1f\x8b")
     is_vcd = re.match(rb"\s*\$(date|version|timescale|comment|scope|var)\s", head)
     return bool(is_fst or is_vcd) or path.suffix.lower() in (".vcd", ".fst")
 
@@ -50,7 +53,7 @@ class Waveform:
     def __init__(self, path: Path) -> None:
         import pywellen
 
-        self.path = path
+        self.path, self._times = path, list[int]()
         with _guarded(path):
             self._file = pywellen.Waveform(str(path), stream_only=True)
             found = (Signal(var.full_name, var.bitwidth, var) for var in self._file.all_vars() if var.is_bit_vector)
@@ -62,7 +65,7 @@ class Waveform:
         cycles: Cycles = []
         before: tuple[Value, ...] | None = None
 
-        def step(_time: int, values: Any, _changed: object) -> None:
+        def step(time: int, values: Any, _changed: object) -> None:
             nonlocal before, cycles
             level = values[clock_id]
             if level == 0 or level == "l":
@@ -71,6 +74,7 @@ class Waveform:
                 cycles.append(before)
                 before = None
                 if len(cycles) == _BATCH_CYCLES:
+                    self._check_length(time)
                     take(cycles)
                     cycles = []
                     _drop_mapped_pages(self.path)
@@ -81,6 +85,27 @@ class Waveform:
             self._file.stream_time_steps(step, [signal.var for signal in (clock, *signals)])
         if cycles:
             take(cycles)
+
+    def _check_length(self, time: int) -> None:
+        """After each batch. The clock's rate in the second tells how many cycles the whole file has."""
+        self._times.append(time)
+        cycles = len(self._times) * _BATCH_CYCLES
+        if len(self._times) == 2:
+            cycles += (_end_time(self.path) - time) * _BATCH_CYCLES // max(1, time - self._times[0])
+        if cycles > MAX_CYCLES:
+            raise InputError(
+                f"{self.path} has some {cycles:,} clock cycles, over the limit of {MAX_CYCLES:,}; "
+                "dump a shorter stretch and give --window, or write the words as text"
+            )
+
+
+def _end_time(path: Path) -> int:
+    """From an FST file's header, or a VCD file's last lines; 0 if neither tells."""
+    with path.open("rb") as file:
+        if (head := file.read(25)).startswith(_FST_HEAD):
+            return int.from_bytes(head[17:])
+        file.seek(max(0, path.stat().st_size - (1 << 20)))
+        return max(map(int, re.findall(rb"\n#(\d{1,30})\s", file.read())), default=0)
 
 
 @contextmanager
