@@ -45,7 +45,7 @@ def drawn(scope, symbols, seed):
     numbers = np.arange(symbols)
     cells = {n + 1: np.ones(table.shape, bool) for n, (table, _) in enumerate(scope.rom.passes)}
     banks = numbers % scope.plan.banks
-    return Trial.of(scope, numbers, banks, Candidates(scope, Dice(seed)).random(numbers, banks, cells, True))
+    return Trial.of(scope, numbers, banks, Candidates(scope, Dice(seed)).random(numbers, banks, cells, numbers % 8))
 
 
 def reference(config, rom, chunk):

@@ -67,8 +67,8 @@ def _mutants(tree: ast.Module) -> Iterator[tuple[str, ast.Module]]:
         for source in _replacements(node):
             changed = deepcopy(tree)
             old = list(ast.walk(changed))[index]
-            new = ast.parse(source).body[0]
-            new = new.value if isinstance(new, ast.Expr) else new
+            statement = ast.parse(source).body[0]
+            new = statement.value if isinstance(statement, ast.Expr) else statement
             old.__class__, old.__dict__ = new.__class__, new.__dict__
             yield f"{getattr(node, 'lineno', 0)}: {ast.unparse(node)} -> {source}", changed
 

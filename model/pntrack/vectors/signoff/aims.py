@@ -20,10 +20,6 @@ class Aims:
     dice: Dice
 
     @cached_property
-    def styles(self) -> list[Callable[[int], Words]]:
-        return [self.sized, self.collinear, self.coarse, self.overload, self.solved, self.sparse, self.collinear]
-
-    @cached_property
     def reach(self) -> int:
         """The largest word of one part. At the top, that is the limit of |I| + |Q|."""
         return -int(self.scope.group_range[0].min())
@@ -64,10 +60,13 @@ class Aims:
 
     def overload(self, bank: int) -> Words:
         """At full scale, mostly in I or in Q, with the signs of one row's coefficients."""
-        dice, (window, coefs) = self.dice, self._row(bank, bool(self.dice.below(2)))
+        dice, (window, coefs) = self.dice, self._row(bank, bool(self.dice.below(4)))
         signs = dice.among((-1, 1), (self.count,))
         signs[window] = np.where(coefs < 0, -1, 1) * dice.among((-1, 1))
-        other = dice.within(self._size()) * dice.below(2)
+        # What the other part may take from this one, which then still saturates.
+        cut = self.scope.plan.estimate_cut
+        spare = self.reach - (cut.high << cut.drop >> cut.pad) // max(1, int(np.abs(coefs).sum()))
+        other = dice.within(spare if spare > 0 else self._size()) * (dice.below(4) > 0)
         aim = np.outer((self.reach - abs(other) * (not self.scope.alone), other), signs)
         return aim[:: int(dice.among((-1, 1)))]
 
@@ -108,6 +107,14 @@ class Aims:
         peaks = np.abs(words[order] + jitter).max(axis=1)
         words[order] += jitter[np.lexsort((peaks, rest % shared != 0))[0]]
         return words
+
+
+STYLES: tuple[Callable[[Aims, int], Words], ...] = (
+    *(Aims.sized, Aims.collinear, Aims.coarse, Aims.overload),
+    *(Aims.solved, Aims.sparse, Aims.collinear),
+)
+UNAIMED = len(STYLES)
+"""The style of a symbol whose pilots are words like its data."""
 
 
 def pilot_samples(scope: Scope, aims: Words, signs: Words) -> Words:

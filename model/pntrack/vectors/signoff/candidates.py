@@ -12,7 +12,7 @@ from pntrack.fixed.fast.refine import refine
 from pntrack.fixed.plan.cordic import RotatePlan
 from pntrack.fixed.plan.formats import Format, Words, wrapped
 from pntrack.nr import qam
-from pntrack.vectors.signoff.aims import Aims, pilot_samples
+from pntrack.vectors.signoff.aims import STYLES, UNAIMED, Aims, pilot_samples
 from pntrack.vectors.signoff.blocks.refine import cell_edges
 from pntrack.vectors.signoff.dice import Dice, Shape
 from pntrack.vectors.signoff.scope import Scope
@@ -50,13 +50,13 @@ class Candidates:
         taps = Trial.of(replace(self.scope, block=TOP), symbols, banks, {"input": words}).taps
         return {name: taps[name] for name in ports(plan, self.scope.block)[0]}
 
-    def random(self, symbols: Words, banks: Words, cells: Mapping[int, Mask], directed: bool) -> Inputs:
-        """Random words among corners. `cells` are those of each pass to aim at; `directed` aims the pilots too."""
+    def random(self, symbols: Words, banks: Words, cells: Mapping[int, Mask], styles: Words) -> Inputs:
+        """Random words among corners. `cells` are those of each pass to aim at, and `styles` aim the pilots."""
         plan, block = self.scope.plan, self.scope.block
         inputs = {name: self._words(name, len(symbols)) for name in ports(plan, block)[0]}
-        if block == "z_filter" and directed:
-            format = plan.taps["group"].format
-            inputs["group"] = self._aims(banks).clip(format.low, format.high)
+        if block == "z_filter":
+            format, (rows, aims) = plan.taps["group"].format, self._aims(banks, styles)
+            inputs["group"][:, rows] = aims.clip(format.low, format.high)
         if block == "group_sum":
             inputs["pilot"][:, ::2] = inputs["pilot"][:, ::2, :: plan.summed_pilots].repeat(plan.summed_pilots, axis=2)
         if block == "gain":
@@ -65,7 +65,10 @@ class Candidates:
         if block == "refine":
             inputs["derotated"][:, ::2] = self._cells(inputs["derotated"][0, ::2].shape, cells)
         if block == TOP:
-            self._aim_top(inputs["input"], symbols, banks, cells, directed)
+            rows, aims = self._aims(banks, styles)
+            pilots = pilot_samples(self.scope, aims, self.scope.signs(symbols[rows]))
+            inputs["input"][:, rows[:, None], plan.pattern.positions] = pilots
+            self._aim_data(inputs["input"], symbols, banks, cells)
         return inputs
 
     def _words(self, name: str, symbols: int) -> Words:
@@ -78,9 +81,11 @@ class Candidates:
         words = np.where(style == 0, wrapped(corners.cumsum(axis=1), tap.format.bits), corners)
         return np.where((style > 0) & (dice.below(2, shape) == 0), dice.uniform(tap.format, shape), words)
 
-    def _aims(self, banks: Words) -> Words:
-        styles = Aims(self.scope, self.dice).styles
-        return np.stack([styles[n % len(styles)](bank) for n, bank in enumerate(banks.tolist())], axis=1)
+    def _aims(self, banks: Words, styles: Words) -> tuple[Words, Words]:
+        """The symbols that are aimed, and their inputs of the filter."""
+        aims, rows = Aims(self.scope, self.dice), np.flatnonzero(styles != UNAIMED)
+        words = np.array([STYLES[styles[row]](aims, int(banks[row])) for row in rows], np.int64)
+        return rows, words.reshape(-1, 2, aims.count).swapaxes(0, 1)
 
     def _edges(self, shape: Shape) -> Words:
         """Words of `rotated` that tie or lie at a rail behind the gain, or beside a step of its rounding.
@@ -93,12 +98,9 @@ class Candidates:
         beside = (steps << plan.cut.drop >> 1) // plan.constant + dice.below(2, shape)
         return np.where(dice.below(2, shape), exact, beside.clip(format.low, format.high))
 
-    def _aim_top(self, samples: Words, symbols: Words, banks: Words, cells: Mapping[int, Mask], directed: bool) -> None:
+    def _aim_data(self, samples: Words, symbols: Words, banks: Words, cells: Mapping[int, Mask]) -> None:
+        """The data do not change the phase, so they can be turned to where they are wanted behind the rotation."""
         plan, dice = self.scope.plan, self.dice
-        if directed:
-            rows = np.flatnonzero(np.arange(len(symbols)) % 8 < 7)
-            aimed = pilot_samples(self.scope, self._aims(banks[rows]), self.scope.signs(symbols[rows]))
-            samples[:, rows[:, None], plan.pattern.positions] = aimed
         phase = Trial.of(self.scope, symbols, banks, {"input": samples}).taps["phase"]
         is_data = np.isin(np.arange(plan.pattern.dft_size), plan.pattern.data_positions)
         chosen = is_data & (dice.below(4, phase.shape) == 0)

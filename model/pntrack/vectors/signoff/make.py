@@ -13,6 +13,7 @@ from pntrack.fixed.plan.rom import Rom
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.progress import Progress, silent
 from pntrack.vectors.manifest import Coverage
+from pntrack.vectors.signoff.aims import UNAIMED
 from pntrack.vectors.signoff.candidates import Candidates, Inputs
 from pntrack.vectors.signoff.dice import Dice
 from pntrack.vectors.signoff.scope import Scope
@@ -51,8 +52,8 @@ def make_signoff(config: Config, rom: Rom, block: str = TOP, progress: Progress 
     plan, tally, draw = search.scope.plan, search.tally, search.candidates
     search.keep(draw.link(config, search.symbols, search.banks))
     search.keep(corner_inputs(plan, rom, block, int(search.symbols[0]), search.banks, first_case=0))
-    for directed in (False, True):
-        search.keep(draw.random(search.symbols, search.banks, search.cells, directed))
+    for styles in (np.full(search.length, UNAIMED), np.arange(search.length) % UNAIMED):
+        search.keep(draw.random(search.symbols, search.banks, search.cells, styles))
     tally.argue()
     rounds, idle = max(FEWEST_ROUNDS, MOST_SAMPLES // (search.length * plan.pattern.dft_size)), 0
     while tally.left and len(search.chunks) < min(rounds, _MOST_ROUNDS) and idle < 2:
@@ -108,20 +109,23 @@ class _Search:
     def hunt(self) -> None:
         """A round of the candidates that show open situations, filled up with random symbols."""
         banks, size = self.banks, self.scope.plan.pattern.dft_size
-        inputs = self.candidates.random(self.symbols, banks, self.cells, directed=False)
+        inputs = self.candidates.random(self.symbols, banks, self.cells, np.full(self.length, UNAIMED))
         free = defaultdict(list)
         for place, symbol in enumerate(self.symbols.tolist()):
             free[symbol // SYMBOLS_PER_SLOT].append(place)
-        for _ in range(_POOLS):
+        every = promising = np.arange(UNAIMED + 1)
+        for turn in range(_POOLS):
             if not self.tally.open or self.tally.work > _MOST_WORK or not any(free.values()):
                 break
             places = self.candidates.dice.below(self.length, (int(np.clip(_POOL_SAMPLES // size, *_POOL_SYMBOLS)),))
             symbols, drawn = self.symbols[places], self.banks[places]
-            pool = Trial.of(self.scope, symbols, drawn, self.candidates.random(symbols, drawn, self.cells, True))
+            styles = np.resize(promising if turn % 3 and promising.size else every, places.size)
+            pool = Trial.of(self.scope, symbols, drawn, self.candidates.random(symbols, drawn, self.cells, styles))
             for row, place in self._choose(pool, free).items():
                 banks[place] = drawn[row]
                 for name, words in inputs.items():
                     words[..., place, :] = pool.taps[name][..., row, :]
+            promising = styles[self.tally.near_misses(pool)]
             self._report()
         self.keep(inputs, banks)
 

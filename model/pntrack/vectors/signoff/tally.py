@@ -12,11 +12,13 @@ from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.situation import Situation, Table
 from pntrack.vectors.signoff.trial import Trial
 
-_TRIED_SAMPLES = (1 << 10, 1 << 13)
+_TRIED_SAMPLES = (1 << 10, 1 << 13, 1 << 16)
 """A fault is run on the symbols that are most often in its situation: first on few, then on more."""
+_FEW_OPEN = 4
+"""The last, long try is for the last few situations."""
 _CALL_SAMPLES = 1 << 10
 """What a run of the model costs beside its samples."""
-_NAMED_ENTRIES = 1 << 12
+_NAMED_ENTRIES = 1 << 10
 
 
 class Tally:
@@ -46,7 +48,7 @@ class Tally:
         if preferred is not None:
             counts[preferred] *= 2 * size
         rows, first = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)], 0
-        for samples in _TRIED_SAMPLES:
+        for samples in _TRIED_SAMPLES[: None if len(self.open) <= _FEW_OPEN else -1]:
             if not (tried := rows[first : first + max(1, samples // size)]).size:
                 break
             part, first = trial.pick(tried), first + tried.size
@@ -55,6 +57,11 @@ class Tally:
             if differs.any():
                 return tried[differs.reshape(-1, *differs.shape[-2:]).any(axis=(0, 2))]
         return rows[:0]
+
+    def near_misses(self, trial: Trial) -> Words:
+        """The rows that are in an open situation, though it did not show; of each situation, as many."""
+        found = (np.flatnonzero(one.where(trial.signals(block)).any(axis=1)) for one, block in self.open.items())
+        return np.array([np.resize(rows, 8) for rows in found if rows.size], np.intp).T.ravel()
 
     def credit(self, trial: Trial) -> None:
         """The trial is part of the sign-off. It has the inner taps of the refinement too."""
@@ -95,18 +102,19 @@ class Tally:
             kinds[block, one.kind].append(one)
         for (block, kind), members in kinds.items():
             if isinstance(table := members[0], Table):
-                missed = [table.label(*entry) for entry in np.argwhere(self.entries[table]).tolist()]
+                left = np.argwhere(self.entries[table])
+                missed, count = [table.label(*entry) for entry in left[:_NAMED_ENTRIES].tolist()], len(left)
                 total, reasons = table.possible.size, [table.never] * int((~table.possible).sum())
             else:
                 missed = [one.label for one in members if isinstance(one, Situation) and one in self.open]
-                total = len(members)
+                total, count = len(members), len(missed)
                 reasons = [self.never[one] for one in members if isinstance(one, Situation) and one in self.never]
             yield Situations(
                 block=block,
                 name=kind,
-                reached=total - len(reasons) - len(missed),
+                reached=total - len(reasons) - count,
                 impossible=len(reasons),
                 reason="; ".join(dict.fromkeys(reasons)),
-                missed=missed[:_NAMED_ENTRIES],
-                unnamed=max(0, len(missed) - _NAMED_ENTRIES),
+                missed=missed,
+                unnamed=count - len(missed),
             )

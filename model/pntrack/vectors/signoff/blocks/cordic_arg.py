@@ -93,8 +93,8 @@ def _sizes(scope: Scope) -> Iterator[Situation]:
     for n, part in enumerate(PARTS):
         reached = scope.alone or rounded(scope.accumulator_range[0][n].min(), cut) <= cut.low
         never = "" if reached else "the bounds of the filter's inputs keep the estimate above it"
-        label, when = f"the most negative estimate {part}", equals(f"estimate {part}", plan.source.low)
-        yield case("most negative words", label, "angle", when, step, never)
+        lowest = equals(f"estimate {part}", plan.source.low)
+        yield case("most negative words", f"the most negative estimate {part}", "angle", lowest, step, never)
     for stage in range(plan.normalise_steps):
         limit = 1 << bits - 1 - (1 << stage)
         for name, part in zip("xy", PARTS, strict=True):
@@ -152,8 +152,8 @@ def _zero_unseen(plan: ArgPlan, i: int) -> str:
     re = np.arange(plan.source.low, plan.source.high + 1)
     im = np.array([slope * re + near for slope in (-i, i) for near in (-1, 0, 1)]).clip(re[0], re[-1])
     words = np.stack([np.broadcast_to(re, im.shape), im])
-    angles = (_angle(plan, Wires(fault), words) for fault in ({}, {f"y {i}": partial(_zero_is_below, i)}))
-    return "every word that has it gives the same angle in either direction" * np.array_equal(*angles)
+    right, wrong = (_angle(plan, Wires(fault), words) for fault in ({}, {f"y {i}": partial(_zero_is_below, i)}))
+    return "every word that has it gives the same angle in either direction" * np.array_equal(right, wrong)
 
 
 def _sums(plan: ArgPlan) -> Words:

@@ -75,7 +75,7 @@ def _step(plan: RotatePlan, i: int, peak: int) -> Iterator[Situation]:
     idle = "the step shifts out all of the word" * (peak < 1 << i)
     zeros = plan.rotated.frac - plan.source.frac - i * (i + 1) // 2
     exact = idle or "the bits that the step shifts out are zeros" * (zeros > i)
-    for below, (name, other) in product((False, True), ("xy", "yx")):
+    for below, (name, other) in product((False, True), (("x", "y"), ("y", "x"))):
         side, signal = f"z {'below' if below else 'above'} 0 in step {i}", f"{name} {i + 1}"
         never = partial(_never_goes, plan, i, below)
         yield Situation("steps", f"{side}, for {name}", signal, partial(_stays, name, i, below), idle or never)

@@ -84,8 +84,8 @@ def _rail_unseen(scope: Scope, part: int, rail: int) -> str:
         return ""
     other = np.arange(max(-reach, cut.low), min(reach, cut.high) + 1)
     words = (np.stack([np.full_like(other, word), other])[:: 1 - 2 * part] for word in (rail, rail - np.sign(rail)))
-    same = np.array_equal(*(cordic_arg(plan.arg, word) for word in words))
-    return "beside the rail the other part is so small that the next word has the same angle" * same
+    at_rail, beside = (cordic_arg(plan.arg, word) for word in words)
+    return "at the rail the other part is so small that the next word has its angle" * np.array_equal(at_rail, beside)
 
 
 def _coef_step(scope: Scope) -> int:
