@@ -42,7 +42,10 @@ class Trial:
 
     def signals(self, block: str) -> Signals:
         if block not in self._signals:
-            self._signals[block] = self._probe(block, {})[1]
+            words, self._signals[block] = self._probe(block, {})
+            if not np.array_equal(words, self.taps[self.scope.blocks[block].outputs[-1]]):
+                # Every fault would seem to show.
+                raise RuntimeError(f"the probe of {block} differs from its model")
         return self._signals[block]
 
     def _probe(self, block: str, fault: Fault) -> tuple[Words, Signals]:

@@ -75,7 +75,7 @@ def _slips(evidence: Evidence, block: str) -> Iterator[tuple[str, Fault]]:
     for one in PROBED[block].situations(evidence.trial.scope):
         if isinstance(one, Situation):
             yield f"with a fault at {one.label}", {one.signal: one.wrong}
-            for times in (2, 3, 4, 8) if one.kind == "table of angles" else ():
+            for times in (2, 3, 4, 8) if one.kind in ("table of angles", "negations", "constant") else ():
                 yield f"with {one.label}, times {times}", {one.signal: partial(_larger, one, times)}
 
 

@@ -38,14 +38,25 @@ def probe(context: Context, wire: Wires, samples: Words) -> Words:
         cells = wire.pair(f"cell_{n}", np.stack(table_cell(plan, samples))) % len(table)
         words = wire(f"error_{n}", table[cells[0], cells[1]]) << WINDOW_GUARD_BITS
         for stage in range(stages):
-            centre, reach = wire(f"window_{n} {stage}", words), 1 << stage
-            left = wire(f"left_{n} {stage}", np.concatenate([centre[:, :reach], centre[:, :-reach]], axis=1))
-            right = wire(f"right_{n} {stage}", np.concatenate([centre[:, reach:], centre[:, -reach:]], axis=1))
+            centre = wire(f"window_{n} {stage}", words)
+            left = wire(f"left_{n} {stage}", centre[:, _side(plan, centre.shape[1], -1 << stage)])
+            right = wire(f"right_{n} {stage}", centre[:, _side(plan, centre.shape[1], 1 << stage)])
             sides = wire(f"sides_{n} {stage}", left + right) >> 1
             words = wire(f"sum_{n} {stage}", sides + centre + 1) >> 1
         wire.pair(f"turned_{n}", turned(plan, samples, wire(f"correction_{n}", words)))
         samples = wire.saturate(f"turned_{n}", plan.sample_taps[n], plan.cut)
     return samples
+
+
+def _wrap(plan: RefinePlan) -> int:
+    return getattr(plan, "wrap", None) or 0
+
+
+def _side(plan: RefinePlan, size: int, reach: int) -> Words:
+    """Where each sample's side lies. The centre stands in for one outside the symbol, or across the wrap."""
+    centre = np.arange(size)
+    side = centre + reach
+    return np.where((side >= 0) & (side < size) & ((side < _wrap(plan)) == (centre < _wrap(plan))), side, centre)
 
 
 def situations(scope: Scope) -> Iterator[Situation | Table]:
@@ -58,7 +69,7 @@ def situations(scope: Scope) -> Iterator[Situation | Table]:
         yield Table(f"cells of pass {n}", possible, never, "cell ({}, {})".format, partial(_wrong_cells, scope, n))
         low, high = int(table[possible].min()), int(table[possible].max())
         idle = "every entry that the pass can read is 0" * (low == high == 0)
-        for one in _pass(plan, n, stages, low, high):
+        for one in _pass(plan, scope.plan.pattern.dft_size, n, stages, low, high):
             yield replace(one, never=idle) if idle and one.kind in ("ties", "low bits", "saturation") else one
 
 
@@ -68,7 +79,7 @@ def cell_edges(plan: RefinePlan) -> Words:
     return np.append(edges[:-1], max(edges[-1], edges[-2] + 1))
 
 
-def _pass(plan: RefinePlan, n: int, stages: int, low: int, high: int) -> Iterator[Situation]:
+def _pass(plan: RefinePlan, size: int, n: int, stages: int, low: int, high: int) -> Iterator[Situation]:
     source, cut, step = plan.sample_taps[n - 1], plan.cut, 1 << plan.error.bits - 2
     for signs in product((False, True), repeat=2):
         label = f"a sample of pass {n} with signs ({', '.join('+-'[sign] for sign in signs)})"
@@ -88,7 +99,7 @@ def _pass(plan: RefinePlan, n: int, stages: int, low: int, high: int) -> Iterato
     yield from top_bits(f"error_{n}", plan.error.bits, low, high)
     low, high = low << WINDOW_GUARD_BITS, high << WINDOW_GUARD_BITS
     for stage in range(stages):
-        yield from _stage(plan, f"_{n} {stage}", stage, low, high)
+        yield from _stage(plan, size, f"_{n} {stage}", stage, low, high)
     yield from top_bits(f"correction_{n}", plan.correction.bits, low, high)
     yield low_bit(f"correction_{n}", max(0, WINDOW_GUARD_BITS - 2 * stages))
     peak = -cut.low * ((1 << cut.drop) + max(high, -low))
@@ -108,7 +119,7 @@ def _between(signal: str, first: int, last: int, s: Signals) -> Mask:
     return np.asarray((first <= s[signal]) & (s[signal] <= last))
 
 
-def _stage(plan: RefinePlan, tag: str, stage: int, low: int, high: int) -> Iterator[Situation]:
+def _stage(plan: RefinePlan, size: int, tag: str, stage: int, low: int, high: int) -> Iterator[Situation]:
     yield from top_bits(f"sides{tag}", plan.correction.bits + 1, 2 * low, 2 * high)
     yield from top_bits(f"sum{tag}", plan.correction.bits + 1, 2 * low + 1, 2 * high + 1)
     for name, exact in (("sides", stage < 2), ("sum", stage < 1)):
@@ -118,20 +129,21 @@ def _stage(plan: RefinePlan, tag: str, stage: int, low: int, high: int) -> Itera
             yield Situation(
                 "ties", label, f"{name}{tag}", wrong, "the guard bits keep the first halvings exact" * exact
             )
-    for side, outside, inside in (("left", (1 << stage) - 1, 1 << stage), ("right", -1 << stage, ~(1 << stage))):
-        for label, place in (("last outside", outside), ("first inside", inside)):
-            wrong = partial(_wrong_side, f"{side}{tag}", place, 1 << plan.correction.bits - 2)
-            yield Situation("symbol edges", f"the {label} of {side}{tag}", f"{side}{tag}", wrong)
+    for side, reach in (("left", -1 << stage), ("right", 1 << stage)):
+        alone = _side(plan, size, reach) == np.arange(size)
+        for change in np.flatnonzero(np.diff(alone)).tolist():
+            for sample in (change, change + 1):
+                when, signal = partial(_is_sample, sample, size), f"{side}{tag}"
+                yield case("edges", f"{signal} at sample {sample}", signal, when, 1 << plan.correction.bits - 2)
+
+
+def _is_sample(sample: int, size: int, s: Signals) -> Mask:
+    return np.asarray(np.arange(size) == sample)
 
 
 def _tie_across(signal: str, parity: int, negative: bool, s: Signals) -> Words:
     word = s[signal]
     return word + (2 * parity - 1) * ((word & 1 == parity) & ((word < 0) == negative))
-
-
-def _wrong_side(signal: str, place: int, step: int, s: Signals) -> Words:
-    size = s[signal].shape[1]
-    return s[signal] ^ step * (np.arange(size) == place % size)
 
 
 def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wanted: Mask) -> Mask:
@@ -144,7 +156,7 @@ def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wan
     reach, shown = sum(1 << stages for _, stages in passes), np.zeros_like(wanted)
     if not cells.size:
         return shown
-    length = min(size, 3 * reach + 2)
+    length = size if _wrap(plan) else min(size, 3 * reach + 2)
     places = np.clip(sample - length // 2, 0, size - length)[:, None] + np.arange(length)
     samples, error = (
         taps[plan.sample_taps[n - 1]][:, places],
