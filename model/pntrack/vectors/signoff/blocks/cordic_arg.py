@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -39,7 +40,9 @@ def probe(context: Context, wire: Wires, estimate: Words) -> Words:
 def _angle(plan: ArgPlan, wire: Wires, estimate: Words) -> Words:
     x, y = wire.pair("estimate", estimate)
     for step in reversed(range(plan.normalise_steps)):
-        x, y = normalise(plan, 1 << step, x, y)
+        shifted_x, shifted_y = normalise(plan, 1 << step, x, y)
+        shift = (wire(f"spare {step}", (shifted_x != x) | (shifted_y != y)) & 1) << step
+        x, y = wrapped(x << shift, plan.source.bits), wrapped(y << shift, plan.source.bits)
         x, y = wire(f"x normal {step}", x), wire(f"y normal {step}", y)
     is_zero = wire("is zero", (x == 0) & (y == 0))
     x, y, z = fold(plan, x, y)
@@ -97,11 +100,17 @@ def _sizes(scope: Scope) -> Iterator[Situation]:
         yield case("most negative words", f"the most negative estimate {part}", "angle", lowest, step, never)
     for stage in range(plan.normalise_steps):
         limit = 1 << bits - 1 - (1 << stage)
-        for name, part in zip("xy", PARTS, strict=True):
-            source = f"{name} normal {stage + 1}" if stage + 1 < plan.normalise_steps else f"estimate {part}"
-            for word in (limit, limit - 1, -limit, -limit - 1):
-                label, never = f"{name} = {word} ahead of the shift by {1 << stage}", zeros * bool(word % (1 << pad))
-                yield case("normalising shifts", label, "angle", equals(source, word), step, never)
+        first = stage + 1 == plan.normalise_steps
+        sources = ("estimate I", "estimate Q") if first else (f"x normal {stage + 1}", f"y normal {stage + 1}")
+        for order, word in product((sources, sources[::-1]), (limit, limit - 1, -limit, -limit - 1)):
+            label, never = f"{order[0]} = {word} ahead of the shift by {1 << stage}", zeros * bool(word % (1 << pad))
+            wrong = partial(_other_choice, f"spare {stage}", order, word, limit)
+            yield Situation("normalising shifts", label, f"spare {stage}", wrong, never)
+
+
+def _other_choice(spare: str, sources: tuple[str, ...], word: int, limit: int, s: Signals) -> Words:
+    """Where one part is `word`, and the other leaves the choice to it."""
+    return s[spare] ^ ((s[sources[0]] == word) & (-limit <= s[sources[1]]) & (s[sources[1]] < limit))
 
 
 def _spares(bits: int, shift: int, s: Signals) -> Mask:
