@@ -45,7 +45,7 @@ def drawn(scope, symbols, seed):
     numbers = np.arange(symbols)
     cells = {n + 1: np.ones(table.shape, bool) for n, (table, _) in enumerate(scope.rom.passes)}
     banks = numbers % scope.plan.banks
-    return Trial.of(scope, numbers, banks, Candidates(scope, Dice(seed)).random(numbers, banks, cells, numbers % 8))
+    return Trial.of(scope, numbers, banks, Candidates(scope, Dice(seed)).random(numbers, banks, cells, numbers % 9))
 
 
 def reference(config, rom, chunk):
@@ -156,4 +156,4 @@ def test_the_words_depend_on_no_seed_lane_count_or_machine(plain):
     other = PLAIN.replace({"seed": 5, "rtl.lanes": 8, "vectors.symbols": 3})
     words = joined(plain).taps["input"]
     assert np.array_equal(joined(make_signoff(other, build_rom(PLAIN))).taps["input"], words)
-    assert hashlib.sha256(words.astype("<i4").tobytes()).hexdigest()[:16] == "4c1630ada35d4501"
+    assert hashlib.sha256(words.astype("<i4").tobytes()).hexdigest()[:16] == "0c39a0433c5be8d1"

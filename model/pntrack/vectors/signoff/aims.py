@@ -46,6 +46,14 @@ class Aims:
         lengths = np.where(np.arange(self.count) % 2, 1, -1) * (size - dice.below(size // 2 + 1, (self.count,)))
         return (direction * lengths >> 6) + dice.within(dice.among((0, 0, 1, size >> 8)), (2, self.count))
 
+    def level(self, bank: int) -> Words:
+        """One part stays at an edge of the normaliser, or just beyond, while the other moves within it."""
+        dice, plan = self.dice, self.scope.plan
+        cut, stage = plan.estimate_cut, int(dice.below(plan.arg.normalise_steps) * dice.below(2))
+        edge = min(self.reach, (1 << cut.bits - 1 - (1 << stage) + cut.drop) >> cut.pad + plan.coef.frac)
+        steady = (edge + dice.below(edge // 128 + 2, (self.count,))) * dice.among((-1, 1))
+        return np.stack([steady, dice.within(edge * 7 // 8, (self.count,))])[:: int(dice.among((-1, 1)))]
+
     def coarse(self, bank: int) -> Words:
         """Multiples of a power of two tie in many rows at once."""
         cut = self.scope.plan.estimate_cut
@@ -111,7 +119,7 @@ class Aims:
 
 STYLES: tuple[Callable[[Aims, int], Words], ...] = (
     *(Aims.sized, Aims.collinear, Aims.coarse, Aims.overload),
-    *(Aims.solved, Aims.sparse, Aims.collinear),
+    *(Aims.solved, Aims.sparse, Aims.level, Aims.collinear),
 )
 UNAIMED = len(STYLES)
 """The style of a symbol whose pilots are words like its data."""
