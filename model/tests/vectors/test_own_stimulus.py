@@ -90,4 +90,4 @@ def test_every_file_is_known_ahead_of_the_work(tmp_path, keys, block, bare):
     config = CONFIG.replace(keys)
     write_kit(config, tmp_path, block, bare=bare)
     written = [path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("[!.]*") if path.is_file()]
-    assert sorted(kit_names(config, block, bare)) == sorted(name for name in written if not name.startswith("tb/"))
+    assert sorted(kit_names(config, block, bare)) == sorted(written)

@@ -8,15 +8,15 @@ import numpy as np
 
 from pntrack.config import Config
 from pntrack.engines import build_rom
+from pntrack.fixed.blocks.weak_estimate import weak_estimate
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import levels
 from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
 from pntrack.vectors.stimulus.generate import generate, respond
 from pntrack.vectors.stored import TOP, Chunk
+from pntrack_rtl.kit.parts.registers import COUNTERS
 from pntrack_rtl.simulation.engine import Bench, Traffic
-
-_COUNTERS = ("SYMBOLS", "SAT_ESTIMATE", "SAT_OUTPUT", "EARLY_TLAST", "MISSING_TLAST", "BAD_TKEEP", "BAD_BANK")
 
 
 class Failure(Exception):
@@ -57,13 +57,15 @@ def compare(bench: Bench, chunks: Iterable[Chunk], traffic: Traffic) -> int:
         for chunk in chunks:
             expected.update({f"SAT_{tap.upper()}": count for tap, count in chunk.saturations.items()})
             expected["SYMBOLS"] += len(chunk.banks)
+            weak = weak_estimate(bench.core.plan.weak, chunk.taps["pilot"], chunk.taps["estimate"])
+            expected["WEAK_ESTIMATE"] += int(weak.sum())
             yield chunk
 
     # Under Verilator the seed also sets the state in which the flip-flops power up.
     outcome = replace(bench, command=[*bench.command, f"+verilator+seed+{traffic.seed}"]).check(counted(), traffic)
     if outcome.failure:
         raise Failure(f"{outcome.failure}, with {traffic}")
-    for name in _COUNTERS:
+    for name in COUNTERS:
         if outcome.registers.get(name) != expected[name]:
             raise Failure(f"{name} is {outcome.registers.get(name)}, not {expected[name]}, with {traffic}")
     return outcome.samples

@@ -1,135 +1,182 @@
-"""Plants faults in the HDL, one at a time, and counts how many the benches catch."""
+"""Grades kits: plants faults in their HDL, one at a time, and counts those that `sh run.sh` catches."""
 
-import shutil
-import subprocess
+import hashlib
+import json
+import random
 import tempfile
 import tomllib
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from pntrack.engines import build_rom
-from pntrack.errors import InputError, ToolError
-from pntrack.fixed.plan.rom import Rom
-from pntrack.hardware.core import Core
-from pntrack.vectors.stored import Chunk
+from pntrack.hardware.constants import core_constants
 from pntrack_rtl import tools
-from pntrack_rtl.campaigns.bulk import Failure, compare, random_rom, stimulus, with_rom
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
-from pntrack_rtl.campaigns.configs import SMALL
-from pntrack_rtl.campaigns.mutants import Mutant, shuffled, take_next
-from pntrack_rtl.kit.write import write_kit
-from pntrack_rtl.simulation.engine import Traffic, open_bench
-from pntrack_rtl.simulation.sim import run_benches
+from pntrack_rtl.campaigns.configs import as_options, draw, small_presets
+from pntrack_rtl.campaigns.grading import NOT_BUILT, REGISTER_SIDE, Kit
+from pntrack_rtl.campaigns.mutants import NARROWED, Mutant
+from pntrack_rtl.campaigns.slips import SLOT_COUNTER
 
 SURVIVORS = Path(__file__).with_name("survivors.toml")
-GOAL_PERCENT = 95
-GOAL_FAULTS = 100
-"""A smaller run is held only to explaining its survivors."""
-_ENDLESS_S = 120
+LARGEST_DFT = 40
+SHARES = {
+    "operator or constant": 23,
+    NARROWED: 10,
+    "I for Q, or a lost sign": 4,
+    "lost reset or enable": 4,
+    "wrong tie": 6,
+    "dropped saturation or wrap": 6,
+    "wrong quadrant or corner": 5,
+    "handshake": 3,
+    SLOT_COUNTER: 1,
+    REGISTER_SIDE: 2,
+}
+"""Of each 64 faults."""
+_COUNTS_SLOTS = ("pnt_slot_counter.sv", "pnt_pilot_sequence.sv")
 
 
 @dataclass(frozen=True)
-class Trial:
-    """One small configuration, with its stimulus."""
+class Grade:
+    kit: Kit
+    fault: Mutant
+    failure: str
+    """Empty if the fault survived."""
 
-    name: str
-    rom: Rom
-    corners: list[Chunk]
-    vectors: Path
-
-
-class Bed:
-    """A copy of the HDL, and the tests that a mutant of it must face."""
-
-    def __init__(self, folder: Path, names: Sequence[str]) -> None:
-        self.sources = sorted(shutil.copytree(tools.HDL_FOLDER, folder / "hdl").glob("*.sv"))
-        self.trials = []
-        for name in names:
-            config = SMALL[name].replace({"vectors.stimulus": "random"})
-            write_kit(config, folder / name, bare=True)
-            self.trials.append(Trial(name, build_rom(config), list(stimulus(config, "corners", 16)), folder / name))
-
-    def first_failure(self) -> str:
-        """The first test that fails, the cheapest first; empty if all pass. InputError if the HDL does not compile."""
-        for trial in self.trials:
-            config = SMALL[trial.name]
-            with open_bench(Core.of(config), trial.rom, "icarus", self.sources, (), _ENDLESS_S) as bench:
-                try:
-                    compare(bench, trial.corners, Traffic())
-                    compare(*with_rom(bench, random_rom(config), trial.corners), Traffic(20, 60, 20))
-                except (Failure, subprocess.TimeoutExpired) as failure:
-                    return f"{trial.name}, plain bench: {failure}"
-        for trial in self.trials:
-            result = run_benches(SMALL[trial.name], "icarus", self.sources, trial.vectors, stop_early=True)
-            if not result.passed:
-                return f"{trial.name}, {result.problems[0]}"
-        return ""
-
-    @contextmanager
-    def planted(self, mutant: Mutant) -> Iterator[None]:
-        source = self.sources[0].with_name(mutant.file)
-        text = source.read_text(encoding="utf-8")
-        source.write_text(mutant.planted_in(text), encoding="utf-8")
-        try:
-            yield
-        finally:
-            source.write_text(text, encoding="utf-8")
+    def __str__(self) -> str:
+        outcome = f"caught in {self.failure}" if self.failure else f"survived: {argument(self.kit, self.fault) or '?'}"
+        return f"{self.kit.name}, {self.fault.kind}, {self.fault}\n    {outcome}"
 
 
-def explanations() -> dict[tuple[str, str], str]:
-    """Why no test can catch a mutant, by its file and its line's text."""
-    entries = tomllib.loads(SURVIVORS.read_text(encoding="utf-8")).get("survivor", [])
-    return {(entry["file"], entry["line"]): entry["reason"] for entry in entries}
+def survivors() -> list[dict[str, Any]]:
+    return list(tomllib.loads(SURVIVORS.read_text(encoding="utf-8")).get("survivor", []))
 
 
-def shortfalls(caught: int, survivors: Sequence[Mutant]) -> list[str]:
-    """A survivor with an explanation still counts against the goal."""
-    known, planted = explanations(), caught + len(survivors)
-    problems = [
-        f"no explanation for {mutant}" for mutant in survivors if (mutant.file, mutant.after.strip()) not in known
+def argument(kit: Kit, fault: Mutant) -> str:
+    """Why the fault can change no port of this kit's core; empty if survivors.toml does not say."""
+    facts = {"kit": kit.name} | {name: n for topic in core_constants(kit.core).values() for name, n in topic.items()}
+    for entry in survivors():
+        holds = all(facts[name] in values for name, values in entry.get("where", {}).items())
+        if holds and entry["file"] == fault.file and any(text in f"{fault.after}\n" for text in entry["lines"]):
+            return str(entry["reason"])
+    return ""
+
+
+def drawn_faults(kits: Sequence[Kit], seed: int) -> Iterator[tuple[Kit, Mutant]]:
+    """Each kit in turn gets a fault that it has not had, and each kind gets its share.
+
+    The order follows from the text of each fault, so an edit of the HDL changes few of the draws.
+    """
+
+    def rank(fault: Mutant) -> bytes:
+        return hashlib.sha256(f"{seed} {fault.file} {' '.join(fault.after.split())}".encode()).digest()
+
+    kinds = [kind for kind, share in SHARES.items() for _ in range(share)]
+    random.Random(seed).shuffle(kinds)
+    waiting, planted = {kit.name: sorted(kit.faults, key=rank) for kit in kits}, Counter[Mutant]()
+    shortest = min(kits, key=lambda kit: kit.core.plan.pattern.dft_size)
+    for turn, kind in zip(cycle(kits), cycle(kinds)):
+        # The slot counter is the same in every core, and a frame of short symbols is soonest walked.
+        kit = shortest if kind == SLOT_COUNTER else turn
+        if not waiting[kit.name]:
+            return
+        # What the other kits have had least comes first, so that each slip gets its turn.
+        if fault := min((one for one in waiting[kit.name] if one.kind == kind), key=planted.__getitem__, default=None):
+            waiting[kit.name].remove(fault)
+            planted[fault] += 1
+            yield kit, fault
+
+
+def first_failure(kit: Kit, fault: Mutant) -> str:
+    """The walk through a frame takes long, so it is only for faults that may need it."""
+    if fault.kind == SLOT_COUNTER:
+        return kit.failure(fault, ["--full"])
+    failure = kit.failure(fault)
+    if failure or fault.file not in _COUNTS_SLOTS or argument(kit, fault):
+        return failure
+    return kit.failure(fault, ["--full"])
+
+
+class Journal:
+    """The outcomes so far. One holds as long as its kit is the same in every byte."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+        self.outcomes = dict(map(json.loads, path.read_text(encoding="utf-8").splitlines()))
+
+    def failure(self, kit: Kit, fault: Mutant | None, *options: str) -> str:
+        if (key := " ".join([kit.identity, str(fault), *options])) not in self.outcomes:
+            self.outcomes[key] = first_failure(kit, fault) if fault and not options else kit.failure(fault, options)
+            with self.path.open("a", encoding="utf-8") as file:
+                file.write(json.dumps([key, self.outcomes[key]]) + "\n")
+        return str(self.outcomes[key])
+
+
+def table(grades: Sequence[Grade]) -> str:
+    lines = [
+        "| Kind | Planted | Caught by the set | by `signoff/` | by the parts | Argued | Missed |",
+        "|---" * 7 + "|",
     ]
-    if planted >= GOAL_FAULTS and 100 * caught < GOAL_PERCENT * planted:
-        problems.append(f"less than {GOAL_PERCENT}% were caught")
-    return problems
+    for kind in (*SHARES, "all"):
+        own = [grade for grade in grades if kind in ("all", grade.fault.kind)]
+        counts = Counter(map(_column, own))
+        lines.append(f"| {kind} | {len(own)} | " + " | ".join(str(counts[column]) for column in range(5)) + " |")
+    return "\n".join(lines)
+
+
+def _column(grade: Grade) -> int:
+    if grade.failure:
+        return {"the set": 0, "the sign-off": 1}.get(grade.failure.partition(":")[0], 2)
+    return 3 if argument(grade.kit, grade.fault) else 4
+
+
+def problems(grades: Sequence[Grade]) -> list[str]:
+    """An argument for a fault that was caught is wrong, and may hide another."""
+    return [
+        f"{'caught in spite of its argument' if grade.failure else 'missed'}: {grade.kit.name}, {grade.fault}"
+        for grade in grades
+        if bool(grade.failure) == bool(argument(grade.kit, grade.fault))
+    ]
 
 
 def command(
-    faults: Annotated[int, typer.Option(min=1, help="How many to plant, of those that compile.")] = 120,
-    seed: SeedOption = 1,
+    faults: Annotated[int, typer.Option(min=1, help="How many to plant, of those that compile.")] = 300,
+    configs: Annotated[int, typer.Option(min=0, help="Random configurations, beside the presets.")] = 10,
+    seed: SeedOption = 11,
+    trust: Annotated[bool, typer.Option("--trust", help="Run a fault that has an argument on the set alone.")] = False,
+    journal: Annotated[Path | None, typer.Option(help="Keeps the outcomes, so that a later run goes on.")] = None,
 ) -> None:
-    """Measures how many planted faults the benches catch, under Icarus."""
+    """Fails unless run.sh passes each kit as it is, and catches each fault that survivors.toml does not argue."""
     tools.require("icarus")
-    caught, uncompiled, survivors = 0, 0, list[Mutant]()
-    with tempfile.TemporaryDirectory(prefix="pntrack-") as folder:
-        bed = Bed(Path(folder), list(SMALL))
-        if failure := bed.first_failure():
-            conclude("the core fails with no fault planted", [failure])
-        waiting, files = shuffled(bed.sources, seed), set[str]()
-        possible = len(waiting)
-        while waiting and caught + len(survivors) < faults:
-            mutant = take_next(waiting, files)
-            try:
-                with bed.planted(mutant):
-                    failure = bed.first_failure()
-            except ToolError:
-                raise
-            except InputError:
-                uncompiled += 1
-                continue
-            say(f"{mutant}\n    {f'caught by {failure[:110]}' if failure else 'SURVIVED'}")
-            caught += bool(failure)
-            survivors += [] if failure else [mutant]
-            files.add(mutant.file)
-    planted = caught + len(survivors)
-    summary = (
-        f"{caught} of {planted} faults caught ({caught / planted:.1%}), in {len(files)} of {len(bed.sources)} files"
-    )
-    conclude(f"{summary}; drawn from {possible}, and {uncompiled} more did not compile", shortfalls(caught, survivors))
+    with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
+        outcomes, designs = Journal(journal or Path(name, "journal")), small_presets()
+        for number in range(1, configs + 1):
+            drawn = draw(seed, number, LARGEST_DFT)
+            designs[f"random {seed}.{number}"] = drawn.config
+            say(f"random {seed}.{number} is {as_options(drawn.keys)}")
+        kits = [Kit.write(title, config, Path(name, title)) for title, config in designs.items()]
+        grades = list[Grade]()
+        for kit, fault in drawn_faults(kits, seed):
+            failure = outcomes.failure(kit, fault, *(["+quick"] if trust and argument(kit, fault) else []))
+            if failure != NOT_BUILT:
+                grades.append(Grade(kit, fault, failure))
+                say(f"{len(grades)}: {grades[-1]}")
+            if len(grades) == faults:
+                break
+        # A kit that was seen to let one fault pass has shown that it can pass at all.
+        doubtful = [kit for kit in kits if trust or all(grade.failure for grade in grades if grade.kit is kit)]
+        unsound = [
+            f"{kit.name} fails with no fault, in {why}" for kit in doubtful if (why := outcomes.failure(kit, None))
+        ]
+        say(table(grades))
+        caught = sum(bool(grade.failure) for grade in grades)
+        conclude(f"{caught} of {len(grades)} faults caught, in {len(kits)} kits", unsound + problems(grades))
 
 
 if __name__ == "__main__":

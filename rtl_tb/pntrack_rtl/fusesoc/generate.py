@@ -37,7 +37,7 @@ def generate(request: Mapping[str, Any], folder: Path) -> None:
     data = [prefixed(name, prefix) for name in memory_shapes(Plan.of(config))]
     if parameters["bench"]:
         hdl += [prefixed(f"tb/{file.name}", prefix) for file in BENCH_SOURCES]
-        data += bench_data(kit)
+        data += bench_data()
     # Every tool looks for the memories in the folder that it runs in.
     files = [{f"kit/{name}": {"file_type": "systemVerilogSource"}} for name in hdl]
     files += [{f"kit/{name}": {"file_type": "user", "copyto": name}} for name in data]

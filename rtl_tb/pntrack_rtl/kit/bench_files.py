@@ -6,24 +6,26 @@ from pathlib import Path
 
 from pntrack.config import Config
 from pntrack.engines import build_rom
-from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware.constant_files import VHDL_FILE, vhdl_package
 from pntrack.hardware.core import Core
 from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.sv_package import PACKAGE_FILE, sv_package
 from pntrack.vectors.manifest import Manifest
-from pntrack.vectors.stored import BANKS_FILE, SYMBOLS_FILE, TOP
+from pntrack.vectors.stored import SYMBOLS_FILE, TOP
 from pntrack_rtl.kit.core_files import core_files, core_sources, source_text
 from pntrack_rtl.kit.parts.frame import frame_part
 from pntrack_rtl.kit.parts.framing import framing_part
-from pntrack_rtl.kit.parts.peers import peers_part
+from pntrack_rtl.kit.parts.peers import OTHER_TAPE, peers_part
 from pntrack_rtl.kit.parts.registers import registers_part
-from pntrack_rtl.kit.parts.script import PARTS_FOLDER
+from pntrack_rtl.kit.parts.script import PARTS_FOLDER, STEPS_FILE, TAPE_FILES
 from pntrack_rtl.simulation.engine import BENCH_FOLDER, BENCH_SOURCES
 
 FILE_LIST = "files.f"
 SCRIPT = "run.sh"
-_CHECKSUMS_FILE = "tb/checksums.txt"
+CHECKSUMS_FILE = "tb/checksums.txt"
+_PARTS = {"peers": peers_part, "framing": framing_part, "frame": frame_part, "registers": registers_part}
+_ONE_LANE_PACKAGES = (f"tb/one_lane/{PACKAGE_FILE}", f"tb/one_lane/{VHDL_FILE}")
+"""A block is tested with one lane."""
 _SHARED = ("dice", "memories", "verdict", "words")
 """The units of the top's benches that a block's have too."""
 _SIDE_INPUTS = {"pilot_demod": ["signs"], "z_filter": ["banks"]}
@@ -43,20 +45,52 @@ class _Stream:
 def bench_files(core: Core, manifest: Manifest) -> dict[str, str]:
     """By name in the kit. Names and texts are as yet without `rtl.prefix`."""
     config = Config.from_dict(manifest.config)
-    rom = build_rom(config)
-    files = {SCRIPT: source_text(BENCH_FOLDER / SCRIPT), "tb/build.sh": source_text(BENCH_FOLDER / "build.sh")}
-    files[FILE_LIST] = "\n".join([PACKAGE_FILE, *core_sources(), ""])
-    files |= _top_files(core, rom, config.seed) if manifest.block == TOP else _block_files(core, rom, manifest)
-    sources = files | core_files() | {PACKAGE_FILE: sv_package(core)}
-    return files | {_CHECKSUMS_FILE: _checksums(sources, core.prefix)}
+    rom, package = build_rom(config), PACKAGE_FILE
+    files = {
+        name: _rendered(source, core, manifest) if source.suffix == ".j2" else source_text(source)
+        for name, source in _sources(manifest.block).items()
+    }
+    if manifest.block == TOP:
+        for part in _PARTS.values():
+            files |= part(core, rom, config.seed)
+    elif core.lanes > 1:
+        one_lane, package = replace(core, lanes=1), _ONE_LANE_PACKAGES[0]
+        files |= zip(_ONE_LANE_PACKAGES, (sv_package(one_lane), vhdl_package(one_lane, rom)), strict=True)
+    files[FILE_LIST] = "\n".join([package, *core_sources(), ""])
+    return files | {CHECKSUMS_FILE: _checksums(files | core_files() | {PACKAGE_FILE: sv_package(core)}, core.prefix)}
 
 
-def bench_data(kit: Path) -> list[str]:
+def bench_names(core: Core, block: str) -> list[str]:
+    """The keys of `bench_files`, ahead of any work."""
+    names = [*_sources(block), FILE_LIST, CHECKSUMS_FILE]
+    if block != TOP:
+        return names + list(_ONE_LANE_PACKAGES if core.lanes > 1 else ())
+    return names + _part_names()
+
+
+def bench_data() -> list[str]:
     """What the top's bench reads beside the core's memories, for a flow that runs it in another folder."""
-    of_set = [SYMBOLS_FILE, BANKS_FILE, "input.mem", "output.mem"]
-    parts = (path for path in sorted((kit / PARTS_FOLDER).rglob("*")) if path.suffix in (".mem", ".txt"))
-    signoff = (f"signoff/{name}" for name in (*of_set, "coverage.txt"))
-    return [*of_set, *signoff, *(path.relative_to(kit).as_posix() for path in parts)]
+    of_set = [SYMBOLS_FILE, *TAPE_FILES]
+    return [*of_set, *(f"signoff/{name}" for name in (*of_set, "coverage.txt")), *_part_names()]
+
+
+def _part_names() -> list[str]:
+    tapes = [*(f"{PARTS_FOLDER}/{name}" for name in _PARTS), OTHER_TAPE]
+    return [f"{tape}/{name}" for tape in tapes for name in TAPE_FILES] + [f"{tape}/{STEPS_FILE}" for tape in tapes[:-1]]
+
+
+def _sources(block: str) -> dict[str, Path]:
+    """The files that are copied or rendered, by name in the kit."""
+    units, blocks = [*BENCH_SOURCES, *sorted(BENCH_FOLDER.glob("vhdl/*.vhd"))], BENCH_FOLDER / "blocks"
+    sources = {SCRIPT: BENCH_FOLDER / SCRIPT, "tb/build.sh": BENCH_FOLDER / "build.sh"}
+    if block == TOP:
+        sources[f"{PARTS_FOLDER}/README.md"] = BENCH_FOLDER / "parts/README.md"
+    else:
+        units = [unit for unit in units if unit.stem.removeprefix("pnt_") in _SHARED]
+        units += [*sorted(blocks.glob("pnt_word_*")), *sorted(blocks.glob("*.j2")), blocks / f"pnt_{block}_words.sv"]
+    for unit in units:
+        sources[("tb/vhdl/" if ".vhd" in unit.suffixes else "tb/") + unit.name.removesuffix(".j2")] = unit
+    return sources
 
 
 def _checksums(files: dict[str, str], prefix: str) -> str:
@@ -64,34 +98,6 @@ def _checksums(files: dict[str, str], prefix: str) -> str:
     return "".join(
         f"{hashlib.sha256(prefixed(text, prefix).encode()).hexdigest()}  {name}\n" for name, text in files.items()
     )
-
-
-def _copied(folder: str, sources: list[Path]) -> dict[str, str]:
-    return {f"{folder}/{source.name}": source_text(source) for source in sources}
-
-
-def _top_files(core: Core, rom: Rom, seed: int) -> dict[str, str]:
-    files = _copied("tb", list(BENCH_SOURCES)) | _copied("tb/vhdl", sorted(BENCH_FOLDER.glob("vhdl/*.vhd")))
-    files |= _copied(PARTS_FOLDER, [BENCH_FOLDER / "parts/README.md"])
-    for part in (peers_part, framing_part, frame_part, registers_part):
-        files |= part(core, rom, seed)
-    return files
-
-
-def _block_files(core: Core, rom: Rom, manifest: Manifest) -> dict[str, str]:
-    blocks = BENCH_FOLDER / "blocks"
-    verilog = [source for source in BENCH_SOURCES if source.stem.removeprefix("pnt_") in _SHARED]
-    vhdl = [source for source in BENCH_FOLDER.glob("vhdl/*.vhd") if source.stem.removeprefix("pnt_") in _SHARED]
-    files = _copied("tb", [*verilog, *sorted(blocks.glob("pnt_word_*.sv")), blocks / f"pnt_{manifest.block}_words.sv"])
-    files |= _copied("tb/vhdl", sorted([*vhdl, *blocks.glob("*.vhd")]))
-    for template in sorted(blocks.glob("*.j2")):
-        files[f"tb/{'vhdl/' * ('.vhd' in template.suffixes)}{template.stem}"] = _rendered(template, core, manifest)
-    if core.lanes > 1:
-        one_lane = replace(core, lanes=1)
-        files[f"tb/one_lane/{PACKAGE_FILE}"] = sv_package(one_lane)
-        files[f"tb/one_lane/{VHDL_FILE}"] = vhdl_package(one_lane, rom)
-        files[FILE_LIST] = "\n".join([f"tb/one_lane/{PACKAGE_FILE}", *core_sources(), ""])
-    return files
 
 
 def _rendered(template: Path, core: Core, manifest: Manifest) -> str:

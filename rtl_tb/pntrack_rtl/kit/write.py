@@ -17,7 +17,7 @@ from pntrack.vectors.own_stimulus import OWN, Stimulus, own_chunks, own_words
 from pntrack.vectors.stimulus.generate import generate
 from pntrack.vectors.stored import TOP
 from pntrack.vectors.writer import check_size, set_names, write_set
-from pntrack_rtl.kit.bench_files import FILE_LIST, SCRIPT, bench_files
+from pntrack_rtl.kit.bench_files import SCRIPT, bench_files, bench_names
 from pntrack_rtl.kit.core_files import core_files
 from pntrack_rtl.kit.vendor_files import vendor_files
 
@@ -59,7 +59,7 @@ def _for_own_words(config: Config, symbols: int) -> Config:
 def kit_names(config: Config, block: str = TOP, bare: bool = False) -> list[str]:
     """The files of a kit, ahead of the work."""
     core = Core.of(config)
-    around = [] if bare else [*_hdl_files(core, block), FILE_LIST, SCRIPT]
+    around = [] if bare else [*_hdl_files(core, block), *bench_names(core, block)]
     return [*set_names(config, block, bare), *(prefixed(name, core.prefix) for name in around)]
 
 

@@ -5,6 +5,7 @@
 //   +latency=N    demand this latency and no gaps; 0 takes any. By default it is the datasheet's for our core, else 0
 //   +framing=N    1 tests framing errors and zeros in null lanes, 0 does not; by default, if there is framing_error_o
 //   +bus=N        0 leaves the register port idle; by default it is tested if the core has one
+//   +reset=N      no reset is shorter than N cycles; by default 1, as the datasheet allows
 //   +full         also walk through a whole frame and its wrap
 //   +quick        run the set alone, which is no sign-off
 //   +idle=P       in the set and the sign-off, the source pauses P percent of the time
@@ -101,7 +102,7 @@ module pnt_bench;
     .rdata_i(s_axil_rdata), .rresp_i(s_axil_rresp), .rvalid_i(s_axil_rvalid), .rready_o(s_axil_rready)
   );
 
-  longint idle, stall, burst, seed, latency, timeout, framing, bus, measured;
+  longint idle, stall, burst, seed, latency, timeout, framing, bus, shortest_reset, measured;
   logic quick, steady;
   string verdict;
 
@@ -114,6 +115,7 @@ module pnt_bench;
     u_verdict.option("timeout", 1000 + 10 * (LATENCY + (latency > 0 ? latency : LATENCY)), 0, MOST, timeout);
     u_verdict.option("framing", HAS_FRAMING, 0, 1, framing);
     u_verdict.option("bus", HAS_REGISTERS, 0, HAS_REGISTERS, bus);
+    u_verdict.option("reset", 1, 1, MOST, shortest_reset);
     u_sink.comparing = $test$plusargs("nocheck") == 0;
     quick  = $test$plusargs("quick") != 0 || !u_sink.comparing;
     steady = latency > 0 && idle == 0 && stall == 0;
@@ -129,6 +131,7 @@ module pnt_bench;
     u_sink.timeout   = timeout;
     u_host.timeout   = timeout;
     u_steps.has_flag = HAS_FRAMING != 0;
+    u_steps.shortest_reset = shortest_reset;
   endtask
 
   // A whole set, behind a reset.
@@ -207,6 +210,7 @@ module pnt_bench;
     if (quick) u_verdict.note_unchecked("the sign-off and all other parts");
     else begin
       run_part("peers", "pauses, stalls, junk and resets", 1, "");
+      if (shortest_reset > 1) u_verdict.note_unchecked($sformatf("resets of less than %0d cycles", shortest_reset));
       if (u_steps.never_full) u_verdict.note_unchecked("full buffers (the core took all that there was to send)");
       run_part("framing", "framing errors", framing != 0, "+framing=1");
       run_part("frame", "a whole frame", $test$plusargs("full") != 0, "--full");

@@ -23,7 +23,9 @@ module pnt_host #(
   output logic                    rready_o
 );
   localparam int DEPTH = 4;
-  localparam logic [1:0] OKAY = 2'b00;
+  localparam logic [1:0] OKAY = 2'b00, SLVERR = 2'b10;
+  // AXI4-Lite has no such answer. In a step, it stands for either of the two.
+  localparam logic [1:0] EITHER = 2'b01;
 
   pnt_dice #(.SALT(3)) u_dice ();
 
@@ -97,7 +99,7 @@ module pnt_host #(
     if (rvalid_i && rready_o) begin
       if (listing) begin
         if (rresp_i === OKAY) $display("register %0d = %0d", read_address[r%DEPTH], rdata_i);
-      end else if (rresp_i !== read_answer[r%DEPTH])
+      end else if (read_answer[r%DEPTH] == EITHER ? rresp_i !== OKAY && rresp_i !== SLVERR : rresp_i !== read_answer[r%DEPTH])
         fail($sformatf("the read of register %h has rresp %b, not %b", read_address[r%DEPTH], rresp_i, read_answer[r%DEPTH]));
       else if (rresp_i === OKAY && rdata_i !== read_data[r%DEPTH])
         fail($sformatf("register %h reads %h, not %h", read_address[r%DEPTH], rdata_i, read_data[r%DEPTH]));

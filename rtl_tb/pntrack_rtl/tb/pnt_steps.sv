@@ -11,6 +11,7 @@ module pnt_steps (
   logic has_flag = 0, never_full = 0;
   // The longer of our core's latency and the one that was measured.
   longint latency = longint'(pnt_pkg::LATENCY);
+  longint shortest_reset = 1;
   int file;
   string path;
 
@@ -33,7 +34,7 @@ module pnt_steps (
     pnt_bench.u_source.restart;
     pnt_bench.u_sink.restart;
     pnt_bench.u_host.restart;
-    repeat (int'(cycles) - 1) @(negedge clk_i);
+    repeat (int'(cycles > shortest_reset ? cycles : shortest_reset) - 1) @(negedge clk_i);
   endtask
 
   task automatic open(input string folder);

@@ -13,9 +13,8 @@ from pntrack.engines import build_rom
 from pntrack.hardware.core import Core
 from pntrack.io.configfile import load_config
 from pntrack_rtl import tools
-from pntrack_rtl.campaigns import bulk, coverage, mutation, netlist, soak
+from pntrack_rtl.campaigns import bulk, coverage, netlist, soak
 from pntrack_rtl.campaigns.configs import SMALL, as_options, draw, random_keys
-from pntrack_rtl.campaigns.mutants import Mutant, mutants_of, shuffled, take_next
 from pntrack_rtl.simulation.engine import Traffic, open_bench
 
 
@@ -43,7 +42,10 @@ def test_random_keys_vary_all_that_changes_the_hardware():
     rng = random.Random(0)
     draws = [random_keys(rng, 3300) for _ in range(300)]
     for key in known_keys():
-        if key.startswith(("fixed.", "rtl.", "refine.", "pilots.", "tracker.refine", "tracker.banks", "link.dft")):
+        if (
+            key.startswith(("fixed.", "rtl.", "refine.", "pilots.", "tracker.refine", "tracker.banks", "link.dft"))
+            and key != "rtl.prefix"
+        ):
             assert len({keys[key] for keys in draws if key in keys}) > 1, key
     assert {3, 24} <= {keys["fixed.input_bits"] for keys in draws}
 
@@ -81,6 +83,7 @@ def test_a_reloadable_filter_survives_any_power_up():
     [
         ("pnt_pilot_demod.sv", "sign_re_i ^ sign_im_i", "sign_re_i", "the output is wrong"),
         ("pnt_saturate.sv", "saturated_o <= too_large", "saturated_o <= negative", "SAT_"),
+        ("pnt_weak_estimate.sv", "strength <= limit_q", "strength > limit_q", "WEAK_ESTIMATE"),
         ("pnt_counter.sv", "endmodule", "logic spare; endmodule", "lint"),
     ],
 )
@@ -90,53 +93,6 @@ def test_the_soak_fails_on_a_fault(plant, capsys, file, old, new, symptom):
         soak.command(configs=1, samples=0, first=2)
     output = capsys.readouterr().out
     assert exit.value.exit_code == 1 and symptom in output and "--set link.dft_size=" in output
-
-
-def test_mutants_touch_behaviour_only(tmp_path):
-    lines = ["// a + b", "  localparam int N = 1 + 2;", "  logic [N-1:0] q;", "  wire [N-1:0] d = a && !b; // c + 1"]
-    (tmp_path / "m.sv").write_text("\n".join(lines))
-    assert [(mutant.line, mutant.after) for mutant in mutants_of(tmp_path / "m.sv")] == [
-        (4, "  wire [N-1:0] d = a || !b; // c + 1"),
-        (4, "  wire [N-1:0] d = a && b; // c + 1"),
-    ]
-
-
-def test_every_file_gets_a_fault_and_the_seed_picks_it():
-    sources = tools.hdl_sources()
-    waiting, files = shuffled(sources, 1), set()
-    assert waiting[:20] != shuffled(sources, 2)[:20]
-    for _ in sources:
-        files.add(take_next(waiting, files).file)
-    assert files == {source.name for source in sources}
-
-
-def test_each_explained_survivor_is_a_mutant_of_todays_hdl():
-    mutants = {(mutant.file, mutant.after.strip()) for mutant in shuffled(tools.hdl_sources(), 1)}
-    assert mutation.explanations().keys() <= mutants
-
-
-def test_an_explanation_does_not_count_as_a_catch(monkeypatch):
-    known, unknown = Mutant("a.sv", 1, "x", "y"), Mutant("a.sv", 2, "x", "z")
-    monkeypatch.setattr(mutation, "explanations", lambda: {("a.sv", "y"): "no effect"})
-    assert mutation.shortfalls(95, [known] * 5) == []
-    assert mutation.shortfalls(94, [known] * 6) == ["less than 95% were caught"]
-    assert mutation.shortfalls(99, [unknown]) == ["no explanation for a.sv:2: z"]
-
-
-def test_a_mutant_is_caught_survives_or_does_not_compile(need, tmp_path):
-    need("iverilog")
-    bed = mutation.Bed(tmp_path, ["one tap"])
-    lines = (tools.HDL_FOLDER / "pnt_framer.sv").read_text().split("\n")
-    ((number, line),) = ((n, line) for n, line in enumerate(lines, start=1) if "missing_tlast_o <=" in line)
-
-    def failure(text):
-        with bed.planted(Mutant("pnt_framer.sv", number, line, text)):
-            return bed.first_failure()
-
-    assert "framing_errors" in failure("missing_tlast_o <= 0;")
-    with pytest.raises(mutation.InputError):
-        failure("missing_tlast_o <= ;")
-    assert failure(line + " // no change") == ""
 
 
 def test_coverage_adds_up_instances_and_keeps_zeros():

@@ -5,8 +5,9 @@ from itertools import cycle
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware.core import Core
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
-from pntrack_rtl.kit.parts.script import Script, Tape
+from pntrack_rtl.kit.parts.script import PARTS_FOLDER, Script, Tape
 
+OTHER_TAPE = f"{PARTS_FOLDER}/peers/other"
 _FEWEST_BEATS = 128
 """Each pair of peers gets at least so many, however short a symbol is."""
 _SWEEP_CYCLES = 3000
@@ -19,7 +20,7 @@ _LONG_STALL = 1100
 def peers_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     script = Script("peers", "junk in the padding, and in tuser behind a first beat", core, rom, seed)
     # Each reset starts a tape again. With one alone, the words that a core failed to forget could be the right ones.
-    other = Tape(f"{script.tape.folder}/other", core.plan, rom, seed)
+    other = Tape(OTHER_TAPE, core.plan, rom, seed)
     other.record(other.noise(_capacity(core) + 3))
     script.step("junk", 1)
     script.step("send", 3 * core.beats)

@@ -14,8 +14,10 @@ from pntrack.hardware.registers import ADDRESS_BITS, REGISTERS, sequence_word
 from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
 from pntrack_rtl.kit.parts.script import Script
 
-_OKAY, _SLVERR = 0, 2
-_COUNTERS = [name for name, register in REGISTERS.items() if register.meaning.startswith("Counts")]
+_OKAY, _EITHER, _SLVERR = 0, 1, 2
+_OPTIONAL = ("WEAK_ESTIMATE",)
+"""The first register map had none of these, so a right core may refuse them."""
+COUNTERS = [name for name, register in REGISTERS.items() if register.meaning.startswith("Counts")]
 _MASTERS = {
     "that never waits": (0, 0, 0),
     "that gives the address first": (0, 6, 0),
@@ -66,7 +68,8 @@ def _write(script: Script, register: str | int, value: int, taken: bool = True, 
 
 def _read(script: Script, register: str | int, value: int | None) -> None:
     """None expects a refusal."""
-    script.step("read", _address(register), f"{value or 0:08x}", _SLVERR if value is None else _OKAY)
+    answer = _SLVERR if value is None else _EITHER if register in _OPTIONAL else _OKAY
+    script.step("read", _address(register), f"{value or 0:08x}", answer)
 
 
 def _expect(script: Script, **values: int | None) -> None:
@@ -82,7 +85,7 @@ def _expect_reset_values(script: Script) -> None:
     plan = script.core.plan
     sequence = sequence_word(0, plan.pattern.n_id, plan.pattern.rnti)
     scale = plan.refine.scale if plan.refine.passes else None
-    zeros = dict.fromkeys([*_COUNTERS, "FILTER_SYMBOL"], 0)
+    zeros = dict.fromkeys([*COUNTERS, "FILTER_SYMBOL"], 0)
     _expect(script, LAYOUT=layout_id(plan), SEQUENCE=sequence, DECISION_SCALE=scale, **zeros)
 
 
@@ -152,9 +155,9 @@ def _counters(script: Script) -> None:
     counts |= {"SAT_ESTIMATE": saturations["estimate"], "SAT_OUTPUT": saturations["output"]}
     counts |= {"WEAK_ESTIMATE": sum(int(trace.weak.sum()) for trace in tape.traces)}
     _write(script, "CLEAR", 0, taken=False, strobes=0x3)
-    _expect(script, **{name: counts[name] for name in _COUNTERS})
+    _expect(script, **{name: counts[name] for name in COUNTERS})
     _write(script, "CLEAR", 0)
-    _expect(script, **dict.fromkeys(_COUNTERS, 0))
+    _expect(script, **dict.fromkeys(COUNTERS, 0))
 
 
 def _sequences(script: Script) -> None:

@@ -16,6 +16,8 @@ from pntrack.vectors.stored import BANKS, BANKS_FILE
 from pntrack.vectors.words import mem_lines
 
 PARTS_FOLDER = "tb/parts"
+STEPS_FILE = "steps.txt"
+TAPE_FILES = ("input.mem", "output.mem", BANKS_FILE)
 
 
 @dataclass
@@ -99,4 +101,4 @@ class Script:
         self.step("flaw", 0, 0)
 
     def files(self) -> dict[str, str]:
-        return self.tape.files() | {f"{self.tape.folder}/steps.txt": "\n".join([*self.lines, "end\n"]).lstrip()}
+        return self.tape.files() | {f"{self.tape.folder}/{STEPS_FILE}": "\n".join([*self.lines, "end\n"]).lstrip()}

@@ -20,7 +20,7 @@ entity pnt_bench is
     plus_dump, plus_sequence                            : string := "";
     plus_full, plus_quick, plus_registers, plus_nocheck : boolean := false;
     plus_idle, plus_stall                               : natural range 0 to 99 := 0;
-    plus_burst                                          : positive := 1;
+    plus_burst, plus_reset                              : positive := 1;
     plus_seed                                           : natural := 1;
     plus_latency                                        : natural := 0;
     -- With -1, these follow from the core's ports and latency.
@@ -61,6 +61,7 @@ begin
       b.sink.allowance := -1;
       b.sink.tready := '0';
       b.longest_latency := LATENCY;
+      b.shortest_reset := plus_reset;
     end procedure;
 
     -- A whole set, behind a reset.
@@ -182,6 +183,9 @@ begin
       verdict.note_unchecked("the sign-off and all other parts");
     else
       run_part("peers", "pauses, stalls, junk and resets", true, "");
+      if plus_reset > 1 then
+        verdict.note_unchecked("resets of less than " & to_string(plus_reset) & " cycles");
+      end if;
       if b.never_full then
         verdict.note_unchecked("full buffers (the core took all that there was to send)");
       end if;

@@ -43,6 +43,9 @@ end package;
 
 package body pnt_host is
   constant OKAY : std_logic_vector(1 downto 0) := "00";
+  constant SLVERR : std_logic_vector(1 downto 0) := "10";
+  -- AXI4-Lite has no such answer. In a step, it stands for either of the two.
+  constant EITHER : std_logic_vector(1 downto 0) := "01";
   alias response is from_core.s_axil;
 
   procedure restart(host : inout host_t) is
@@ -121,7 +124,8 @@ package body pnt_host is
         if response.rresp = OKAY then
           print("register " & to_string(to_integer(unsigned(oldest.address))) & " = " & decimal(response.rdata));
         end if;
-      elsif response.rresp /= oldest.answer then
+      elsif (oldest.answer = EITHER and response.rresp /= OKAY and response.rresp /= SLVERR)
+        or (oldest.answer /= EITHER and response.rresp /= oldest.answer) then
         verdict.fail("the read of register " & hex(oldest.address) & " has rresp " & to_string(response.rresp) & ", not "
                      & to_string(oldest.answer));
       elsif response.rresp = OKAY and response.rdata /= oldest.data then

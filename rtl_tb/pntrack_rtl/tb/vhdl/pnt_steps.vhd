@@ -21,6 +21,7 @@ package pnt_steps is
     resetting, patient, never_full : boolean;
     -- The longer of our core's latency and the one that was measured.
     longest_latency                : natural;
+    shortest_reset                 : positive;
   end record;
 
   procedure pause(b : inout bench_t; signal core : out to_core_t; cycles : natural);
@@ -64,7 +65,7 @@ package body pnt_steps is
     restart(b.source);
     restart(b.sink);
     restart(b.host);
-    for k in 2 to cycles loop
+    for k in 2 to maximum(cycles, b.shortest_reset) loop
       cycle(b, core);
     end loop;
   end procedure;
