@@ -15,6 +15,7 @@ _MODULES = {
     "simulate": "link.simulate",
     "track": "captures.track",
     "trace": "engines",
+    "grant_words": "hardware.user_word",
     "train": "captures.train",
     "measure_loss": "measure.loss",
     "optimise": "widths.optimise",

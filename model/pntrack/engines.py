@@ -1,7 +1,7 @@
 """A configuration becomes a tracker: in float, or bit-true by the reference or by its fast twin."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -12,19 +12,25 @@ from pntrack.config import Config
 from pntrack.errors import InputError, suggest, whole_number
 from pntrack.estimators.filter.banded import design_banks
 from pntrack.estimators.filter.selection import Selector, bank_selector
+from pntrack.estimators.filter.table import design_table
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.refine.design import design_passes
+from pntrack.estimators.refine.families import design_families
 from pntrack.estimators.track import float_tracker
 from pntrack.fixed.blocks import datapath as reference
 from pntrack.fixed.blocks.pilot_sequence import pilot_sequence
 from pntrack.fixed.fast import datapath as twin
 from pntrack.fixed.fast.converter import quantise, to_float
+from pntrack.fixed.packets import REFERENCE, TWIN, packet_datapath
 from pntrack.fixed.plan.datapath import Plan, Trace
 from pntrack.fixed.plan.formats import Words
-from pntrack.fixed.plan.refine import RefineRom
+from pntrack.fixed.plan.refine import RefinePlan, RefineRom
 from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware import user_word
 from pntrack.link.waveform import Samples
+from pntrack.nr.packets import Packets
 from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
+from pntrack.nr.schedule import Schedule
 from pntrack.progress import Progress, listening, silent
 
 Engine = str | Callable[[Config], Tracker]
@@ -43,12 +49,23 @@ def build_rom(config: Config, progress: Progress = silent) -> Rom:
 @lru_cache(maxsize=8)
 def _designed_rom(config: Config) -> Rom:
     plan = Plan.of(config)
-    banks = design_banks(config)
+    banks = design_table(config) if config.grants else design_banks(config)
     rom = Rom.quantise(plan, np.stack([bank.starts for bank in banks]), np.stack([bank.coefs for bank in banks]))
-    if not (passes := design_passes(config)):
-        return rom
-    tables = np.stack([one.pooled(plan.refine.cell_bits) for one in passes])
-    return replace(rom, refine=RefineRom.quantise(plan.refine, tables, [one.stages for one in passes]))
+    return replace(rom, refine=_refine_rom(config, plan.refine)) if config.tracker.refine else rom
+
+
+def _refine_rom(config: Config, plan: RefinePlan) -> RefineRom:
+    if not config.grants:
+        passes = design_passes(config)
+        tables = np.stack([one.pooled(plan.cell_bits) for one in passes])
+        return RefineRom.quantise(plan, tables, [one.stages for one in passes])
+    by_pass = list(zip(*(design_families(config, modulation) for modulation in config.modulations), strict=True))
+    return RefineRom.quantise(
+        plan,
+        np.array([[[one.pooled(plan.cell_bits) for one in family.tables] for family in row] for row in by_pass]),
+        np.array([[family.stages for family in row] for row in by_pass]),
+        np.array([[family.gains for family in row] for row in by_pass]),
+    )
 
 
 @dataclass
@@ -85,17 +102,49 @@ class FixedTracker:
 
     def _trace(self, received: Samples, first_symbol: int, banks: np.ndarray) -> Trace:
         samples, clipped = quantise(self.plan, received)
-        trace = self.trace_words(samples, first_symbol, banks)
+        return self._counted(self.trace_words(samples, first_symbol, banks), clipped)
+
+    def _counted(self, trace: Trace, clipped: int) -> Trace:
         trace.saturations["input"] = clipped
         self.saturations.update(trace.saturations)
         self.weak_symbols += int(np.count_nonzero(trace.weak))
         return trace
 
 
+@dataclass
+class GrantTracker(FixedTracker):
+    """The same for grants, where samples and taps are flat. Each call starts as the core does after a reset."""
+
+    schedule: Schedule = field(kw_only=True)
+
+    def __call__(self, received: Samples, first_symbol: int = 0) -> Samples:
+        packets, (samples, clipped) = (
+            self.schedule.packets_in(len(received), first_symbol),
+            quantise(self.plan, received),
+        )
+        trace = self.trace_packets(samples, packets, self.select(received, first_symbol), ["output"])
+        tracked = np.empty(received.shape, received.dtype)
+        to_float(self.plan, self._counted(trace, clipped).taps["output"], tracked)
+        return tracked
+
+    def trace_words(self, samples: Words, first_symbol: int, banks: Words) -> Trace:
+        return self.trace_packets(samples, self.schedule.packets(first_symbol, len(banks)), banks)
+
+    def trace_packets(
+        self, samples: Words, packets: Packets, banks: Words, taps: Collection[str] | None = None
+    ) -> Trace:
+        """Every tap, or those named, for any legal packets in any order."""
+        blocks = REFERENCE if self.engine == "reference" else TWIN
+        return packet_datapath(blocks, self.plan, self.rom, samples, packets, banks, taps)
+
+
 def fixed_tracker(config: Config, engine: str = "fixed") -> FixedTracker:
     if engine not in BIT_TRUE:
         raise InputError(f"{engine} is no bit-true engine; {suggest(str(engine), BIT_TRUE)}")
-    return FixedTracker(Plan.of(config), build_rom(config), bank_selector(config), engine=engine)
+    parts = (Plan.of(config), build_rom(config), bank_selector(config))
+    if config.grants:
+        return GrantTracker(*parts, engine=engine, schedule=config.schedule)
+    return FixedTracker(*parts, engine=engine)
 
 
 def tracker_of(config: Config, engine: Engine) -> Tracker:
@@ -107,34 +156,61 @@ def tracker_of(config: Config, engine: Engine) -> Tracker:
 
 
 def trace(
-    config: Config, words: ArrayLike, first_symbol: int = 0, engine: str = "fixed", *, banks: ArrayLike | None = None
+    config: Config,
+    words: ArrayLike,
+    first_symbol: int = 0,
+    engine: str = "fixed",
+    *,
+    banks: ArrayLike | None = None,
+    tuser: ArrayLike | None = None,
 ) -> dict[str, NDArray[np.int64]]:
     """The words of every tap, for the words at the core's input.
 
     `words` has shape (symbols, dft_size, 2), I then Q, and each complex tap has that last axis too. `first_symbol`
     counts from the start of a frame. `banks` is each symbol's tuser, or one for all; without it the banks are chosen
     from the pilots, as `track` does. A ROM of several banks adds the entry `bank`.
+
+    With grants, `words` is (samples, 2), the taps are as flat, and the entry `tuser` has each packet's word. Given as
+    an argument, those words take the place of the schedule, of `first_symbol` and of `banks`.
     """
     tracker, first = fixed_tracker(config, engine), whole_number("first_symbol", first_symbol)
-    plan = tracker.plan
-    samples, first = input_words(plan, words), first % (SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)
-    used = chosen_banks(tracker, samples, first) if banks is None else _given_banks(plan, banks, samples.shape[1])
-    taps = tracker.trace_words(samples, first, used).taps | ({"bank": used} if plan.banks > 1 else {})
-    return {
-        name: np.array(np.moveaxis(tap, 0, -1) if tap.ndim == 3 else tap, np.int64, order="C")
-        for name, tap in taps.items()
-    }
+    plan, extra = tracker.plan, {}
+    samples = input_words(plan, words)
+    if tuser is not None and (not plan.grants or banks is not None or first):
+        raise InputError(
+            "tuser needs [[grants]], and says all about each packet; give it without first_symbol and banks"
+        )
+    if tuser is not None:
+        packets, used = _given_packets(plan, tuser, samples.shape[1])
+    else:
+        first = first if plan.grants else first % (SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)
+        symbols = config.schedule.count_symbols("words", samples.shape[1], first) if plan.grants else samples.shape[1]
+        used = chosen_banks(tracker, samples, first) if banks is None else _given_banks(plan, banks, symbols)
+    if isinstance(tracker, GrantTracker):
+        packets = config.schedule.packets(first, len(used)) if tuser is None else packets
+        taps, extra = tracker.trace_packets(samples, packets, used).taps, {"tuser": user_word.pack(packets, used)}
+    else:
+        taps = tracker.trace_words(samples, first, used).taps
+    turned = {name: np.moveaxis(tap, 0, -1) if plan.taps[name].is_complex else tap for name, tap in taps.items()}
+    entries = turned | extra | ({"bank": used} if plan.banks > 1 else {})
+    return {name: np.array(entry, np.int64, order="C") for name, entry in entries.items()}
 
 
 def input_words(plan: Plan, words: ArrayLike, source: str = "words") -> Words:
-    """A user's (symbols, dft_size, 2) as the `input` tap. Raises InputError unless they are integers that fit it."""
-    array, size, format = _integers(source, words), plan.pattern.dft_size, plan.taps["input"].format
-    if array.shape[1:] != (size, 2) or not array.size:
-        raise InputError(f"{source}: the shape is {array.shape}; give (symbols, {size}, 2), with I then Q")
+    """A user's (symbols, dft_size, 2), or with grants (samples, 2), as the `input` tap.
+
+    Raises InputError unless they are integers that fit it.
+    """
+    array, tap = _integers(source, words), plan.taps["input"]
+    shape, format = (2,) if plan.grants else (tap.length, 2), tap.format
+    if array.shape[1:] != shape or not array.size:
+        wanted = "(samples, 2)" if plan.grants else f"(symbols, {tap.length}, 2)"
+        raise InputError(f"{source}: the shape is {array.shape}; give {wanted}, with I then Q")
     if (outside := (array < format.low) | (array > format.high)).any():
-        symbol, sample, part = place = np.unravel_index(outside.argmax(), array.shape)
+        *symbol, sample, part = place = np.unravel_index(outside.argmax(), array.shape)
+        where = f"sample {sample}" + (f" in symbol {symbol[0]}" if symbol else "")
         raise InputError(
-            f"{source}: {'IQ'[part]} of sample {sample} in symbol {symbol} is {array[place]}, which does not fit "
+            f"{source}: {'IQ'[part]} of {where} is {array[place]}, which does not fit "
             f"fixed.input_bits = {format.bits}; give signed words from {format.low} to {format.high}"
         )
     return np.ascontiguousarray(np.moveaxis(array, -1, 0), np.int32)
@@ -151,6 +227,22 @@ def _given_banks(plan: Plan, banks: ArrayLike, symbols: int) -> Words:
     if given.shape not in ((), (symbols,)) or given.min() < 0 or given.max() >= plan.banks:
         raise InputError(f"banks: give one for each of the {symbols} symbols, from 0 to {plan.banks - 1}")
     return np.full(symbols, given, np.intp)
+
+
+def _given_packets(plan: Plan, tuser: ArrayLike, samples: int) -> tuple[Packets, Words]:
+    assert plan.grants
+    given = _integers("tuser", tuser)
+    if given.ndim != 1 or not given.size or given.min() < 0 or int(given.max()) >> user_word.USER_BITS:
+        raise InputError(f"tuser: give one unsigned word of {user_word.USER_BITS} bits for each packet")
+    packets, banks = user_word.unpack(given)
+    for reason, illegal in user_word.faults(plan.grants, packets).items():
+        if illegal.any():
+            raise InputError(
+                f"tuser: in word {illegal.argmax()}, {reason}; the core drops such a packet, so leave it out"
+            )
+    if packets.samples.total != samples:
+        raise InputError(f"tuser: its packets have {packets.samples.total:,} samples, but words has {samples:,}")
+    return packets, np.where(banks < plan.banks, banks, 0)
 
 
 def _integers(source: str, values: ArrayLike) -> NDArray[np.integer]:

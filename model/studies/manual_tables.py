@@ -12,8 +12,10 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from pntrack.config import Config
+from pntrack.config.grants import GrantKeys
 from pntrack.config.section import Section
 from pntrack.hardware.registers import REGISTERS
+from pntrack.hardware.user_word import USER_FIELDS
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -35,7 +37,7 @@ def _values(field: FieldInfo) -> str:
 
 def _key_rows(section: type[Section], names: Iterable[str]) -> str:
     def row(name: str, field: FieldInfo) -> list[str]:
-        default = "" if field.default is None else json.dumps(field.default)
+        default = "" if field.default is None or field.is_required() else json.dumps(field.default)
         return [f"`{name}`", default, _values(field), field.description or ""]
 
     return _table(["Key", "Default", "Values", "Meaning"], (row(name, section.model_fields[name]) for name in names))
@@ -47,7 +49,7 @@ def keys() -> str:
         if isinstance(field.default, Section):
             section = type(field.default)
             parts.append(f"### [{name}]\n\n{_key_rows(section, section.model_fields)}")
-    return "\n".join(parts)
+    return "\n".join([*parts, f"### [[grants]]\n\n{_key_rows(GrantKeys, GrantKeys.model_fields)}"])
 
 
 def registers() -> str:
@@ -58,10 +60,15 @@ def registers() -> str:
     return _table(["Address", "Name", "Access", "Meaning"], rows)
 
 
+def user_fields() -> str:
+    rows = ([f"{f.lsb + f.bits - 1}:{f.lsb}", f"`{f.name}`", f.meaning] for f in USER_FIELDS)
+    return _table(["Bits", "Field", "Meaning"], rows)
+
+
 def pages() -> dict[Path, str]:
     """Each page as it should be."""
     marked = re.compile(r"(<!-- make tables -->\n).*(<!-- end -->)", re.DOTALL)
-    tables = {DOCS / "configuration.md": keys(), DOCS / "core.md": registers()}
+    tables = {DOCS / "configuration.md": keys(), DOCS / "core.md": registers(), DOCS / "grants.md": user_fields()}
     return {
         page: "{0}{1}{table}{2}{3}".format(*marked.split(page.read_text(encoding="utf-8")), table=f"\n{table}\n")
         for page, table in tables.items()

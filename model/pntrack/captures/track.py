@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pntrack.captures.capture import FRAME_SYMBOLS, Capture, checked_config, checked_rows, chunk_symbols
+from pntrack.captures.grants import checked_flat, track_grants
 from pntrack.captures.npy import npy_writer
 from pntrack.captures.pilot_check import PilotCheck, PilotFit
 from pntrack.captures.stored import Samples
@@ -57,11 +58,15 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     """Removes the phase noise from complex samples at unit nominal data power; the result has their shape and scale.
 
     `received` is (symbols, dft_size) or flat. `first_symbol` is the index of its first symbol in the frame. Pilots that
-    do not fit the configuration get a warning.
+    do not fit the configuration get a warning. With grants it is flat, and `first_symbol` counts through them.
     """
     size, source = checked_config(config).link.dft_size, "the array"
     if not (isinstance(engine, str) or callable(engine)):
         raise InputError(f"engine is of type {type(engine).__name__}; give float, fixed, reference or rtl_tracker")
+    if config.grants:
+        flat = checked_flat(source, received)
+        flat = np.ascontiguousarray(flat, _precision(config, engine, flat.dtype))
+        return track_grants(config, flat, engine, whole_number("first_symbol", first_symbol), source)
     first_symbol = whole_number("first_symbol", first_symbol) % FRAME_SYMBOLS
     rows = checked_rows(source, received, size)
     rows = rows.astype(_precision(config, engine, rows.dtype), copy=False)

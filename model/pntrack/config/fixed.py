@@ -1,11 +1,14 @@
 """The [fixed] and [rtl] sections."""
 
 import re
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from pntrack.config.section import Section
+from pntrack.config.grants import legal_prbs
+from pntrack.config.link import Modulation
+from pntrack.config.section import Section, spelling
+from pntrack.nr.grant import MAX_PRBS
 
 Rounding = Literal["floor", "half-up", "half-even"]
 Packing = Literal["tight", "bytes"]
@@ -61,6 +64,24 @@ class Rtl(Section):
     prefix: str = Field(
         DEFAULT_PREFIX, description="Takes the place of pnt in a kit's names, so that several cores fit in one design."
     )
+    max_prbs: int | None = Field(
+        None, ge=1, le=MAX_PRBS, description="With grants: the largest that the core takes. If not given, of these."
+    )
+    modulations: tuple[Modulation, ...] | None = Field(
+        None, min_length=1, description="With grants: those that the core takes. If not given, those of the grants."
+    )
+    terminals: int = Field(4, ge=1, le=16, description="With grants: how many terminals' packets may interleave.")
+
+    @field_validator("max_prbs")
+    @classmethod
+    def _legal_prbs(cls, prbs: int | None) -> int | None:
+        return prbs and legal_prbs(prbs)
+
+    @field_validator("modulations", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        names = re.findall(r"[^,; ]+", value) if isinstance(value, str) else value
+        return [spelling(str(name)) for name in names] if isinstance(names, list | tuple) else names
 
     @field_validator("prefix")
     @classmethod

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
+from pntrack.config.grants import GRANT_KEYS
 from pntrack.config.root import Config, known_keys
 from pntrack.errors import warn
 
@@ -29,7 +30,11 @@ def idle_keys(config: Config, arithmetic: Arithmetic = "fixed") -> dict[str, str
     for filters, keys in _FILTER_KEYS.items():
         if tracker.filter not in filters:
             idle |= because(f"unless tracker.filter is {' or '.join(filters)}", *keys)
-    if config.pattern.per_group == 1:
+    if config.grants:
+        idle |= _idle_with_grants(config)
+    else:
+        idle |= because("without [[grants]]", *GRANT_KEYS)
+    if config.pilots.spacing:
         idle |= because("with pilots.spacing, which makes no groups", "fixed.sum_groups")
     if config.link.waveform == "single-carrier":
         idle |= because("on a single carrier, which has no prefix", "link.cp_length")
@@ -44,6 +49,16 @@ def idle_keys(config: Config, arithmetic: Arithmetic = "fixed") -> dict[str, str
         idle |= because(f"on the estimator {tracker.estimator}, which has no Z", "tracker.filter", *of_filters)
     if not tracker.refine:
         idle |= because("without passes; set tracker.refine = 1 or more", "refine")
+    return idle
+
+
+def _idle_with_grants(config: Config) -> dict[str, str]:
+    idle = because("with grants, which give the sizes; rtl.max_prbs gives the largest", "link.dft_size")
+    idle |= because("with grants, whose Z has its rows at sixteenths of the symbol", "fixed.row_step")
+    idle |= because("with grants, each of which is one transport block", "code.block_symbols")
+    for key in ("groups", "per_group", "n_id", "rnti"):
+        if all(getattr(grant, key) is not None for grant in config.grants):
+            idle |= because("since every grant has its own", f"pilots.{key}")
     return idle
 
 

@@ -7,6 +7,12 @@ from pydantic import Field, field_validator, model_validator
 from pntrack.config.section import Section
 from pntrack.nr import ptrs, qam
 
+Modulation = Literal["qpsk", "16qam", "64qam", "256qam"]
+
+
+def usual_fft_size(dft_size: int) -> int:
+    return min(16384, max(2048, 1 << (dft_size - 1).bit_length()))
+
 
 class Link(Section):
     waveform: Literal["dft-s-ofdm", "ofdm", "single-carrier"] = Field("dft-s-ofdm", description="The waveform.")
@@ -18,15 +24,18 @@ class Link(Section):
     window_advance: int = Field(
         0, ge=0, le=16384, description="IFFT samples by which the receiver's window starts early, inside the prefix."
     )
-    modulation: Literal["qpsk", "16qam", "64qam", "256qam"] = Field("16qam", description="The data's modulation.")
+    modulation: Modulation = Field("16qam", description="The data's modulation.")
     snr_db: float = Field(20, ge=-30, le=200, description="Data power over noise power per sample after the IDFT.")
+    snr_step_db: float = Field(
+        0, ge=0, le=10, description="With grants: a grant's SNR is so much lower for each modulation below this one."
+    )
 
     @model_validator(mode="before")
     @classmethod
     def _fft_holds_the_dft(cls, data: Any) -> Any:
         """A DFT too large for the default IFFT gets the next power of two, at the same sample rate."""
         if isinstance(data, dict) and "fft_size" not in data and isinstance(size := data.get("dft_size"), int):
-            return {**data, "fft_size": min(16384, max(2048, 1 << (size - 1).bit_length()))}
+            return {**data, "fft_size": usual_fft_size(size)}
         return data
 
     @model_validator(mode="after")
@@ -50,6 +59,10 @@ class Link(Section):
             raise ValueError("it counts IFFT samples, not a share of the prefix; multiply it by link.cp_length")
         return value
 
+    def last_sample(self, dft_size: int) -> int:
+        """The one whose phase is the symbol's last. The pulse of the very last reaches across the jump at the wrap."""
+        return self.wrap(dft_size) - 2
+
     def wrap(self, dft_size: int) -> int:
         """The sample that arrives first. It and all behind it come from the prefix; with none, it is `dft_size`."""
         return dft_size - dft_size * self.window_advance // self.fft_size
@@ -58,6 +71,10 @@ class Link(Section):
     def qm(self) -> int:
         """Bits per data sample."""
         return qam.BITS_PER_SAMPLE[self.modulation]
+
+    def snr_offset_db(self, qm: int) -> float:
+        """The SNR of a grant with so many bits per sample, over `snr_db`."""
+        return self.snr_step_db * (qm - self.qm) / 2
 
 
 class Pilots(Section):

@@ -6,11 +6,21 @@ from pydantic import Field
 
 from pntrack.config.section import Section
 from pntrack.nr import qam
+from pntrack.nr.grant import MAX_PRBS, PATTERNS
+from pntrack.nr.packets import OWN, Shape
 
 FINEST_CELL_BITS = 7
 """The detector's table in floating point. The hardware's tables are averages of it."""
 ERROR_LIMIT_LOG2 = 1
 """A table's entries lie within +-2 radians."""
+UNIT_GAIN = 8
+"""With grants, each kind of packet scales its table's entries by so many eighths."""
+SIZE_CLASSES = (6, 20, 72, MAX_PRBS)
+"""The most PRBs of each class. The best window grows with the root of the size, so by about a stage a class."""
+STARTS = len(PATTERNS) + 2
+"""What a pass starts from: no PT-RS in the grant, each pattern's own estimate, a held phase, and a stale one."""
+TABLE_OF_START = (0, 0, 0, 0, 0, 0, 1, 1)
+"""The starts that leave much the same error share a table."""
 
 
 class Refine(Section):
@@ -29,3 +39,18 @@ class Refine(Section):
 def table_span(qm: int) -> float:
     """A table covers |I| and |Q| up to one spacing beyond the outermost points."""
     return (2 ** (qm // 2) + 1) * qam.half_spacing(qm)
+
+
+GRANT_SPAN = table_span(6)
+"""With grants all tables have one span, so that one scale serves every modulation."""
+
+
+def pass_kind(shape: Shape) -> tuple[int, int]:
+    """The start and the size class of a packet. With its modulation they choose a pass's table, gain and window."""
+    kind = shape.allocation
+    start = kind.pattern if shape.source == OWN or not kind.pattern else len(PATTERNS) - 1 + shape.source
+    return start, size_class(kind.prbs)
+
+
+def size_class(prbs: int) -> int:
+    return sum(prbs > most for most in SIZE_CLASSES)

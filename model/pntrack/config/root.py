@@ -1,5 +1,7 @@
 """The whole configuration, the rules that span its sections, and the wording of its errors."""
 
+import math
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, Self
@@ -9,7 +11,9 @@ from pydantic_core import ErrorDetails
 
 from pntrack.config.code import Code
 from pntrack.config.fixed import Fixed, Rtl
-from pntrack.config.link import Link, Pilots
+from pntrack.config.grants import MAX_GRANTS, GrantKeys, no_grants, schedule_of, sized_link, usual_prefix
+from pntrack.config.knots import Knots
+from pntrack.config.link import Link, Pilots, usual_fft_size
 from pntrack.config.loss import Loss
 from pntrack.config.phase_noise import PhaseNoise
 from pntrack.config.refine import Refine
@@ -18,9 +22,13 @@ from pntrack.config.tracker import Tracker
 from pntrack.config.vectors import Vectors
 from pntrack.errors import InputError, suggest
 from pntrack.nr import qam
+from pntrack.nr.grant import MODULATIONS, PATTERNS, Allocation, pilot_pattern
 from pntrack.nr.ptrs import PilotPattern
+from pntrack.nr.schedule import Schedule
 
 _pattern = lru_cache(maxsize=64)(Pilots.pattern)
+_MOSTLY_UNSTATED = (("link", "window_advance"), ("link", "snr_step_db"), ("rtl", "terminals"))
+"""Without grants, `to_dict` has these keys only if they are not at their defaults."""
 
 
 class Config(Section):
@@ -35,9 +43,31 @@ class Config(Section):
     rtl: Rtl = Rtl()
     vectors: Vectors = Vectors()
     loss: Loss = Loss()
+    grants: tuple[GrantKeys, ...] = Field((), max_length=MAX_GRANTS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _grants_size_the_link(cls, data: Any) -> Any:
+        return {**data, "link": sized_link(data)} if isinstance(data, Mapping) and data.get("grants") else data
+
+    @model_validator(mode="after")
+    def _core_takes_the_grants(self) -> Self:
+        if self.grants and not self.fixed.sum_groups:
+            raise ValueError("fixed.sum_groups = false takes no grants, whose Z weighs whole groups; set it to true")
+        for number, grant in enumerate(self.schedule.grants if self.grants else ()):
+            kind = grant.allocation
+            if kind.prbs > (self.rtl.max_prbs or kind.prbs):
+                raise ValueError(f"grants.{number}.prbs = {kind.prbs} exceeds rtl.max_prbs; raise that to {kind.prbs}")
+            if (name := MODULATIONS[kind.modulation]) not in (self.rtl.modulations or MODULATIONS):
+                raise ValueError(f"grants.{number}.modulation = {name} is not among rtl.modulations; add it there")
+            if kind.pattern:
+                self.tracker.check_pilots(pilot_pattern(kind.prbs, kind.pattern).count)
+        return self
 
     @model_validator(mode="after")
     def _pilots_fit(self) -> Self:
+        if self.grants:
+            return self
         cure = "raise link.dft_size or choose fewer pilots"
         try:
             count = self.pattern.count
@@ -50,20 +80,47 @@ class Config(Section):
 
     @property
     def pattern(self) -> PilotPattern:
+        """Of every symbol. A job that asks for it cannot take grants, and so refuses them."""
+        if self.grants:
+            raise no_grants("this job")
         return _pattern(self.pilots, self.link.dft_size)
 
     @property
+    def schedule(self) -> Schedule:
+        """The grants, if there are any. `link.dft_size` is then the largest size that the core takes."""
+        return schedule_of(self.grants, self.link, self.pilots, self.rtl.terminals)
+
+    @property
+    def modulations(self) -> tuple[int, ...]:
+        """With grants: the codes of those that the core takes, rising."""
+        stated = map(MODULATIONS.index, self.rtl.modulations or ())
+        return tuple(sorted(set(stated) or {kind.modulation for kind in self.schedule.allocations}))
+
+    def alone(self, allocation: Allocation) -> Self:
+        """The link without grants on which every symbol is one of this allocation's with PT-RS. Designs start there."""
+        link = {"dft_size": allocation.size, "modulation": MODULATIONS[allocation.modulation], "snr_step_db": 0.0}
+        link["snr_db"] = self.link.snr_db + self.link.snr_offset_db(allocation.qm)
+        groups, per_group = PATTERNS[allocation.pattern]
+        pilots = Pilots(groups=groups, per_group=per_group, boost=self.pilots.boost)
+        sections = {"link": self.link.model_copy(update=link), "pilots": pilots, "rtl": Rtl(), "grants": ()}
+        return self.model_copy(update=sections)
+
+    @property
     def pilot_amplitude(self) -> float:
-        return qam.pilot_boost(self.link.qm) if self.pilots.boost else 1.0
+        return self.boost(self.link.qm)
+
+    def boost(self, qm: int) -> float:
+        """The magnitude of the pilots among data of so many bits per sample."""
+        return qam.pilot_boost(qm) if self.pilots.boost else 1.0
 
     @property
     def summed_pilots(self) -> int:
-        """How many pilots are added into one input of the hardware's filter."""
-        return self.pattern.per_group if self.fixed.sum_groups else 1
+        """How many pilots are added into one input of the hardware's filter; with grants, at most."""
+        return (PATTERNS[-1][1] if self.grants else self.pattern.per_group) if self.fixed.sum_groups else 1
 
     @property
     def filter_inputs(self) -> int:
-        return self.pattern.count // self.summed_pilots
+        return (math.prod(PATTERNS[-1]) if self.grants else self.pattern.count) // self.summed_pilots
 
     @property
     def row_coefs(self) -> int:
@@ -71,8 +128,8 @@ class Config(Section):
 
     @property
     def filter_rows(self) -> int:
-        """Row j of the hardware's filter gives the phase of sample j * row_step."""
-        return -(-self.link.dft_size // self.fixed.row_step)
+        """Row j of the hardware's filter gives the phase of sample j * row_step. With grants: see `Knots`."""
+        return Knots.of(self.link).rows if self.grants else -(-self.link.dft_size // self.fixed.row_step)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], source: str = "configuration") -> Self:
@@ -83,24 +140,26 @@ class Config(Section):
             raise InputError(f"{source}: " + "\n".join(_explain(item) for item in error.errors()[:5])) from None
 
     def to_dict(self) -> dict[str, Any]:
-        """Every key with its value, in types that JSON and TOML hold. An advance of 0 is left out."""
-        data = self.model_dump(mode="json", exclude_none=True)
-        if not self.link.window_advance:
-            del data["link"]["window_advance"]
+        """Every key with its value, in types that JSON and TOML hold."""
+        data = self.model_dump(mode="json", exclude_none=True, exclude=None if self.grants else {"grants"})
+        for section, key in () if self.grants else _MOSTLY_UNSTATED:
+            if data[section][key] == type(getattr(self, section)).model_fields[key].default:
+                del data[section][key]
         return data
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
-        """A validated copy with dotted keys changed: `config.replace({"link.snr_db": 25})`."""
-        data = self.to_dict()
-        if "link.dft_size" in changes and "fft_size" not in _set_apart(self.link):
+        """A validated copy with dotted keys changed: `config.replace({"link.snr_db": 25, "grants.0.prbs": 80})`."""
+        data, link = self.to_dict(), self.link
+        rescheduled = any(key == "rtl.max_prbs" or key.partition(".")[0] == "grants" for key in changes)
+        # An IFFT and a prefix that only followed from other keys follow them again; but grants never shrink the IFFT.
+        resized = "link.dft_size" in changes and not self.grants and link.fft_size == usual_fft_size(link.dft_size)
+        if resized or (rescheduled and link.fft_size == Link().fft_size):
             del data["link"]["fft_size"]
+        if (rescheduled or (self.grants and "link.fft_size" in changes)) and link.cp_length == usual_prefix(
+            link.fft_size
+        ):
+            del data["link"]["cp_length"]
         return self.from_dict(with_changes(data, changes))
-
-
-def _set_apart(link: Link) -> set[str]:
-    """The keys whose values do not follow from the DFT size and the defaults."""
-    usual = Link(dft_size=link.dft_size)
-    return {key for key in Link.model_fields if getattr(link, key) != getattr(usual, key)}
 
 
 def with_changes(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -112,6 +171,9 @@ def with_changes(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
         result["pilots"] = {key: value for key, value in pilots.items() if key not in dropped}
     for dotted, value in changes.items():
         *parents, key = dotted.split(".")
+        if parents[:1] == ["grants"]:
+            result["grants"] = _with_grant_key(result.get("grants", []), dotted, value)
+            continue
         table = result
         for parent in parents:
             inner = table.get(parent, {})
@@ -123,19 +185,49 @@ def with_changes(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     return result
 
 
+def _with_grant_key(grants: Any, dotted: str, value: Any) -> list[Any]:
+    """grants.KEY is that of every grant, and grants.N.KEY that of one. The number behind the last adds a grant."""
+    if not isinstance(grants, list | tuple) or not all(isinstance(grant, Mapping | GrantKeys) for grant in grants):
+        raise InputError(f"{dotted}: grants is no list of tables; give each grant its own [[grants]]")
+    _, number, *key = dotted.split(".")
+    if not number.isdecimal():
+        return [with_changes(dict(grant), {".".join([number, *key]): value}) for grant in grants or [{}]]
+    if len(number) > 9 or int(number) > len(grants):
+        raise InputError(f"{dotted}: there are {len(grants)} grants, counted from 0; grants.{len(grants)} adds one")
+    changed, place = list(grants) + [{}] * (int(number) == len(grants)), int(number)
+    changed[place] = with_changes(dict(changed[place]), {".".join(key): value}) if key else value
+    return changed
+
+
 def known_keys(section: type[Section] = Config, prefix: str = "") -> list[str]:
-    """Every dotted key."""
+    """Every dotted key; those of a grant without its number."""
     keys = []
     for name, field in section.model_fields.items():
         if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
             keys += known_keys(field.annotation, f"{prefix}{name}.")
+        elif name == "grants":
+            keys += known_keys(GrantKeys, "grants.")
         else:
             keys.append(prefix + name)
     return keys
 
 
+def unnumbered(key: str) -> str:
+    """grants.prbs from grants.3.prbs."""
+    return re.sub(r"^grants\.\d+", "grants", key)
+
+
 def _explain(error: ErrorDetails) -> str:
     key = ".".join(str(part) for part in error["loc"])
+    if error["loc"][:1] == ("grants",) and len(error["loc"]) < 3 and error["type"] in ("tuple_type", "model_type"):
+        return f"{key} is no table of a list; give each grant its keys under its own [[grants]]"
+    if error["type"] == "missing" and key.startswith("grants."):
+        return f"{key} is missing; every grant needs it"
+    if error["type"] == "extra_forbidden" and key.startswith("grants."):
+        name = str(error["loc"][-1])
+        elsewhere = [known for known in known_keys() if known.endswith(f".{name}")]
+        cure = f"{elsewhere[0]} holds for all grants" if elsewhere else suggest(name, GrantKeys.model_fields)
+        return f"unknown key {key}; {cure}"
     if error["type"] == "extra_forbidden":
         parent, _, name = key.rpartition(".")
         elsewhere = [known for known in known_keys() if known.endswith(f".{name}")]

@@ -2,6 +2,9 @@
 
 import textwrap
 from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
 
 from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constants import Table, core_constants
@@ -45,7 +48,7 @@ def vhdl_package(core: Core, rom: Rom) -> str:
     arrays = {"FILTER_STARTS": rom.starts, "FILTER_COEFS": rom.coefs}
     if rom.refine:
         lines += ["  -- The refinement's tables by pass, then cell of I, then cell of Q; and the stages of each pass"]
-        arrays |= {"REFINE_TABLES": rom.refine.tables, "REFINE_WINDOWS": rom.refine.stages}
+        arrays |= {"REFINE_TABLES": rom.refine.tables, "REFINE_WINDOWS": np.array(rom.refine.window_words())}
     for name, words in arrays.items():
         # One element in brackets is not an aggregate unless it is named.
         items = _wrapped(map(str, words.ravel().tolist())) if words.size > 1 else [f"    0 => {words.item()}"]
@@ -76,7 +79,7 @@ def _is_optional(port: str) -> bool:
 
 
 def c_header(core: Core, rom: Rom) -> str:
-    """Macros only, so that the header takes no memory."""
+    """Macros only, so that the header takes no memory; and with grants the inline function that makes tuser."""
     lines = [
         f"/* {NOTICE}",
         " * A table is an initialiser for uint32_t, with <NAME>_WORDS words an entry, the lowest first. */",
@@ -113,6 +116,8 @@ def c_header(core: Core, rom: Rom) -> str:
         f"#define PNT_BANK_BUS_WORDS {layout.bank_rows * layout.bus_words}",
         _macro("PNT_FILTER_BUS_WORDS", banks),
     ]
+    if core.plan.grants:
+        lines += ["", Path(__file__).with_name("grant_words.h").read_text(encoding="ascii").rstrip()]
     return "\n".join([*lines, "", "#endif", ""])
 
 

@@ -4,14 +4,20 @@ import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from pntrack.config.knots import SEGMENTS
+from pntrack.config.refine import TABLE_OF_START, size_class
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import ROUNDING_CODES, index_bits, levels
-from pntrack.fixed.plan.refine import STAGE_COUNT_BITS
+from pntrack.fixed.plan.grants import POSITION_FRAC
+from pntrack.fixed.plan.refine import GAIN_BITS, STAGE_COUNT_BITS
 from pntrack.fixed.plan.rom import RomLayout
 from pntrack.fixed.plan.weak_estimate import FACTOR_BITS
 from pntrack.hardware.core import Core
 from pntrack.hardware.registers import ADDRESS_BITS, REGISTERS, sequence_word
+from pntrack.hardware.user_word import USER_FIELDS
 from pntrack.nr import gold, ptrs
+from pntrack.nr.grant import PATTERNS, SUBCARRIERS, least_prbs
+from pntrack.nr.packets import HELD, OWN, STALE
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,7 @@ def core_constants(core: Core) -> dict[str, Constants]:
         "Stream": _stream(core),
         "Formats: a word's value is raw / 2**FRAC, in units of full scale or in turns": _formats(core),
         "Pilots": _pilots(core),
+        "Grants: the fields of tuser, and tables by a size's index. Without grants there is one size": _grants(core),
         "Filter": _filter(core),
         "CORDICs": _cordics(core),
         "Refinement; its errors and corrections are in radians": _refinement(core),
@@ -45,19 +52,21 @@ def core_constants(core: Core) -> dict[str, Constants]:
 
 
 def _stream(core: Core) -> Constants:
-    size = core.plan.pattern.dft_size
+    size = core.plan.taps["input"].length
     return {
         "DFT_SIZE": size,
         "LANES": core.lanes,
         "BEATS": core.beats,
-        "BEAT_BITS": index_bits(core.beats),
+        "BEAT_BITS": core.beat_bits,
         "LAST_BEAT_LANES": size - (core.beats - 1) * core.lanes,
         "IN_LANE_BITS": core.lane_bits("input"),
         "OUT_LANE_BITS": core.lane_bits("output"),
         "IN_IM_LSB": core.lane("input").im_lsb,
         "OUT_IM_LSB": core.lane("output").im_lsb,
+        "USER_BITS": core.user_bits,
         "PAGES": core.pages,
         "PAGE_BITS": index_bits(core.pages),
+        "BUFFER_DEPTH": core.buffer_depth,
         "FIFO_DEPTH": core.fifo_depth,
     }
 
@@ -76,7 +85,7 @@ def lane_masks(core: Core, positions: Iterable[int]) -> Table:
     masks = [0] * core.lanes
     for position in positions:
         masks[int(position) % core.lanes] |= 1 << int(position) // core.lanes
-    return Table(1 << index_bits(core.beats), tuple(masks))
+    return Table(1 << core.beat_bits, tuple(masks))
 
 
 def _bits_to_int(bits: Sequence[int]) -> int:
@@ -84,21 +93,74 @@ def _bits_to_int(bits: Sequence[int]) -> int:
 
 
 def _pilots(core: Core) -> Constants:
-    pattern, size = core.plan.pattern, gold.STATE_BITS
+    pattern, size = core.plan.only_pattern, gold.STATE_BITS
     # The warm-up is linear, so each bit of the state behind it is the parity of some bits of c_init.
     responses = gold.m_sequence([1 << bit for bit in range(size)], gold.X2_FEEDBACK, size)
     return {
-        "PILOTS": pattern.count,
-        "PER_GROUP": pattern.per_group,
+        "PILOTS": core.plan.taps["pilot"].length,
+        "PER_GROUP": pattern.per_group if pattern else core.plan.summed_pilots,
         "SUMMED_PILOTS": core.plan.summed_pilots,
-        "PILOT_MASKS": lane_masks(core, pattern.indices),
-        "GROUP_END_MASKS": lane_masks(core, core.group_ends),
+        "PILOT_MASKS": lane_masks(core, pattern.indices if pattern else ()),
+        "GROUP_END_MASKS": lane_masks(core, core.group_ends if pattern else ()),
         "SYMBOLS_PER_SLOT": ptrs.SYMBOLS_PER_SLOT,
-        "SLOTS_PER_FRAME": ptrs.SLOTS_PER_FRAME,
+        "SLOTS_PER_FRAME": core.plan.grants.slots_per_frame if core.plan.grants else ptrs.SLOTS_PER_FRAME,
         "MAX_N_ID": ptrs.MAX_N_ID,
         "GOLD_X1_START": Table(size, (_bits_to_int(gold.m_sequence(1, gold.X1_FEEDBACK, size).tolist()),)),
         "GOLD_X2_JUMP": Table(size, tuple(_bits_to_int(row) for row in responses.T.tolist())),
     }
+
+
+def _by_index(bits: int, entries: Iterable[int]) -> Table:
+    """Padded to a power of two, so that every index has an entry."""
+    listed = tuple(entries)
+    return Table(bits, listed + (0,) * ((1 << index_bits(len(listed))) - len(listed)))
+
+
+def _grants(core: Core) -> Constants:
+    plan, size = core.plan.grants, core.plan.taps["input"].length
+    sizes = [SUBCARRIERS * count for count in plan.prb_counts] if plan else [size]
+    constants: Constants = {
+        "GRANTS": int(plan is not None),
+        "MAX_PRBS": plan.prb_counts[-1] if plan else 0,
+        "MODULATION_MASK": sum(1 << code for code in plan.modulations) if plan else 0,
+        "MODULATION_RANKS": Table(
+            2, tuple(sum(n < code for n in plan.modulations) if plan else 0 for code in range(4))
+        ),
+        "TERMINALS": plan.terminals if plan else 1,
+        "LEAST_CYCLES": core.least_cycles,
+        "PAGE_SLACK": core.page_slack,
+        "BUFFER_SLACK": core.buffer_slack,
+        "SOURCE_OWN": OWN,
+        "SOURCE_HELD": HELD,
+        "SOURCE_STALE": STALE,
+        "PATTERNS": len(PATTERNS),
+        "PATTERN_GROUPS": _by_index(4, (groups for groups, _ in PATTERNS)),
+        "PATTERN_PER_GROUP": _by_index(4, (per_group for _, per_group in PATTERNS)),
+        "PATTERN_LEAST_PRBS": _by_index(4, map(least_prbs, range(len(PATTERNS)))),
+        "PATTERN_FIRST_ROWS": _by_index(
+            8, (max(n - 1, 0) * plan.knots.rows if plan else 0 for n in range(len(PATTERNS)))
+        ),
+        "SIZE_COUNT": len(sizes),
+        "SIZES": _by_index(16, sizes),
+        "SIZE_WRAPS": _by_index(16, plan.wraps if plan else [core.plan.refine.wrap or size]),
+        "SIZE_STEPS": _by_index(32, map(plan.step, sizes) if plan else [0]),
+        "SIZE_CLASSES": _by_index(2, map(size_class, plan.prb_counts) if plan else [0]),
+        "SEGMENTS": SEGMENTS,
+        "KNOT_LEAD": plan.knots.lead if plan else 0,
+        "POSITION_FRAC": POSITION_FRAC,
+        "FRACTION_BITS": plan.fraction_bits if plan else 2,
+    }
+    for field in USER_FIELDS:
+        constants |= {f"USER_{field.name}_LSB": field.lsb, f"USER_{field.name}_BITS": field.bits}
+    # The word that goes with a packet through the core: what is left of tuser behind the pilot sequence.
+    lsb, terminal_bits = 0, index_bits(plan.terminals if plan else 1)
+    for name, bits in (
+        *(("SIZE", index_bits(len(sizes))), ("PATTERN", 3), ("MODULATION", 2)),
+        *(("SOURCE", 2), ("FIRST", 1), ("TERMINAL", terminal_bits)),
+    ):
+        constants |= {f"PACKET_{name}_LSB": lsb, f"PACKET_{name}_BITS": bits}
+        lsb += bits
+    return constants | {"PACKET_BITS": lsb}
 
 
 def _filter(core: Core) -> Constants:
@@ -106,7 +168,7 @@ def _filter(core: Core) -> Constants:
     return {
         "FILTER_INPUTS": plan.taps["group"].length,
         "FILTER_TAPS": layout.columns,
-        "FILTER_ROWS": layout.rows,
+        "FILTER_ROWS": plan.taps["estimate"].length,
         "ROW_STEP": plan.row_step,
         "ROW_STEP_LOG2": levels(plan.row_step),
         "ROWS_PER_BEAT": core.rows_per_beat,
@@ -153,6 +215,13 @@ def _refinement(core: Core) -> Constants:
         "REFINE_ERROR_BITS": plan.error.bits,
         "REFINE_STAGES": plan.stages,
         "REFINE_STAGE_COUNT_BITS": STAGE_COUNT_BITS,
+        "REFINE_GAIN_BITS": GAIN_BITS,
+        "REFINE_WINDOW_BITS": plan.window_bits,
+        "REFINE_KINDS": plan.kinds,
+        "REFINE_KIND_BITS": index_bits(plan.kinds),
+        "REFINE_TABLE_COUNT": (tables := plan.table_words >> 2 * plan.cell_bits),
+        "REFINE_TABLE_BITS": index_bits(tables),
+        "REFINE_TABLE_OF_START": Table(1, TABLE_OF_START),
         "REFINE_CORRECTION_BITS": plan.correction.bits,
         "REFINE_CORRECTION_FRAC": plan.correction.frac,
     }
@@ -171,14 +240,17 @@ def _weak(core: Core) -> Constants:
 
 def _latencies(core: Core) -> Constants:
     totals = {"store": core.store_latency, "phase": core.phase_latency, "result": core.result_latency}
-    totals |= core.pass_latencies
+    totals |= core.pass_latencies | {"header": core.header_latency}
+    # The HDL names the blocks of both kinds of core.
+    totals |= {name: 0 for name in ("phase_interp", "phase_hold", "knot_interp") if name not in core.latencies}
     return {"LATENCY": core.latency, **{f"{name.upper()}_LATENCY": n for name, n in (core.latencies | totals).items()}}
 
 
 def layout_id(plan: Plan) -> int:
     """Equal for two cores whose filter images can be exchanged."""
     shape = (plan.summed_pilots, plan.row_coefs, plan.row_step, plan.coef.bits, plan.banks)
-    return zlib.crc32(repr((plan.pattern.dft_size, plan.pattern.indices, *shape)).encode()) >> 1
+    rows = (plan.rom_rows, plan.grants.knots.lead) if plan.grants else (plan.pattern.dft_size, plan.pattern.indices)
+    return zlib.crc32(repr((*rows, *shape)).encode()) >> 1
 
 
 def _registers(core: Core) -> Constants:
@@ -186,7 +258,7 @@ def _registers(core: Core) -> Constants:
     constants: Constants = {
         "ADDRESS_BITS": ADDRESS_BITS,
         "LAYOUT_ID": layout_id(plan),
-        "SEQUENCE_RESET": sequence_word(0, plan.pattern.n_id, plan.pattern.rnti),
+        "SEQUENCE_RESET": 0 if plan.grants else sequence_word(0, plan.pattern.n_id, plan.pattern.rnti),
         "DECISION_SCALE_RESET": plan.refine.scale,
     }
     for name, register in REGISTERS.items():

@@ -10,8 +10,11 @@ from pntrack.config import Config
 from pntrack.config.fixed import DEFAULT_PREFIX, Packing
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.formats import levels
+from pntrack.fixed.plan.formats import index_bits, levels
+from pntrack.fixed.plan.refine import GAIN_BITS
 from pntrack.hardware.lane import Lane
+from pntrack.hardware.user_word import USER_BITS
+from pntrack.nr.grant import PATTERNS, SUBCARRIERS, least_prbs, pilot_pattern
 
 MAX_ROW_COEFS = 256
 STREAM_LATENCY = 5
@@ -33,13 +36,13 @@ class Core:
         rtl = config.rtl
         core = cls(Plan.of(config), rtl.lanes, rtl.reloadable, packing=rtl.packing, prefix=rtl.prefix)
         coefs = core.plan.row_coefs
-        if core.beats < 2:
+        if core.beats < 2 and not config.grants:
             raise InputError(f"rtl.lanes = {core.lanes} leaves one beat a symbol, and the core needs two; lower it")
         if coefs > MAX_ROW_COEFS:
             raise InputError(
                 f"fixed.taps gives rows of {coefs} taps, and the core takes {MAX_ROW_COEFS} at most; lower it"
             )
-        if (burst := int(np.bincount(core.group_ends // core.lanes).max())) > coefs:
+        if (burst := core.burst) > coefs:
             raise InputError(
                 f"with rtl.lanes = {core.lanes}, one beat brings {burst} filter inputs, but the core stores one per "
                 f"tap and clock; raise fixed.taps to {burst} or lower rtl.lanes"
@@ -48,8 +51,28 @@ class Core:
 
     @property
     def beats(self) -> int:
-        """Per symbol. Each symbol starts in lane 0 of a new beat."""
-        return -(-self.plan.pattern.dft_size // self.lanes)
+        """Per symbol; with grants, of the largest. Each symbol starts in lane 0 of a new beat."""
+        return -(-self.plan.taps["input"].length // self.lanes)
+
+    @property
+    def beat_bits(self) -> int:
+        """With grants a row of the ROM takes the place of the beat in the filter's request, so it must fit too."""
+        return index_bits(max(self.beats, self.plan.rom_rows if self.plan.grants else 0))
+
+    @property
+    def least_cycles(self) -> int:
+        """That a packet takes. With grants, the rows of Z are computed one a cycle, however few its beats."""
+        return self.plan.grants.knots.rows if self.plan.grants else self.beats
+
+    @property
+    def burst(self) -> int:
+        """The most inputs of the filter that one beat completes."""
+        if not self.plan.grants:
+            return int(np.bincount(self.group_ends // self.lanes).max())
+        counts = self.plan.grants.prb_counts
+        patterns = (pilot_pattern(n, code) for code in range(1, len(PATTERNS)) for n in counts if n >= least_prbs(code))
+        ends = (one.positions[one.per_group - 1 :: one.per_group] for one in patterns)
+        return max(int(np.bincount(places // self.lanes).max()) for places in ends)
 
     @property
     def group_ends(self) -> NDArray[np.intp]:
@@ -58,11 +81,15 @@ class Core:
 
     @property
     def rows_per_beat(self) -> int:
-        return max(1, self.lanes // self.plan.row_step)
+        return 1 if self.plan.grants else max(1, self.lanes // self.plan.row_step)
 
     @property
     def beats_per_row(self) -> int:
         return max(1, self.plan.row_step // self.lanes)
+
+    @property
+    def user_bits(self) -> int:
+        return USER_BITS if self.plan.grants else index_bits(self.plan.banks)
 
     def lane(self, tap: str) -> Lane:
         """A lane of tdata, for `input` or `output`."""
@@ -74,15 +101,17 @@ class Core:
     @property
     def latencies(self) -> dict[str, int]:
         """Cycles through each block."""
-        plan = self.plan
+        plan, interp = self.plan, {"phase_interp": self.beats_per_row + 3 if self.plan.row_step > 1 else 0}
+        if plan.grants:
+            interp = {"phase_hold": 1, "knot_interp": self.least_cycles + levels(plan.grants.fraction_bits) + 5}
         return {
-            "pilot_sequence": 4,
+            "pilot_sequence": 7 if plan.grants else 4,
             "pilot_demod": 2,
             "group_sum": levels(plan.summed_pilots),
             "pilot_store": 2,
             "z_filter": 10 + levels(plan.row_coefs),
             "cordic_arg": plan.arg.latency,
-            "phase_interp": self.beats_per_row + 3 if plan.row_step > 1 else 0,
+            **interp,
             "cordic_rotate": plan.rotate.latency,
             "gain": plan.gain.latency,
             "refine": plan.refine.passes * sum(self.pass_latencies.values()),
@@ -92,7 +121,8 @@ class Core:
     def pass_latencies(self) -> dict[str, int]:
         """Cycles through each part of a refinement pass. A stage of the window waits for its later side."""
         window = sum(-(-(1 << stage) // self.lanes) + 2 for stage in range(self.plan.refine.stages))
-        return {"refine_error": 5, "refine_window": window, "refine_rotate": 5}
+        gain = levels(GAIN_BITS) if self.plan.grants else 0
+        return {"refine_error": 5, "refine_window": gain + window, "refine_rotate": 5}
 
     @property
     def store_latency(self) -> int:
@@ -102,7 +132,8 @@ class Core:
     @property
     def phase_latency(self) -> int:
         """From the request for a beat to its phases."""
-        return sum(self.latencies[name] for name in ("z_filter", "cordic_arg", "phase_interp"))
+        blocks = ("z_filter", "cordic_arg", "phase_interp", "phase_hold", "knot_interp")
+        return sum(self.latencies.get(name, 0) for name in blocks)
 
     @property
     def result_latency(self) -> int:
@@ -110,14 +141,44 @@ class Core:
         return sum(self.latencies.values()) - self.store_latency
 
     @property
+    def header_latency(self) -> int:
+        """With grants, tuser is decoded ahead of the framer."""
+        return 3 if self.plan.grants else 0
+
+    @property
     def latency(self) -> int:
-        """From a symbol's first beat in to its first beat out, when neither side pauses."""
-        return self.beats + self.store_latency + self.result_latency + STREAM_LATENCY
+        """From a symbol's first beat in to its first beat out, when neither side pauses. With grants, of every size."""
+        return self.header_latency + self.beats + self.store_latency + self.result_latency + STREAM_LATENCY
 
     @property
     def pages(self) -> int:
         """Symbols that the buffers hold: one being written, and those that wait for their phases or are being read."""
+        if self.plan.grants:
+            return 2 + self.page_slack + -(-self._buffered_cycles // self.least_cycles)
         return 2 + -(-(self.store_latency + self.phase_latency) // self.beats)
+
+    @property
+    def buffer_depth(self) -> int:
+        """In beats. With grants, packets lie end to end, and tready falls while `buffer_slack` beats are still free.
+
+        It rises as late as it falls. A second slack keeps that from costing cycles at the output.
+        """
+        return self._buffered_cycles + 2 * (self.buffer_slack + 1) if self.plan.grants else self.pages * self.beats
+
+    @property
+    def page_slack(self) -> int:
+        """With grants: the packets that can still be completed before the count of pages has reached tready."""
+        return -(-(self.header_latency + 1) // -(-SUBCARRIERS // self.lanes)) if self.plan.grants else 0
+
+    @property
+    def buffer_slack(self) -> int:
+        """The beats that can still come in before the buffer's fill has reached tready."""
+        return self.header_latency + 4
+
+    @property
+    def _buffered_cycles(self) -> int:
+        """For which a beat stays in the buffer, when neither side pauses."""
+        return self.beats + self.store_latency + self.phase_latency
 
     @property
     def fifo_depth(self) -> int:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from pntrack.fixed.plan.formats import index_bits
 from pntrack.hardware.core import Core
 from pntrack.hardware.registers import ADDRESS_BITS
 
@@ -27,7 +26,7 @@ def core_ports(core: Core) -> list[Port]:
     return [
         Port("clk_i", True),
         Port("rst_i", True),
-        *_channel("s_axis_t", True, data=in_bits, keep=in_bits // 8, user=index_bits(core.plan.banks), last=None),
+        *_channel("s_axis_t", True, data=in_bits, keep=in_bits // 8, user=core.user_bits, last=None),
         *_channel("m_axis_t", False, data=out_bits, keep=out_bits // 8, last=None),
         Port("framing_error_o", False),
         *_channel("s_axil_aw", True, addr=ADDRESS_BITS),

@@ -35,8 +35,8 @@ REGISTERS = {
     "SEQUENCE": Register(
         0x04,
         "rw",
-        "The pilot sequence of the next symbol to begin; the core counts on from there. A read gives what was last "
-        "written. A value out of range is refused.",
+        "Only without grants. The pilot sequence of the next symbol to begin; the core counts on from there. A read "
+        "gives what was last written. A value out of range is refused.",
         (
             Field("SLOT", 0, 10, "slot in the frame, 0 to 639"),
             Field("SYMBOL", 12, 4, "symbol in the slot, 0 to 13"),
@@ -65,6 +65,7 @@ REGISTERS = {
         "Counts symbols that were not tracked: the estimate was too weak for the pilots' level, as with a wrong pilot "
         "sequence, an empty ROM or no signal.",
     ),
+    "BAD_GRANT": Register(0x30, "r", "Only with grants. Counts packets whose tuser was illegal; they are dropped."),
     "FILTER_BEGIN": Register(0x40, "w", "Any write starts a new load of the spare bank."),
     "FILTER_DATA": Register(0x44, "w", "The next word of the load. A word too many is refused."),
     "FILTER_COMMIT": Register(

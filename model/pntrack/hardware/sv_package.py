@@ -4,7 +4,6 @@ from pathlib import Path
 
 from pntrack.config.fixed import DEFAULT_PREFIX
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.refine import STAGE_COUNT_BITS
 from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constants import Table, core_constants
 from pntrack.hardware.core import Core
@@ -46,7 +45,7 @@ def memory_shapes(plan: Plan) -> dict[str, tuple[int, int]]:
     shapes = {ROM_FILE: (layout.word_bits, plan.banks * layout.bank_rows)}
     if refinement.passes:
         shapes[TABLE_FILE] = (refinement.passes * refinement.error.bits, refinement.table_words)
-        shapes[WINDOW_FILE] = (STAGE_COUNT_BITS, refinement.passes)
+        shapes[WINDOW_FILE] = (refinement.window_bits, refinement.passes * refinement.kinds)
     return shapes
 
 
@@ -54,7 +53,7 @@ def memory_texts(plan: Plan, rom: Rom, prefix: str = DEFAULT_PREFIX) -> dict[str
     """Each file of `memory_shapes`: one word a line in hex, for $readmemh. A prefix adds a copy under its own name."""
     images = {ROM_FILE: rom.words(RomLayout.of(plan))}
     if rom.refine:
-        images |= {TABLE_FILE: rom.refine.table_words(plan.refine), WINDOW_FILE: rom.refine.stages.tolist()}
+        images |= {TABLE_FILE: rom.refine.table_words(plan.refine), WINDOW_FILE: rom.refine.window_words()}
     texts = {
         name: "".join(f"{word:0{-(-bits // 4)}x}\n" for word in images[name])
         for name, (bits, _) in memory_shapes(plan).items()

@@ -10,7 +10,7 @@ from typing import Any
 from pntrack.config import Config
 from pntrack.config.idle import idle_keys, warn_idle
 from pntrack.config.phase_noise import MODELS, SIDES, TABLE_OPTIONS, model_named
-from pntrack.config.root import known_keys, with_changes
+from pntrack.config.root import known_keys, unnumbered, with_changes
 from pntrack.config.section import Section, alternatives
 from pntrack.errors import InputError, suggest, warn
 from pntrack.io.loose_toml import dotted_key, flatten, parse_value, read_entries, to_toml
@@ -70,7 +70,7 @@ def read_settings(source: str | Path, overrides: Iterable[str] = ()) -> Settings
         raise InputError(f"source = {excerpt(repr(source))}; give the path of a TOML file or the name of a preset")
     name = os.fsdecode(source)
     path = _find(name)
-    entries = read_entries(path, known_keys())
+    entries = read_entries(path, known_keys(), "grants")
     places = {key: f"{name}, line {entry.line}" for key, entry in entries.items()}
     values = {key: typed_value(key, entry.value, places[key]) for key, entry in entries.items()}
     changes = parse_overrides(overrides)
@@ -123,6 +123,7 @@ def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
             typed = typed_value(name, item, "--set")
             if name in changes and changes[name] != typed:
                 warn(f"--set {name}={changes[name]} has no effect, since a later one sets it to {typed}")
+            changes.pop(name, None)
             changes[name] = typed
     return changes
 
@@ -139,7 +140,7 @@ def _find(source: str) -> Path:
 def _allowed(key: str) -> list[Any]:
     """The types and literal values of a dotted key; nothing if it is unknown."""
     allowed: list[Any] = [Config]
-    for name in key.split("."):
+    for name in unnumbered(key).split("."):
         sections = [kind for kind in allowed if isinstance(kind, type) and issubclass(kind, Section)]
         field = sections[0].model_fields.get(name) if sections else None
         allowed = alternatives(field.annotation) if field else []
@@ -148,6 +149,10 @@ def _allowed(key: str) -> list[Any]:
 
 def typed_value(key: str, value: Any, place: str) -> Any:
     """Text becomes a number where the key wants one, and a number becomes text where it wants only that."""
+    if key == "grants" and isinstance(value, list):
+        return [typed_value(f"{key}.{number}", grant, place) for number, grant in enumerate(value)]
+    if key.startswith("grants.") and isinstance(value, Mapping):
+        return {dotted_key(name): typed_value(f"{key}.{dotted_key(name)}", item, place) for name, item in value.items()}
     allowed = _allowed(key)
     numeric = any(kind in (int, float) or type(kind) is int for kind in allowed)
     if str in allowed and not numeric:
@@ -226,6 +231,8 @@ def _placed(message: str, places: Mapping[str, str], source: str) -> str:
     option = rf"(phase_noise\.[tr]x)\.({'|'.join(TABLE_OPTIONS)})\b"
     message = re.sub(option, lambda key: key[0] if key[0] in places else f"{key[1]}_{key[2]}", message)
     for word in re.findall(r"[a-z_][\w.]*\w", message):
-        if place := places.get(word):
+        # A grant's key may have been set for all grants, or not at all; then its grant's place has to do.
+        spellings = (word, unnumbered(word), word.rpartition(".")[0], "grants") if word != unnumbered(word) else (word,)
+        if place := next(filter(None, map(places.get, spellings)), None):
             return f"{place}: {message}"
     return f"{source}: {message}"

@@ -37,8 +37,9 @@ class Entry:
 
 
 def dotted_key(text: str) -> str:
-    """`link.snr_db` from `Link."SNR-dB"`."""
-    return ".".join(re.sub(r"[\s-]+", "_", part.strip().strip("\"'")) for part in plain(text).lower().split("."))
+    """`link.snr_db` from `Link."SNR-dB"`, and `grants.0.prbs` from `grants[0].prbs`."""
+    parts = re.sub(r"\[(\d+)\]", r".\1", plain(text).lower()).split(".")
+    return ".".join(re.sub(r"[\s-]+", "_", part.strip().strip("\"'")) for part in parts)
 
 
 def _strict(text: str) -> Any:
@@ -116,11 +117,14 @@ def _check_title(place: str, line: str, keys: Collection[str]) -> None:
         warn(f"{place}: {excerpt(line)} is taken for a title and sets nothing; write key = value, or put # before it")
 
 
-def read_entries(path: Path, keys: Collection[str]) -> dict[str, Entry]:
-    """Every dotted key of a file. A line on top is a title, unless it looks like a setting of one of the `keys`."""
+def read_entries(path: Path, keys: Collection[str], listed: str) -> dict[str, Entry]:
+    """Every dotted key of a file. A line on top is a title, unless it looks like a setting of one of the `keys`.
+
+    The section `listed` is a list of tables, whose keys get their table's number: `listed`.0.key.
+    """
     names = {part for key in keys for part in key.split(".")}
     entries: dict[str, Entry] = {}
-    section, title = "", None
+    section, title, tables = "", None, 0
     lines = read_lines(path, MAX_BYTES, verbatim=True)
     for number, typed in lines:
         line = plain(typed).strip()
@@ -133,8 +137,21 @@ def read_entries(path: Path, keys: Collection[str]) -> dict[str, Entry]:
             *keys,
         }:
             warn(f"{path}, line {number}: {second[1]} stands in a comment and sets nothing; give each key its own line")
-        if header := re.fullmatch(rf"\[\s*({_NAME})\][\s,;]*(?:(?:[#;%]|//).*)?", line):
-            section = dotted_key(header[1]) + "."
+        header = re.fullmatch(rf"\[\s*(\[)?\s*({_NAME})(?(1)\]\s*)\][\s,;]*(?:(?:[#;%]|//).*)?", line)
+        if header and (header[1] or dotted_key(header[2]) == listed):
+            if not header[1] or dotted_key(header[2]) != listed:
+                raise InputError(
+                    f"{path}, line {number}: {excerpt(line)}: write [[{listed}]] above each of the {listed}, "
+                    "and single brackets around every other section"
+                )
+            section, tables = f"{listed}.{tables}.", tables + 1
+            if listed in entries:
+                raise InputError(
+                    f"{path}, line {number}: line {entries[listed].line} gives all {listed}; keep one form"
+                )
+            entries[section[:-1]] = Entry({}, number)
+        elif header:
+            section = dotted_key(header[2]) + "."
             if section.partition(".")[0] not in names:
                 entries.setdefault(section[:-1], Entry({}, number))
         elif "=" in line and re.fullmatch(_NAME, key):
@@ -149,7 +166,7 @@ def read_entries(path: Path, keys: Collection[str]) -> dict[str, Entry]:
         elif entries or section or re.search(r"[=\[\]{}]", line) or re.split(r"\W", line.lower())[0] in names:
             raise problem
         else:
-            _check_title(f"{path}, line {number}", line, keys)
+            _check_title(f"{path}, line {number}", line, [key for key in keys if not key.startswith(f"{listed}.")])
             title = title or problem
     if title and not entries:
         raise title
@@ -175,11 +192,14 @@ def _escape(char: str) -> str:
 
 def to_toml(data: Mapping[str, Any], remarks: Mapping[str, str], section: str = "") -> str:
     """Strict TOML in ASCII. `remarks` are comments for the first line of a dotted key."""
-    tables = {key: value for key, value in data.items() if isinstance(value, Mapping)}
-    text = ""
+    text, inner = "", ""
     for key, value in data.items():
-        if key not in tables:
+        if isinstance(value, Mapping):
+            inner += to_toml(value, remarks, f"{section}{key}.")
+        elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+            inner += "".join(f"\n[[{section}{key}]]\n{to_toml(table, {})}" for table in value)
+        else:
             remark = f"  {remarks[section + key]}" if section + key in remarks else ""
             text += f"{key} = {_literal(value)}\n".replace("\n", f"{remark}\n", 1)
     header = f"\n[{section[:-1]}]\n" if section and text else ""
-    return header + text + "".join(to_toml(table, remarks, f"{section}{key}.") for key, table in tables.items())
+    return header + text + inner

@@ -1,5 +1,6 @@
 """The coded link: transport blocks through LDPC, scrambling and the channel, and back from any tracker's output."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,11 +15,17 @@ from pntrack.link.demapper import Demapper
 from pntrack.link.simulate import Batch, simulate
 from pntrack.nr import gold, ldpc, qam
 from pntrack.nr.ldpc.layout import layout
+from pntrack.nr.packets import Ragged, Rows, Shape
 
 CALIBRATION_STREAM = 0xCA11B
 """The noise on which demappers are fitted. No error is ever counted on it."""
 CALIBRATION_SYMBOLS = 280
+CALIBRATION_GRANTS = 40
+"""Of each allocation, at least."""
 PAYLOAD_SALT = 0xC0DED
+
+Soft = Demapper | dict[Shape, Demapper]
+"""With grants, each shape of packet has its own demapper."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,59 +33,139 @@ class CodedBatch:
     config: Config
     batch: Batch
     payload: NDArray[np.uint8]
-    """(blocks, bits of a transport block)."""
+    """(blocks, bits of a transport block). With grants, a block that is shorter than the longest ends in zeros."""
 
-    def block_errors(self, derotated: NDArray[np.complexfloating], soft: Demapper) -> NDArray[np.bool_]:
+    def block_errors(self, derotated: NDArray[np.complexfloating], soft: Soft) -> NDArray[np.bool_]:
         """For each transport block, whether it fails a CRC or comes out wrong, given a tracker's output."""
-        config, (blocks, size) = self.config, self.payload.shape
-        llr = soft.llr(derotated.take(config.pattern.data_positions, axis=1)).reshape(blocks, -1)
-        llr *= 1 - 2 * _scrambler(config).astype(np.float32)
-        code = config.code
-        decoded = ldpc.decode(llr, rate=code.rate, qm=config.link.qm, payload=size, iterations=code.iterations)
-        return ~decoded.crc_ok | (decoded.bits != self.payload).any(axis=1)
+        return self.decoding_errors(soft_bits(self.batch, derotated, soft))
+
+    def decoding_errors(self, llr: NDArray[np.float32]) -> NDArray[np.bool_]:
+        """The same, given the flat soft bits of the data samples, which are still scrambled."""
+        code, wrong = self.config.code, np.empty(len(self.payload), np.bool_)
+        codings, bits = _codings(self.config, self.batch.first_symbol, len(self.payload))
+        for coding, rows in codings:
+            soft = bits.take(llr, rows)
+            soft *= 1 - 2 * _scrambler(coding).astype(np.float32)
+            decoded = ldpc.decode(
+                soft, rate=code.rate, qm=coding.qm, payload=coding.payload, iterations=code.iterations
+            )
+            wrong[rows] = ~decoded.crc_ok | (decoded.bits != self.payload[rows, : coding.payload]).any(axis=1)
+        return wrong
 
 
-def block_size(config: Config) -> tuple[int, int]:
-    """The bits of a transport block before and after coding. Raises InputError where no code fits."""
-    length = len(config.pattern.data_positions) * config.link.qm * config.code.block_symbols
-    payload = ldpc.transport_block_size(length, config.code.rate)
-    plan = layout(payload, config.code.rate, config.link.qm, length)
-    if (needed := plan.blocks * plan.block_bits) >= length:
-        raise InputError(
-            f"a transport block takes {needed} bits with its CRC, which leaves no parity in the {length} bits sent; "
-            "lower code.rate, or raise code.block_symbols or link.dft_size"
-        )
-    return payload, length
+@dataclass(frozen=True)
+class _Coding:
+    """Transport blocks that are coded alike."""
+
+    payload: int
+    length: int
+    qm: int
+    scrambling_seed: int
+
+
+def block_size(config: Config, number: int = 0) -> tuple[int, int]:
+    """The bits of a transport block before and after coding; with grants, of that grant's.
+
+    Raises InputError where no code fits.
+    """
+    coding = _coding(config, number)
+    return coding.payload, coding.length
 
 
 def simulate_coded(config: Config, blocks: int, *, first_symbol: int = 0, stream: int = 0) -> CodedBatch:
-    """Random transport blocks of `code.block_symbols` symbols each, on the noise that `simulate` gives."""
-    size, length = block_size(config)
+    """Random transport blocks of `code.block_symbols` symbols each, on the noise that `simulate` gives.
+
+    With grants, each is one grant, and `first_symbol` is the first of a grant.
+    """
+    codings, bits = _codings(config, first_symbol, blocks)
     rng = np.random.default_rng([config.seed, PAYLOAD_SALT, stream, first_symbol])
-    payload = np.unpackbits(rng.integers(256, size=(blocks, size // 8), dtype=np.uint8), axis=1)
-    bits = ldpc.encode(payload, rate=config.code.rate, qm=config.link.qm, length=length) ^ _scrambler(config)
-    symbols = blocks * config.code.block_symbols
-    labels = qam.to_labels(bits.reshape(symbols, -1), config.link.qm)
+    longest = max(coding.payload for coding, _ in codings)
+    payload = np.unpackbits(rng.integers(256, size=(blocks, longest // 8), dtype=np.uint8), axis=1)
+    samples = bits.lengths.copy()
+    for coding, rows in codings:
+        samples[rows] //= coding.qm
+    data = Ragged(samples)
+    labels: NDArray[np.uint8] = np.empty(data.total, np.uint8)
+    for coding, rows in codings:
+        payload[rows, coding.payload :] = 0
+        sent = ldpc.encode(payload[rows, : coding.payload], rate=config.code.rate, qm=coding.qm, length=coding.length)
+        data.put(labels, rows, qam.to_labels(sent ^ _scrambler(coding), coding.qm))
+    if config.grants:
+        symbols = config.schedule.first_symbol(config.schedule.number(first_symbol) + blocks) - first_symbol
+    else:
+        labels = labels.reshape(symbols := blocks * config.code.block_symbols, -1)
     batch = simulate(config, symbols, first_symbol=first_symbol, stream=stream, labels=labels)
     return CodedBatch(config, batch, payload)
 
 
-def calibrate(config: Config, receive: Callable[[Batch], NDArray[np.complexfloating]]) -> Demapper:
+def soft_bits(batch: Batch, derotated: NDArray[np.complexfloating], soft: Soft) -> NDArray[np.float32]:
+    """log(P(0) / P(1)) of the bits of a batch's data samples, flat and in the order sent."""
+    data, packets = derotated.take(batch.data_positions, axis=-1), batch.packets
+    if isinstance(soft, Demapper):
+        return soft.llr(data).ravel()
+    assert packets is not None
+    llr = np.empty(packets.bits.total, np.float32)
+    for shape, rows in packets.shapes():
+        packets.bits.put(llr, rows, soft[shape].llr(packets.data.take(data, rows)))
+    return llr
+
+
+def calibrate(config: Config, receive: Callable[[Batch], NDArray[np.complexfloating]]) -> Soft:
     """The demapper for a receiver, which maps a batch to derotated samples at one SNR.
 
     It is fitted to a training run on separate noise, by the same rule for every receiver.
     """
-    batch, data = _calibration_batch(config.replace({"link.snr_db": 0})), config.pattern.data_positions
+    batch = _calibration_batch(config.replace({"link.snr_db": 0}))
     fit = demapper.fit if config.code.demapper == "phase-aware" else demapper.fit_white
-    return fit(receive(batch).take(data, axis=1), batch.sent.take(data, axis=1), config.link.qm)
+    data, sent = (samples.take(batch.data_positions, axis=-1) for samples in (receive(batch), batch.sent))
+    if (packets := batch.packets) is None:
+        return fit(data, sent, config.link.qm)
+    take = packets.data.take
+    return {shape: fit(take(data, rows), take(sent, rows), shape.allocation.qm) for shape, rows in packets.shapes()}
 
 
 @lru_cache(maxsize=1)
 def _calibration_batch(config: Config) -> Batch:
-    return simulate(config, CALIBRATION_SYMBOLS, stream=CALIBRATION_STREAM)
+    symbols = CALIBRATION_SYMBOLS
+    if config.grants:
+        schedule = config.schedule
+        rarest = min(Counter(grant.allocation for grant in schedule.grants).values())
+        symbols = -(-CALIBRATION_GRANTS // rarest) * schedule.round_symbols
+    return simulate(config, symbols, stream=CALIBRATION_STREAM)
 
 
-@lru_cache(maxsize=4)
-def _scrambler(config: Config) -> NDArray[np.uint8]:
-    """TS 38.211 6.3.1.1, with the pilots' identity as the data's."""
-    return gold.sequence(config.pilots.rnti * 2**15 + config.pilots.n_id, block_size(config)[1])
+def _codings(config: Config, first_symbol: int, blocks: int) -> tuple[list[tuple[_Coding, Rows]], Ragged]:
+    """The blocks by their coding, and where their bits lie."""
+    first, kinds = 0, defaultdict[_Coding, list[int]](list)
+    if config.grants and config.schedule.first_symbol(first := config.schedule.number(first_symbol)) != first_symbol:
+        raise InputError(f"first_symbol = {first_symbol} lies inside a grant; a transport block starts with its grant")
+    turn, lengths = len(config.grants) or 1, np.empty(blocks, np.int64)
+    for block in range(min(blocks, turn)):
+        coding = _coding(config, first + block)
+        kinds[coding] += range(block, blocks, turn)
+        lengths[block::turn] = coding.length
+    return [(coding, np.array(rows, np.intp)) for coding, rows in kinds.items()], Ragged(lengths)
+
+
+def _coding(config: Config, number: int) -> _Coding:
+    """TS 38.211 6.3.1.1 seeds the scrambler, with the pilots' identity as the data's."""
+    if config.grants:
+        grant = config.schedule.grant(number)
+        samples, qm, seed = grant.data_samples, grant.allocation.qm, grant.rnti * 2**15 + grant.n_id
+        larger = f"grants.{number % len(config.grants)}.prbs or its length"
+    else:
+        samples, qm = len(config.pattern.data_positions) * config.code.block_symbols, config.link.qm
+        seed, larger = config.pilots.rnti * 2**15 + config.pilots.n_id, "code.block_symbols or link.dft_size"
+    payload = ldpc.transport_block_size(length := samples * qm, config.code.rate)
+    plan = layout(payload, config.code.rate, qm, length)
+    if (needed := plan.blocks * plan.block_bits) >= length:
+        raise InputError(
+            f"a transport block takes {needed} bits with its CRC, which leaves no parity in the {length} bits sent; "
+            f"lower code.rate, or raise {larger}"
+        )
+    return _Coding(payload, length, qm, seed)
+
+
+@lru_cache(maxsize=32)
+def _scrambler(coding: _Coding) -> NDArray[np.uint8]:
+    return gold.sequence(coding.scrambling_seed, coding.length)

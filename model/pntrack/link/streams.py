@@ -21,9 +21,16 @@ def stretch(
 ) -> NDArray[Any]:
     """Items start .. stop - 1 of the endless sequence named `key`, which `draw` makes `block` items at a time."""
     first = start // block
-    parts = []
-    for index in range(first, max(first + 1, -(-stop // block))):
-        # Words of a fixed width keep (1, 2**32) and (1, 0, 1) apart.
-        words = np.array([part % 2**64 for part in (*key, index)], dtype="<u8").view("<u4")
-        parts.append(draw(np.random.Generator(np.random.SFC64(words))))
+    parts = [draw(generator((*key, index))) for index in range(first, max(first + 1, -(-stop // block)))]
     return np.concatenate(parts)[start - first * block : stop - first * block]
+
+
+def generator(key: tuple[int, ...]) -> np.random.Generator:
+    # Words of a fixed width keep (1, 2**32) and (1, 0, 1) apart.
+    words = np.array([part % 2**64 for part in key], dtype="<u8").view("<u4")
+    return np.random.Generator(np.random.SFC64(words))
+
+
+def white_noise(rng: np.random.Generator, symbols: int, size: int) -> NDArray[np.complex128]:
+    """Of unit power."""
+    return (rng.standard_normal((symbols, 2 * size)) * np.sqrt(0.5)).view(np.complex128)

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
-from pntrack.link.coded import CodedBatch, block_size, simulate_coded
-from pntrack.link.demapper import Demapper
+from pntrack.link.coded import CodedBatch, Soft, block_size, simulate_coded
 from pntrack.link.simulate import Batch, simulate
 from pntrack.link.waveform import Samples
 from pntrack.nr import qam
@@ -84,7 +83,7 @@ class Stretch:
         """The wrong hard decisions in each symbol."""
         return qam.bit_errors(self._data(tracked), self.batch.labels, self.config.link.qm)
 
-    def block_errors(self, tracked: Samples, soft: Demapper, receiver: Config) -> NDArray[np.bool_]:
+    def block_errors(self, tracked: Samples, soft: Soft, receiver: Config) -> NDArray[np.bool_]:
         """Whether each transport block fails in the decoder of `receiver`."""
         assert self.payload is not None, "the stretch is not coded"
         return CodedBatch(receiver, self.batch, self.payload).block_errors(tracked, soft)

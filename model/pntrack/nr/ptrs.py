@@ -30,7 +30,9 @@ def group_positions(dft_size: int, groups: int, per_group: int) -> tuple[int, ..
     return positions
 
 
-def c_init(slot: ArrayLike, n_id: int, first_ptrs_symbol: int = 0) -> NDArray[np.int64]:
+def c_init(
+    slot: ArrayLike, n_id: int | NDArray[np.int64], first_ptrs_symbol: int | NDArray[np.int64] = 0
+) -> NDArray[np.int64]:
     """The seed of the slot's Gold sequence."""
     symbol = SYMBOLS_PER_SLOT * np.asarray(slot, dtype=np.int64) + first_ptrs_symbol
     return (2**17 * (symbol + 1) * (2 * n_id + 1) + 2 * n_id) % 2**31
@@ -58,11 +60,16 @@ class PilotPattern:
     def data_positions(self) -> NDArray[np.intp]:
         return np.setdiff1d(np.arange(self.dft_size), self.positions)
 
-    def slot_signs(self, seeds: ArrayLike) -> NDArray[np.int8]:
-        """The signs of the real and imaginary part of each pilot, for each c_init; shape (2, seeds, pilots)."""
+    def slot_signs(self, seeds: ArrayLike, rnti: ArrayLike | None = None) -> NDArray[np.int8]:
+        """The signs of the real and imaginary part of each pilot, for each c_init; shape (2, seeds, pilots).
+
+        `rnti` has one for each seed, and takes the place of the pattern's own.
+        """
         # The orthogonal covers are the rows of a Walsh matrix.
-        cover = np.bitwise_count(np.arange(self.count) & (self.rnti % self.per_group)) & 1
-        im = 1 - 2 * (gold.sequence(seeds, self.count) ^ cover).astype(np.int8)
+        row = np.asarray(self.rnti if rnti is None else rnti)[..., None] % self.per_group
+        cover = np.bitwise_count(np.arange(self.count) & row) & 1
+        distinct, which = np.unique(seeds, return_inverse=True)
+        im = 1 - 2 * (gold.sequence(distinct, self.count)[which] ^ cover).astype(np.int8)
         re = np.where(self.positions % 2, -im, im)
         return np.stack([re, im])
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
+from pntrack.config.grants import no_grants
 from pntrack.engines import FixedTracker, fixed_tracker
 from pntrack.fixed.plan.datapath import Trace
 from pntrack.link.simulate import Batch, simulate
@@ -35,6 +36,8 @@ class Probe:
 
     @classmethod
     def of(cls, config: Config) -> Self:
+        if config.grants:
+            raise no_grants("the study of word lengths")
         tracker, symbols = fixed_tracker(config), probe_symbols(config)
         batch = simulate(config, symbols)
         carrier = np.exp(1j * carrier_rad(config, symbols))

@@ -1,6 +1,7 @@
 import pytest
 
 from pntrack.config import Config
+from pntrack.config.grants import GrantKeys
 from pntrack.config.root import known_keys
 from pntrack.errors import InputError
 
@@ -16,8 +17,9 @@ def test_defaults_are_the_papers_link():
 def test_every_key_has_a_default_and_a_description():
     for key in known_keys():
         *sections, name = key.split(".")
-        field = type(getattr(Config(), sections[0]) if sections else Config()).model_fields[name]
-        assert field.description and not field.is_required(), key
+        section = getattr(Config(), sections[0]) if sections else Config()
+        field = (GrantKeys if sections == ["grants"] else type(section)).model_fields[name]
+        assert field.description and field.is_required() == (key == "grants.prbs"), key
 
 
 def test_a_configuration_is_frozen_and_a_copy_leaves_it_alone():

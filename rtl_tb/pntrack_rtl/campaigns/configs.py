@@ -8,6 +8,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from pntrack.config import Config
+from pntrack.config.grants import GRANT_KEYS
 from pntrack.config.section import alternatives
 from pntrack.errors import InputError
 from pntrack.hardware.core import Core
@@ -116,7 +117,7 @@ def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
         f"{section}.{key}": _value(rng, field)
         for section in HARDWARE_SECTIONS
         for key, field in type(getattr(Config(), section)).model_fields.items()
-        if field.annotation is not str
+        if field.annotation is not str and f"{section}.{key}" not in GRANT_KEYS
     }
     size = round(4 * (largest_dft / 4) ** rng.random() ** 0.7)
     if rng.random() < 0.5:

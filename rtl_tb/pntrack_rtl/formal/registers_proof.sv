@@ -21,7 +21,7 @@ module registers_proof (
   pnt_registers dut (
     .*, .decision_scale_o(), .load_begin_o(), .load_word_o(), .load_data_o(),
     .complete_i('0), .early_tlast_i('0), .missing_tlast_i('0), .bad_tkeep_i('0), .bad_bank_i('0),
-    .estimate_saturated_i('0), .output_saturated_i('0), .weak_estimate_i('0)
+    .estimate_saturated_i('0), .output_saturated_i('0), .weak_estimate_i('0), .bad_grant_i('0)
   );
 
   wire write = s_axil_awvalid && s_axil_awready, read = s_axil_arvalid && s_axil_arready;

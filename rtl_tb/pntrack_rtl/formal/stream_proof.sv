@@ -39,7 +39,9 @@ module stream_proof #(
   logic [pnt_pkg::PAGE_BITS-1:0] write_page_o, read_page_o;
   logic [pnt_pkg::BANK_BITS-1:0] read_bank_o;
   samples_t write_samples_o, read_samples_o, result_samples_i;
-  pnt_stream dut (.*);
+  pnt_stream dut (
+    .*, .write_user_o(), .write_packet_o(), .row_valid_o(), .row_last_o(), .row_o(), .read_packet_o(), .bad_grant_o()
+  );
 
   // The datapath. Bit k of a line is its signal k cycles ago.
   logic [RESULT:1] request_q;

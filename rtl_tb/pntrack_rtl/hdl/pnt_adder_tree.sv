@@ -18,7 +18,7 @@ module pnt_adder_tree #(
       logic signed [BITS-1:0] sum;
       if (level == 0) begin : g_term
         assign sum = terms_i[node*IN_BITS+:IN_BITS];
-      end else if ((2 * node + 1) << (level - 1) < TERMS) begin : g_pair
+      end else if (((2 * node + 1) << level) / 2 < TERMS) begin : g_pair
         always_ff @(posedge clk_i)
           sum <= BITS'(g_level[level-1].g_node[2*node].sum) + BITS'(g_level[level-1].g_node[2*node+1].sum);
       end else begin : g_odd

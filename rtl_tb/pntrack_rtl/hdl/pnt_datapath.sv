@@ -1,7 +1,9 @@
 // The tracked path, with no back-pressure and no feedback. Complex words are {Q, I}. Model: fixed/blocks/datapath.py.
 //
-// The write side takes beats as they come, and stores their pilots. The read side runs a stored symbol in BEATS
+// The write side takes beats as they come, and stores their pilots. The read side runs a stored symbol in
 // cycles in a row; each beat's samples must follow its request by PHASE_LATENCY, and its result by RESULT_LATENCY.
+// The rows of Z are requested with their beats. With grants a packet has its own number of beats and FILTER_ROWS rows,
+// and both requests start together.
 module pnt_datapath #(
   parameter ROM_FILE           = "rom.mem",
   parameter REFINE_TABLE_FILE  = "refine_table.mem",
@@ -17,10 +19,15 @@ module pnt_datapath #(
   input logic [         pnt_pkg::SEQUENCE_SLOT_BITS-1:0] slot_i,
   input logic [         pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id_i,
   input logic [         pnt_pkg::SEQUENCE_RNTI_BITS-1:0] rnti_i,
+  input logic [                                     3:0] ptrs_symbol_i,
+  input logic [                pnt_pkg::PACKET_BITS-1:0] write_packet_i,
 
   input  logic                                             read_valid_i,
   input  logic                                             read_last_i,
-  input  logic [                   pnt_pkg::BEAT_BITS-1:0] read_beat_i,
+  input  logic                                             row_valid_i,
+  input  logic                                             row_last_i,
+  input  logic [                   pnt_pkg::BEAT_BITS-1:0] row_i,
+  input  logic [                 pnt_pkg::PACKET_BITS-1:0] read_packet_i,
   input  logic [                   pnt_pkg::PAGE_BITS-1:0] read_page_i,
   input  logic [                   pnt_pkg::BANK_BITS-1:0] read_bank_i,
   input  logic [ pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] read_samples_i,
@@ -51,6 +58,11 @@ module pnt_datapath #(
   localparam int TO_PILOT = pnt_pkg::PILOT_SEQUENCE_LATENCY + pnt_pkg::PILOT_DEMOD_LATENCY;
   localparam int TO_STORE = TO_PILOT + pnt_pkg::GROUP_SUM_LATENCY - 1;
   localparam int TO_ANGLE = pnt_pkg::Z_FILTER_LATENCY + pnt_pkg::CORDIC_ARG_LATENCY;
+  localparam int TO_DEROTATED = pnt_pkg::RESULT_LATENCY - pnt_pkg::REFINE_LATENCY;
+  localparam int BEAT_BITS = pnt_pkg::BEAT_BITS;
+  localparam int PACKET_BITS = pnt_pkg::PACKET_BITS;
+  localparam logic GRANTS = pnt_pkg::GRANTS != 0;
+  localparam logic [8*8-1:0] FIRST_ROWS = pnt_pkg::PATTERN_FIRST_ROWS;
   genvar lane, row, part;
 
   logic pilot_valid, store_valid, angle_valid, derotated_valid;
@@ -61,15 +73,41 @@ module pnt_datapath #(
   pnt_delay #(.BITS(pnt_pkg::BEAT_BITS + pnt_pkg::PAGE_BITS), .CYCLES(TO_STORE)) u_store_place (
     .clk_i, .rst_i(1'b0), .data_i({write_beat_i, write_page_i}), .data_o({store_beat, store_page})
   );
-  pnt_delay #(.CYCLES(TO_ANGLE)) u_angle_valid (.clk_i, .rst_i, .data_i(read_valid_i), .data_o(angle_valid));
-  pnt_delay #(.CYCLES(pnt_pkg::RESULT_LATENCY - pnt_pkg::REFINE_LATENCY - TO_ANGLE)) u_derotated_valid (
-    .clk_i, .rst_i, .data_i(angle_valid), .data_o(derotated_valid)
-  );
+  pnt_delay #(.CYCLES(TO_ANGLE)) u_angle_valid (.clk_i, .rst_i, .data_i(row_valid_i), .data_o(angle_valid));
+  pnt_delay #(.CYCLES(TO_DEROTATED)) u_derotated_valid (.clk_i, .rst_i, .data_i(read_valid_i), .data_o(derotated_valid));
+
+  // Without grants the blocks find the pilots in the package's masks.
+  wire [LANES*5-1:0] pilot_number;
+  wire [LANES*3-1:0] group_number;
+  wire [LANES-1:0] is_pilot, is_end;
+  wire [2:0] pilot_pattern;
+  wire sign_pairs, pilot_pairs;
+  generate if (GRANTS) begin : g_places
+    localparam int TO_PLACES = pnt_pkg::PILOT_SEQUENCE_LATENCY - 1;
+    logic [LANES*3-1:0] group_of_lane;
+    logic [LANES-1:0] holds_pilot, ends_group;
+    pnt_pilot_places u_pilot_places (
+      .clk_i, .beat_i(write_beat_i), .packet_i(write_packet_i), .pairs_o(sign_pairs), .is_pilot_o(holds_pilot),
+      .is_end_o(ends_group), .group_o(group_of_lane), .number_o(pilot_number)
+    );
+    pnt_delay #(.BITS(1 + LANES), .CYCLES(TO_PILOT - TO_PLACES)) u_pilots (
+      .clk_i, .rst_i(1'b0), .data_i({sign_pairs, holds_pilot}), .data_o({pilot_pairs, is_pilot})
+    );
+    pnt_delay #(.BITS(LANES * 4), .CYCLES(TO_STORE + 1 - TO_PLACES)) u_groups (
+      .clk_i, .rst_i(1'b0), .data_i({ends_group, group_of_lane}), .data_o({is_end, group_number})
+    );
+    pnt_delay #(.BITS(3), .CYCLES(TO_PILOT)) u_pattern (
+      .clk_i, .rst_i(1'b0), .data_i(write_packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3]), .data_o(pilot_pattern)
+    );
+  end else begin : g_masks
+    wire unused_packet = |write_packet_i;
+    assign {pilot_number, group_number, is_pilot, is_end, pilot_pattern, sign_pairs, pilot_pairs} = '0;
+  end endgenerate
 
   logic [LANES-1:0] sign_re, sign_im;
   pnt_pilot_sequence u_pilot_sequence (
-    .clk_i, .rst_i, .valid_i(write_valid_i), .beat_i(write_beat_i), .slot_i, .n_id_i, .rnti_i,
-    .sign_re_o(sign_re), .sign_im_o(sign_im)
+    .clk_i, .rst_i, .valid_i(write_valid_i), .beat_i(write_beat_i), .slot_i, .n_id_i, .rnti_i, .ptrs_symbol_i,
+    .number_i(pilot_number), .pairs_i(sign_pairs), .sign_re_o(sign_re), .sign_im_o(sign_im)
   );
 
   wire [LANES*PILOT_BITS-1:0] pilot_re, pilot_im;
@@ -93,21 +131,32 @@ module pnt_datapath #(
     };
   end endgenerate
 
-  pnt_group_sum u_group_sum_re (.clk_i, .valid_i(pilot_valid), .pilot_i(pilot_re), .group_o(group_re));
-  pnt_group_sum u_group_sum_im (.clk_i, .valid_i(pilot_valid), .pilot_i(pilot_im), .group_o(group_im));
+  pnt_group_sum u_group_sum_re (
+    .clk_i, .valid_i(pilot_valid), .pairs_i(pilot_pairs), .pilot_i(pilot_re), .group_o(group_re)
+  );
+  pnt_group_sum u_group_sum_im (
+    .clk_i, .valid_i(pilot_valid), .pairs_i(pilot_pairs), .pilot_i(pilot_im), .group_o(group_im)
+  );
+
+  // With grants each pattern has its own rows. A packet without PT-RS has stored zeros, and takes the first pattern's.
+  wire has_pilots = 32'(read_packet_i[pnt_pkg::PACKET_SOURCE_LSB+:2]) == pnt_pkg::SOURCE_OWN;
+  wire [2:0] pattern = has_pilots ? read_packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3] : '0;
 
   logic [ROWS*2*ESTIMATE_BITS-1:0] estimate;
   pnt_z_filter #(.ROM_FILE(ROM_FILE)) u_z_filter (
     .clk_i, .rst_i,
     .write_valid_i(store_valid), .write_beat_i(store_beat), .write_page_i(store_page), .group_i(group),
-    .read_valid_i, .read_last_i, .read_beat_i, .read_page_i, .read_bank_i,
-    .estimate_o(estimate), .saturated_o(estimate_saturated_o),
+    .is_end_i(is_end), .group_number_i(group_number),
+    .read_valid_i(row_valid_i), .read_last_i(row_last_i), .read_beat_i(BEAT_BITS'(FIRST_ROWS[8*pattern+:8]) + row_i),
+    .read_page_i, .read_bank_i, .estimate_o(estimate), .saturated_o(estimate_saturated_o),
     .load_begin_i, .load_word_i, .load_commit_i, .load_data_i, .load_complete_o, .load_busy_o, .load_symbol_o
   );
 
   pnt_weak_estimate u_weak_estimate (
-    .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i, .pilot_i(pilot),
-    .read_valid_i, .read_last_i, .read_beat_i, .read_page_i, .estimate_i(estimate), .weak_o(weak_estimate_o)
+    .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i,
+    .pilot_i(pilot), .is_pilot_i(is_pilot), .pattern_i(pilot_pattern),
+    .read_valid_i(row_valid_i && has_pilots), .read_last_i(row_last_i), .read_beat_i(row_i), .read_page_i,
+    .estimate_i(estimate), .weak_o(weak_estimate_o)
   );
 
   wire [ROWS*ANGLE_BITS-1:0] angle;
@@ -121,7 +170,36 @@ module pnt_datapath #(
   end endgenerate
 
   logic [LANES*ANGLE_BITS-1:0] phase;
-  pnt_phase_interp u_phase_interp (.clk_i, .rst_i, .valid_i(angle_valid), .angle_i(angle), .phase_o(phase));
+  wire [PACKET_BITS-1:0] derotated_packet;
+  wire derotated_last;
+  generate if (GRANTS) begin : g_knots
+    logic [PACKET_BITS-1:0] packet;
+    logic [pnt_pkg::PACKET_SIZE_BITS-1:0] size_index;
+    logic [ANGLE_BITS-1:0] knot;
+    logic last_angle, knot_valid;
+    pnt_delay #(.CYCLES(TO_ANGLE)) u_last_angle (.clk_i, .rst_i, .data_i(row_last_i), .data_o(last_angle));
+    pnt_delay #(.BITS(PACKET_BITS), .CYCLES(TO_ANGLE)) u_packet (
+      .clk_i, .rst_i(1'b0), .data_i(read_packet_i), .data_o(packet)
+    );
+    pnt_phase_hold u_phase_hold (.clk_i, .rst_i, .last_i(last_angle), .packet_i(packet), .angle_i(angle), .knot_o(knot));
+
+    always_ff @(posedge clk_i) begin
+      knot_valid <= angle_valid && !rst_i;
+      size_index <= packet[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS];
+    end
+    pnt_knot_interp u_knot_interp (
+      .clk_i, .rst_i, .valid_i(knot_valid), .size_index_i(size_index), .knot_i(knot), .phase_o(phase)
+    );
+
+    pnt_delay #(.CYCLES(TO_DEROTATED)) u_last (.clk_i, .rst_i(1'b0), .data_i(read_last_i), .data_o(derotated_last));
+    pnt_delay #(.BITS(PACKET_BITS), .CYCLES(TO_DEROTATED - TO_ANGLE)) u_derotated_packet (
+      .clk_i, .rst_i(1'b0), .data_i(packet), .data_o(derotated_packet)
+    );
+  end else begin : g_rows
+    wire unused_packet = |{read_last_i, read_packet_i};
+    assign {derotated_last, derotated_packet} = '0;
+    pnt_phase_interp u_phase_interp (.clk_i, .rst_i, .valid_i(angle_valid), .angle_i(angle), .phase_o(phase));
+  end endgenerate
 
   wire [LANES*2*OUTPUT_BITS-1:0] derotated;
   wire [LANES*2-1:0] saturated;
@@ -146,7 +224,8 @@ module pnt_datapath #(
 
   pnt_refine #(.TABLE_FILE(REFINE_TABLE_FILE), .WINDOW_FILE(REFINE_WINDOW_FILE)) u_refine (
     .clk_i, .rst_i, .scale_i(decision_scale_i),
-    .valid_i(derotated_valid), .derotated_i(derotated), .saturated_i(saturated),
+    .valid_i(derotated_valid), .last_i(derotated_last), .packet_i(derotated_packet),
+    .derotated_i(derotated), .saturated_i(saturated),
     .valid_o(result_valid_o), .output_o(result_samples_o), .saturated_o(output_saturated_o)
   );
 endmodule

@@ -9,6 +9,8 @@ module pnt_lane_mask #(
   localparam int SIZE = 1 << pnt_pkg::BEAT_BITS;
   genvar lane;
 
+  wire unused_if_none_is_marked = |{clk_i, beat_i};
+
   generate for (lane = 0; lane < pnt_pkg::LANES; lane++) begin : g_lane
     localparam logic [SIZE-1:0] MASK = MASKS[lane*SIZE+:SIZE];
     // A constant lets synthesis remove all the pilot logic of a lane that never carries one.

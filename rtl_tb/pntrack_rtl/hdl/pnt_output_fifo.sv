@@ -5,6 +5,9 @@ module pnt_output_fifo (
   input  logic                                             rst_i,
   input  logic                                             write_i,
   input  logic [pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] samples_i,
+  // Only with grants: whether the beat ends its packet, and then how many lanes it fills.
+  input  logic                                             last_i,
+  input  logic [                 $clog2(pnt_pkg::LANES):0] last_lanes_i,
   output logic                                             freed_o,
 
   output logic [  pnt_pkg::LANES*pnt_pkg::OUT_LANE_BITS-1:0] m_axis_tdata,
@@ -42,9 +45,24 @@ module pnt_output_fifo (
   pnt_counter #(.COUNT(DEPTH), .BITS(ADDRESS_BITS)) u_read_address (
     .clk_i, .rst_i, .step_i(read), .count_o(read_address), .last_o(unused_read_last)
   );
-  pnt_counter u_beat (
-    .clk_i, .rst_i, .step_i(m_axis_tvalid && m_axis_tready), .count_o(unused_beat), .last_o(m_axis_tlast)
-  );
+
+  logic [$clog2(LANES):0] last_lanes;
+  generate if (pnt_pkg::GRANTS != 0) begin : g_stored_ends
+    (* no_rw_check *) logic [$clog2(LANES)+1:0] ends[0:DEPTH-1];
+    logic [$clog2(LANES)+1:0] fetched_end_q;
+    always_ff @(posedge clk_i) begin
+      if (write_i) ends[write_address] <= {last_i, last_lanes_i};
+      if (fetch_moves) fetched_end_q <= ends[read_address];
+      if (output_moves) {m_axis_tlast, last_lanes} <= fetched_end_q;
+    end
+    assign unused_beat = '0;
+  end else begin : g_counted_ends
+    wire unused_end = |{last_i, last_lanes_i};
+    pnt_counter u_beat (
+      .clk_i, .rst_i, .step_i(m_axis_tvalid && m_axis_tready), .count_o(unused_beat), .last_o(m_axis_tlast)
+    );
+    assign last_lanes = ($clog2(LANES) + 1)'(pnt_pkg::LAST_BEAT_LANES);
+  end endgenerate
 
   always_ff @(posedge clk_i) begin
     if (write_i) memory[write_address] <= samples_i;
@@ -67,6 +85,6 @@ module pnt_output_fifo (
     wire signed [PART_BITS-1:0] re = samples_q[2*lane*PART_BITS+:PART_BITS];
     wire signed [PART_BITS-1:0] im = samples_q[(2*lane+1)*PART_BITS+:PART_BITS];
     assign m_axis_tdata[lane*LANE_BITS+:LANE_BITS] = LANE_BITS'({FIELD_BITS'(im), FIELD_BITS'(re)});
-    assign m_axis_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!m_axis_tlast || lane < pnt_pkg::LAST_BEAT_LANES}};
+    assign m_axis_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!m_axis_tlast || 32'(last_lanes) > lane}};
   end endgenerate
 endmodule

@@ -8,6 +8,9 @@ module pnt_pilot_store (
   input  logic [                                               pnt_pkg::PAGE_BITS-1:0] write_page_i,
   // One cycle behind the three above, which leaves the time to look the beat up.
   input  logic [                             pnt_pkg::LANES*2*pnt_pkg::GROUP_BITS-1:0] group_i,
+  // Only with grants, and as late: the lanes in which a group ends, and the number of each lane's group.
+  input  logic [                                                   pnt_pkg::LANES-1:0] is_end_i,
+  input  logic [                                                 pnt_pkg::LANES*3-1:0] group_number_i,
   input  logic [                                               pnt_pkg::PAGE_BITS-1:0] read_page_i,
   input  logic [ pnt_pkg::ROWS_PER_BEAT*(pnt_pkg::LINE_BITS+pnt_pkg::COLUMN_BITS)-1:0] start_i,
   output logic [pnt_pkg::ROWS_PER_BEAT*pnt_pkg::FILTER_TAPS*2*pnt_pkg::GROUP_BITS-1:0] window_o
@@ -20,9 +23,10 @@ module pnt_pilot_store (
   localparam int LINE_BITS = pnt_pkg::LINE_BITS;
   localparam int COLUMN_BITS = pnt_pkg::COLUMN_BITS;
   localparam int PAGE_BITS = pnt_pkg::PAGE_BITS;
+  localparam logic GRANTS = pnt_pkg::GRANTS != 0;
   genvar lane, column, row;
 
-  logic valid_q, first_q;
+  logic valid_q, first_q, clear_q;
   logic [PAGE_BITS-1:0] page_q, page_qq;
   logic [LANES-1:0] is_end;
   pnt_lane_mask #(.MASKS(pnt_pkg::GROUP_END_MASKS)) u_is_end (.clk_i, .beat_i(write_beat_i), .marked_o(is_end));
@@ -49,7 +53,9 @@ module pnt_pilot_store (
     page_q  <= write_page_i;
 
     if (valid_q) place_q <= g_place[LANES].place;
-    write_q <= is_end & {LANES{valid_q && !rst_i}};
+    write_q <= (GRANTS ? is_end_i : is_end) & {LANES{valid_q && !rst_i}};
+    // A pattern may have fewer groups than a row has columns. The first beat makes the others zeros.
+    clear_q <= GRANTS && valid_q && first_q && !rst_i;
     group_q <= group_i;
     page_qq <= page_q;
   end
@@ -57,7 +63,9 @@ module pnt_pilot_store (
   generate for (lane = 0; lane < LANES; lane++) begin : g_lane
     logic [LINE_BITS-1:0] line_q;
     logic [COLUMN_BITS-1:0] column_q;
-    always_ff @(posedge clk_i) {line_q, column_q} <= g_place[lane].place;
+    wire [2:0] number = group_number_i[3*lane+:3];
+    wire [START_BITS-1:0] numbered = {LINE_BITS'(32'(number) / COLUMNS), COLUMN_BITS'(32'(number) % COLUMNS)};
+    always_ff @(posedge clk_i) {line_q, column_q} <= GRANTS ? numbered : g_place[lane].place;
   end endgenerate
 
   generate for (column = 0; column < COLUMNS; column++) begin : g_column
@@ -68,8 +76,8 @@ module pnt_pilot_store (
       logic write;
       logic [LINE_BITS+WORD_BITS-1:0] picked;
       if (lane == 0) begin : g_lowest
-        assign write  = hit;
-        assign picked = offered;
+        assign write  = hit || clear_q;
+        assign picked = hit || !GRANTS ? offered : '0;
       end else begin : g_higher
         assign write  = hit || g_pick[lane-1].write;
         assign picked = hit ? offered : g_pick[lane-1].picked;

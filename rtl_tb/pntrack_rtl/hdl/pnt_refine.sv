@@ -1,6 +1,6 @@
 // The decision-directed passes behind the paper's path; with none, only wires. Model: fixed/blocks/refine.py.
 //
-// A symbol is BEATS valid cycles in a row. It takes the value of scale_i from the cycle ahead of its first beat
+// A symbol's beats come in cycles in a row. It takes the value of scale_i from the cycle ahead of its first beat
 // through all passes. The saturation flags of the input go to the lowest LANES*2 of saturated_o, then each pass's.
 module pnt_refine #(
   parameter TABLE_FILE  = "refine_table.mem",
@@ -10,6 +10,9 @@ module pnt_refine #(
   input  logic                                                   rst_i,
   input  logic [         pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_i,
   input  logic                                                   valid_i,
+  // These two are looked at only with grants.
+  input  logic                                                   last_i,
+  input  logic [                       pnt_pkg::PACKET_BITS-1:0] packet_i,
   input  logic [      pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] derotated_i,
   input  logic [                           pnt_pkg::LANES*2-1:0] saturated_i,
   output logic                                                   valid_o,
@@ -28,22 +31,28 @@ module pnt_refine #(
 
   // Entry n is what leaves pass n.
   generate for (pass = 0; pass <= PASSES; pass++) begin : g_pass
-    logic valid;
+    logic valid, last;
+    logic [pnt_pkg::PACKET_BITS-1:0] packet;
     logic [SCALE_BITS-1:0] scale;
     wire [LANES*2*BITS-1:0] refined;
     wire [LANES*2-1:0] saturated;
     assign saturated_o[pass*LANES*2+:LANES*2] = saturated & {(LANES * 2) {valid}};
 
     if (pass == 0) begin : g_input
-      logic last;
+      logic last_of_most;
       logic [pnt_pkg::BEAT_BITS-1:0] unused_beat;
-      pnt_counter u_beat (.clk_i, .rst_i, .step_i(valid_i), .count_o(unused_beat), .last_o(last));
+      pnt_counter u_beat (.clk_i, .rst_i, .step_i(valid_i), .count_o(unused_beat), .last_o(last_of_most));
+      assign {last, packet} = pnt_pkg::GRANTS != 0 ? {last_i, packet_i} : {last_of_most, (pnt_pkg::PACKET_BITS)'(0)};
       always_ff @(posedge clk_i) if (!valid_i || last) scale <= scale_i;
       assign valid     = valid_i;
       assign refined   = derotated_i;
       assign saturated = saturated_i;
     end else begin : g_refine
       logic error_valid;
+      logic [pnt_pkg::REFINE_TABLE_BITS-1:0] table_index;
+      logic [pnt_pkg::REFINE_STAGE_COUNT_BITS-1:0] stages;
+      logic [pnt_pkg::REFINE_GAIN_BITS-1:0] gain;
+      logic [LANES-1:0] joined;
       logic [LANES*pnt_pkg::REFINE_ERROR_BITS-1:0] error;
       logic [LANES*CORRECTION_BITS-1:0] correction;
       logic [LANES*2*BITS-1:0] samples;
@@ -52,18 +61,24 @@ module pnt_refine #(
         .clk_i, .rst_i, .data_i(g_pass[pass-1].valid), .data_o(error_valid)
       );
       pnt_delay #(.CYCLES(TO_REFINED - TO_ERROR)) u_valid (.clk_i, .rst_i, .data_i(error_valid), .data_o(valid));
-      pnt_delay #(.BITS(SCALE_BITS), .CYCLES(TO_REFINED)) u_scale (
-        .clk_i, .rst_i(1'b0), .data_i(g_pass[pass-1].scale), .data_o(scale)
+      pnt_delay #(.BITS(SCALE_BITS + 1 + pnt_pkg::PACKET_BITS), .CYCLES(TO_REFINED)) u_beside (
+        .clk_i, .rst_i(1'b0), .data_i({g_pass[pass-1].scale, g_pass[pass-1].last, g_pass[pass-1].packet}),
+        .data_o({scale, last, packet})
       );
       pnt_refine_delay #(.BITS(LANES * 2 * BITS), .CYCLES(TO_CORRECTION)) u_samples (
         .clk_i, .rst_i, .data_i(g_pass[pass-1].refined), .data_o(samples)
       );
 
-      pnt_refine_error #(.TABLE_FILE(TABLE_FILE), .PASS(pass - 1)) u_refine_error (
-        .clk_i, .samples_i(g_pass[pass-1].refined), .scale_i(g_pass[pass-1].scale), .error_o(error)
+      pnt_refine_kind #(.WINDOW_FILE(WINDOW_FILE), .PASS(pass - 1)) u_refine_kind (
+        .clk_i, .rst_i, .valid_i(g_pass[pass-1].valid), .last_i(g_pass[pass-1].last), .packet_i(g_pass[pass-1].packet),
+        .table_o(table_index), .joined_o(joined), .stages_o(stages), .gain_o(gain)
       );
-      pnt_refine_window #(.WINDOW_FILE(WINDOW_FILE), .PASS(pass - 1)) u_refine_window (
-        .clk_i, .rst_i, .valid_i(error_valid), .error_i(error), .correction_o(correction)
+      pnt_refine_error #(.TABLE_FILE(TABLE_FILE), .PASS(pass - 1)) u_refine_error (
+        .clk_i, .samples_i(g_pass[pass-1].refined), .scale_i(g_pass[pass-1].scale), .table_i(table_index),
+        .error_o(error)
+      );
+      pnt_refine_window u_refine_window (
+        .clk_i, .joined_i(joined), .stages_i(stages), .gain_i(gain), .error_i(error), .correction_o(correction)
       );
       for (lane = 0; lane < LANES; lane++) begin : g_lane
         pnt_refine_rotate u_refine_rotate (
@@ -79,7 +94,7 @@ module pnt_refine #(
     end
   end endgenerate
 
-  wire unused_scale = |g_pass[PASSES].scale;
+  wire unused_beside = |{g_pass[PASSES].scale, g_pass[PASSES].last, g_pass[PASSES].packet};
   assign valid_o  = g_pass[PASSES].valid;
   assign output_o = g_pass[PASSES].refined;
 endmodule

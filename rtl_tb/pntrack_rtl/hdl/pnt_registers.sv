@@ -39,6 +39,7 @@ module pnt_registers (
   input logic                                missing_tlast_i,
   input logic                                bad_tkeep_i,
   input logic                                bad_bank_i,
+  input logic                                bad_grant_i,
   input logic                                weak_estimate_i,
   input logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated_i,
 
@@ -47,6 +48,7 @@ module pnt_registers (
   localparam logic [1:0] OKAY = 2'b00, SLVERR = 2'b10;
   localparam logic RELOADABLE = pnt_pkg::RELOADABLE != 0;
   localparam logic REFINES = pnt_pkg::REFINE_PASSES != 0;
+  localparam logic GRANTS = pnt_pkg::GRANTS != 0;
   localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
   localparam int RAILS = pnt_pkg::LANES * 2;
   genvar pass;
@@ -68,7 +70,7 @@ module pnt_registers (
 
   wire write = decode_q && whole_word_q;
   wire load = write && RELOADABLE;
-  wire to_sequence = write && 32'(address_q) == pnt_pkg::REG_SEQUENCE && sequence_in_range;
+  wire to_sequence = write && !GRANTS && 32'(address_q) == pnt_pkg::REG_SEQUENCE && sequence_in_range;
   wire to_clear = write && 32'(address_q) == pnt_pkg::REG_CLEAR;
   wire to_scale = write && REFINES && 32'(address_q) == pnt_pkg::REG_DECISION_SCALE && data_q[31:SCALE_BITS] == '0;
   wire to_begin = load && 32'(address_q) == pnt_pkg::REG_FILTER_BEGIN;
@@ -99,12 +101,14 @@ module pnt_registers (
   end
 
   logic [31:0] symbols, early_tlast, missing_tlast, bad_tkeep, bad_bank, sat_estimate, sat_output, weak_estimate;
+  logic [31:0] bad_grant;
   wire clear_i = rst_i || clear_q;
   pnt_event_counter u_symbols (.clk_i, .clear_i, .events_i(complete_i), .count_o(symbols));
   pnt_event_counter u_early_tlast (.clk_i, .clear_i, .events_i(early_tlast_i), .count_o(early_tlast));
   pnt_event_counter u_missing_tlast (.clk_i, .clear_i, .events_i(missing_tlast_i), .count_o(missing_tlast));
   pnt_event_counter u_bad_tkeep (.clk_i, .clear_i, .events_i(bad_tkeep_i), .count_o(bad_tkeep));
   pnt_event_counter u_bad_bank (.clk_i, .clear_i, .events_i(bad_bank_i), .count_o(bad_bank));
+  pnt_event_counter u_bad_grant (.clk_i, .clear_i, .events_i(bad_grant_i), .count_o(bad_grant));
   pnt_event_counter u_weak_estimate (.clk_i, .clear_i, .events_i(weak_estimate_i), .count_o(weak_estimate));
   pnt_event_counter #(.EVENTS(pnt_pkg::ROWS_PER_BEAT * 2)) u_sat_estimate (
     .clk_i, .clear_i, .events_i(estimate_saturated_i), .count_o(sat_estimate)
@@ -132,7 +136,6 @@ module pnt_registers (
       s_axil_rresp <= OKAY;
       case (32'(s_axil_araddr))
         pnt_pkg::REG_LAYOUT:        s_axil_rdata <= 32'(pnt_pkg::LAYOUT_ID);
-        pnt_pkg::REG_SEQUENCE:      s_axil_rdata <= sequence_o;
         pnt_pkg::REG_SYMBOLS:       s_axil_rdata <= symbols;
         pnt_pkg::REG_EARLY_TLAST:   s_axil_rdata <= early_tlast;
         pnt_pkg::REG_MISSING_TLAST: s_axil_rdata <= missing_tlast;
@@ -144,6 +147,8 @@ module pnt_registers (
         pnt_pkg::REG_FILTER_SYMBOL: s_axil_rdata <= load_symbol_i;
         default:                    {s_axil_rdata, s_axil_rresp} <= {32'd0, SLVERR};
       endcase
+      if (!GRANTS && 32'(s_axil_araddr) == pnt_pkg::REG_SEQUENCE) {s_axil_rdata, s_axil_rresp} <= {sequence_o, OKAY};
+      if (GRANTS && 32'(s_axil_araddr) == pnt_pkg::REG_BAD_GRANT) {s_axil_rdata, s_axil_rresp} <= {bad_grant, OKAY};
       if (REFINES && 32'(s_axil_araddr) == pnt_pkg::REG_DECISION_SCALE)
         {s_axil_rdata, s_axil_rresp} <= {32'(decision_scale_o), OKAY};
     end

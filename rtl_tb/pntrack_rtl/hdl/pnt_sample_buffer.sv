@@ -1,16 +1,19 @@
-// Holds the samples of PAGES symbols until their phases are ready. A read takes 2 cycles.
+// Holds the samples of stored symbols, end to end, until their phases are ready. A read takes 2 cycles.
 module pnt_sample_buffer (
   input  logic                                            clk_i,
   input  logic                                            rst_i,
   input  logic                                            write_i,
   input  logic                                            complete_i,
   input  logic                                            drop_i,
+  input  logic [                  pnt_pkg::BEAT_BITS-1:0] beat_i,
   input  logic [pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] samples_i,
+  // More than BUFFER_SLACK beats were free three cycles ago. Without grants, a free page says all.
+  output logic                                            room_o,
   input  logic                                            read_i,
   output logic [pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] samples_o
 );
   localparam int BITS = pnt_pkg::LANES * 2 * pnt_pkg::INPUT_BITS;
-  localparam int DEPTH = pnt_pkg::PAGES * pnt_pkg::BEATS;
+  localparam int DEPTH = pnt_pkg::BUFFER_DEPTH;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
 
   // A word that is read while it is written is never used, so synthesis need not add a bypass.
@@ -38,4 +41,17 @@ module pnt_sample_buffer (
     samples_q <= memory[read_address];
     samples_o <= samples_q;
   end
+
+  generate if (pnt_pkg::GRANTS != 0) begin : g_fill
+    localparam int FILL_BITS = $clog2(DEPTH + 1);
+    logic [FILL_BITS-1:0] change_q, fill_q;
+    always_ff @(posedge clk_i) begin
+      change_q <= rst_i ? '0 : (drop_i ? -FILL_BITS'(beat_i) : FILL_BITS'(write_i)) - FILL_BITS'(read_i);
+      fill_q   <= rst_i ? '0 : fill_q + change_q;
+      room_o   <= rst_i || fill_q < FILL_BITS'(DEPTH - pnt_pkg::BUFFER_SLACK);
+    end
+  end else begin : g_pages
+    wire unused_beat = |beat_i;
+    assign room_o = 1'b1;
+  end endgenerate
 endmodule

@@ -9,6 +9,9 @@ module pnt_weak_estimate (
   input logic [                  pnt_pkg::PAGE_BITS-1:0] write_page_i,
   // PILOT_SEQUENCE_LATENCY + PILOT_DEMOD_LATENCY behind the three above.
   input logic [pnt_pkg::LANES*2*pnt_pkg::PILOT_BITS-1:0] pilot_i,
+  // Only with grants, and as late: the lanes that hold a pilot, and the packet's pattern.
+  input logic [                      pnt_pkg::LANES-1:0] is_pilot_i,
+  input logic [                                     2:0] pattern_i,
 
   input logic                                                       read_valid_i,
   input logic                                                       read_last_i,
@@ -32,6 +35,8 @@ module pnt_weak_estimate (
   localparam int TO_PILOT = pnt_pkg::PILOT_SEQUENCE_LATENCY + pnt_pkg::PILOT_DEMOD_LATENCY;
   localparam int TO_LIMIT = TO_PILOT + 4 + $clog2(LANES) + $clog2(FACTOR_BITS) + 1;
   localparam int TO_STRENGTH = pnt_pkg::Z_FILTER_LATENCY + 4 + $clog2(ROWS);
+  localparam logic GRANTS = pnt_pkg::GRANTS != 0;
+  localparam logic [31:0] GROUP_COUNTS = pnt_pkg::PATTERN_GROUPS;
   genvar k;
 
   // The write side: the level of the pilots so far.
@@ -48,7 +53,8 @@ module pnt_weak_estimate (
   );
   pnt_lane_mask #(.MASKS(pnt_pkg::PILOT_MASKS)) u_is_pilot (.clk_i, .beat_i(beat), .marked_o(is_pilot));
   pnt_magnitude_sum #(.WORDS(LANES), .BITS(pnt_pkg::PILOT_BITS), .SUM_BITS(LEVEL_BITS)) u_level (
-    .clk_i, .first_i(first_pilot), .counted_i(is_pilot & {LANES{pilot_valid}}), .words_i(pilot_i), .sum_o(level)
+    .clk_i, .first_i(first_pilot), .counted_i((GRANTS ? is_pilot_i : is_pilot) & {LANES{pilot_valid}}),
+    .words_i(pilot_i), .sum_o(level)
   );
 
   // level * FACTOR, spelt as shifts.
@@ -62,7 +68,14 @@ module pnt_weak_estimate (
   pnt_adder_tree #(.TERMS(FACTOR_BITS), .IN_BITS(TERM_BITS), .OUT_BITS(PRODUCT_BITS)) u_product (
     .clk_i, .terms_i(terms), .sum_o(product)
   );
-  always_ff @(posedge clk_i) limit <= STRENGTH_BITS'(product >> pnt_pkg::WEAK_DROP) << pnt_pkg::WEAK_PAD;
+
+  // With half as many groups, a row of Z takes twice as much of the pilots' sum.
+  logic [1:0] halvings;
+  wire [3:0] groups = GRANTS ? GROUP_COUNTS[4*pattern_i+:4] : '0;
+  pnt_delay #(.BITS(2), .CYCLES(TO_LIMIT - TO_PILOT - 1)) u_halvings (
+    .clk_i, .rst_i(1'b0), .data_i({groups == 4'd2, groups == 4'd4}), .data_o(halvings)
+  );
+  always_ff @(posedge clk_i) limit <= STRENGTH_BITS'(product << halvings >> pnt_pkg::WEAK_DROP) << pnt_pkg::WEAK_PAD;
 
   // Every beat writes its page's limit, so the symbol's last beat leaves the whole one.
   logic limit_valid;

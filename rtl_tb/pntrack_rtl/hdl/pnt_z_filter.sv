@@ -1,5 +1,6 @@
 // Z a: stores each symbol's inputs, then gives the estimates that a requested beat needs. Where a row spans several
 // beats, each of them gives it again. Complex words are {Q, I}. Model: fixed/blocks/z_filter.py.
+// With grants a request is for one row, and read_beat_i is its number in the bank.
 module pnt_z_filter #(
   parameter ROM_FILE = "rom.mem"
 ) (
@@ -11,6 +12,9 @@ module pnt_z_filter #(
   input logic [                  pnt_pkg::PAGE_BITS-1:0] write_page_i,
   // One cycle behind the three above.
   input logic [pnt_pkg::LANES*2*pnt_pkg::GROUP_BITS-1:0] group_i,
+  // Only with grants, and as late: two outputs of pnt_pilot_places.
+  input logic [                      pnt_pkg::LANES-1:0] is_end_i,
+  input logic [                    pnt_pkg::LANES*3-1:0] group_number_i,
 
   input  logic                                                       read_valid_i,
   input  logic                                                       read_last_i,
@@ -52,7 +56,7 @@ module pnt_z_filter #(
   wire [ROWS*START_BITS-1:0] starts;
   logic [ROWS*COLUMNS*2*GROUP_BITS-1:0] windows;
   pnt_pilot_store u_store (
-    .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i, .group_i,
+    .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i, .group_i, .is_end_i, .group_number_i,
     .read_page_i(page), .start_i(starts), .window_o(windows)
   );
 

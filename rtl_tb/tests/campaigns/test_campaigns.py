@@ -8,6 +8,7 @@ from collections import Counter
 import pytest
 
 from pntrack.config import Config
+from pntrack.config.grants import GRANT_KEYS
 from pntrack.config.root import known_keys
 from pntrack.engines import build_rom
 from pntrack.hardware.core import Core
@@ -42,10 +43,9 @@ def test_random_keys_vary_all_that_changes_the_hardware():
     rng = random.Random(0)
     draws = [random_keys(rng, 3300) for _ in range(300)]
     for key in known_keys():
-        if (
-            key.startswith(("fixed.", "rtl.", "refine.", "pilots.", "tracker.refine", "tracker.banks", "link.dft"))
-            and key != "rtl.prefix"
-        ):
+        if key.startswith(
+            ("fixed.", "rtl.", "refine.", "pilots.", "tracker.refine", "tracker.banks", "link.dft")
+        ) and key not in ("rtl.prefix", *GRANT_KEYS):
             assert len({keys[key] for keys in draws if key in keys}) > 1, key
     assert {3, 24} <= {keys["fixed.input_bits"] for keys in draws}
 
@@ -130,7 +130,8 @@ def test_the_small_configurations_build_every_generate_block(need):
     need("iverilog")
     blocks = coverage.generate_blocks()
     assert "pnt_refine_window.sv" in {block.file for block in blocks - coverage.elaborated(Config())}
-    assert not blocks.difference(*map(coverage.elaborated, SMALL.values()))
+    granted = Config().replace({"grants": [{"prbs": 3}], "rtl.lanes": 2, "tracker.refine": 1})
+    assert not blocks.difference(*map(coverage.elaborated, [*SMALL.values(), granted]))
 
 
 def test_a_netlist_equals_the_model_and_a_wrong_cell_shows(need):

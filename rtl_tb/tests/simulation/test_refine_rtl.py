@@ -61,7 +61,7 @@ def test_the_core_passes_every_bench(need, simulator, lanes):
 @pytest.mark.parametrize(
     ("file", "right", "wrong"),
     [
-        ("pnt_refine_window.sv", "< END", "<= END"),
+        ("pnt_refine_window.sv", "joined_line[CENTRE+REACH] ?", "joined_line[CENTRE] ?"),
         ("pnt_refine_error.sv", "[PASS*ERROR_BITS+:", "[0+:"),
         ("pnt_refine.sv", "if (!valid_i || last) scale", "scale"),
     ],

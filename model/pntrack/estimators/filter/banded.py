@@ -1,6 +1,7 @@
 """Z as the ROM holds it: a few coefficients on group sums, for every `row_step`-th sample."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from pntrack.estimators.filter.design import bank_covariances
 from pntrack.link.waveform import Real
 from pntrack.progress import reported
 
-_SWEEPS = 30
+SWEEPS = 30
 _MOST_WINDOW_ENTRIES = 1 << 26
 
 
@@ -58,28 +59,36 @@ def window_starts(config: Config, samples: NDArray[np.integer], auto: Real, want
 
 def design_banded(config: Config, covariances: Covariances) -> BandedFilter:
     """The rows whose interpolation W Z a is nearest to alpha in the mean square, over all samples of the symbol."""
-    from scipy.sparse import csr_array
-
-    inputs, length = config.filter_inputs, config.row_coefs
-    size, rows = config.link.dft_size, config.filter_rows
+    inputs, length, rows = config.filter_inputs, config.row_coefs, config.filter_rows
     if min(rows, inputs - length + 1) * length**2 > _MOST_WINDOW_ENTRIES:
         raise InputError(f"fixed.taps = {length} is too wide a band to design; lower it, or set 0 for the dense filter")
     auto, cross = covariances.summed(config.summed_pilots)
-
-    left, part = np.divmod(np.arange(size), config.fixed.row_step)
-    share = part / config.fixed.row_step
-    columns = np.concatenate([left, np.minimum(left + 1, rows - 1)])
-    w = csr_array((np.concatenate([1 - share, share]), (np.tile(np.arange(size), 2), columns)), shape=(size, rows))
+    w = interpolation(np.arange(config.link.dft_size) / config.fixed.row_step, rows)
     overlap, wanted = w.T @ w, w.T @ cross
-
     starts = window_starts(config, np.arange(rows) * config.fixed.row_step, auto, wanted)
+    return fit_rows(overlap, wanted, auto, starts, length, SWEEPS if config.fixed.row_step > 1 else 2)
+
+
+def interpolation(places: Real, rows: int) -> Any:
+    """The sparse W that takes rows to these places between them. Behind the last row it holds."""
+    from scipy.sparse import csr_array
+
+    left, size = places.astype(np.intp), len(places)
+    share, columns = places - left, np.concatenate([left, np.minimum(left + 1, rows - 1)])
+    return csr_array((np.concatenate([1 - share, share]), (np.tile(np.arange(size), 2), columns)), shape=(size, rows))
+
+
+def fit_rows(
+    overlap: Any, wanted: Real, auto: Real, starts: NDArray[np.intp], length: int, sweeps: int
+) -> BandedFilter:
+    """Solves W^T W Z R_a = W^T R_cross, given as `overlap` Z `auto` = `wanted`, within each row's window."""
     first_rows = np.flatnonzero(np.diff(starts, prepend=-1))
     windows = starts[first_rows, None] + np.arange(length)
     inverses = np.linalg.inv(auto[windows[:, :, None], windows[:, None, :]])
-    spans = list(zip(starts[first_rows], first_rows, [*first_rows[1:], rows], inverses, strict=True))
+    spans = list(zip(starts[first_rows], first_rows, [*first_rows[1:], len(starts)], inverses, strict=True))
     # Block Jacobi: W^T W is diagonally dominant by about two to one, so each sweep halves the error.
-    z = np.zeros((rows, inputs))
-    for _ in reported("design of Z", range(_SWEEPS if config.fixed.row_step > 1 else 2)):
+    z = np.zeros(wanted.shape)
+    for _ in reported("design of Z", range(sweeps)):
         residual = (wanted - overlap @ z @ auto) / overlap.diagonal()[:, None]
         for start, first, stop, inverse in spans:
             z[first:stop, start : start + length] += residual[first:stop, start : start + length] @ inverse

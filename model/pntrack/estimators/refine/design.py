@@ -58,14 +58,14 @@ def _design(config: Config) -> tuple[Pass, ...]:
     return tuple(passes)
 
 
-def detector(qm: int, noise: float, variance: float) -> tuple[Real, Real]:
+def detector(qm: int, noise: float, variance: float, span: float | None = None) -> tuple[Real, Real]:
     """The table T for a Gaussian phase error of this variance, and the density of the samples over its cells.
 
     T minimises E (mean of T(r) over _AVERAGED samples - theta)^2. Setting the derivative to zero gives
     T(r) = E[c(theta) | r], where c solves c + (_AVERAGED - 1) E[T | theta] = _AVERAGED theta.
     """
     cells = 1 << FINEST_CELL_BITS
-    step = table_span(qm) / cells
+    step = (span or table_span(qm)) / cells
     # Less noise than this would fall between the cells, or between the phases of the grid.
     noise = max(noise, 2 * step**2, variance / 8)
     theta, prior = _SIGMAS * np.sqrt(variance), np.exp(-(_SIGMAS**2) / 2)
@@ -106,7 +106,7 @@ def _design_run(config: Config) -> tuple[Batch, float]:
         return batch, config.link.snr_db
     learned, waveform = Learned.of(config), batch.waveform
     key = (config.seed, DESIGN_STREAM, Kind.PHASE)
-    phase = phase_noise(_Lines(learned.lines, waveform.rate_hz), waveform.rate_hz, key, 0, batch.phase.size)
+    phase = phase_noise(Lines(learned.lines, waveform.rate_hz), waveform.rate_hz, key, 0, batch.phase.size)
     phase = waveform.in_symbol_order(phase.reshape(batch.phase.shape))
     return replace(batch, phase=phase, noiseless=waveform.transmit(batch.sent, rotor(phase))), learned.snr_db
 
@@ -118,7 +118,7 @@ def _nominal_run(config: Config) -> Batch:
 
 
 @dataclass(frozen=True)
-class _Lines:
+class Lines:
     """Learned lines as a spectrum of the phase, which to first order is that of the carrier."""
 
     lines: tuple[tuple[float, float], ...]

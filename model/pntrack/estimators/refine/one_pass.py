@@ -22,10 +22,14 @@ class Pass:
     """The window is a triangle with 2**stages samples a side."""
 
     def __call__(self, samples: Samples, wrap: int | None = None) -> Samples:
+        return samples * self.turn(samples, wrap)
+
+    def turn(self, samples: Samples, wrap: int | None) -> Samples:
+        """What the samples are multiplied by."""
         correction = look_up(self.table, self.span, samples)
         for stage in range(self.stages):
             correction = widen(correction, stage, wrap)
-        return samples * (1 - 1j * correction)
+        return 1 - 1j * correction
 
     def pooled(self, cell_bits: int) -> Real:
         """The table with 2**cell_bits cells a rail. Each is the mean over the samples that fall in it."""

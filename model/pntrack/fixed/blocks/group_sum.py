@@ -8,5 +8,5 @@ def group_sum(plan: Plan, pilot: Words) -> Words:
     """`pilot` to `group`: the exact sum of each `summed_pilots` words in a row, for I and for Q."""
     group = pilot[..., :: plan.summed_pilots]
     for member in range(1, plan.summed_pilots):
-        group = group + pilot[..., member :: plan.summed_pilots]
+        group = group + pilot[..., member :: plan.summed_pilots]  # group[u] += pilot[u * summed_pilots + member]
     return group

@@ -5,21 +5,31 @@ import numpy as np
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Words
 
+Each = int | Words
+"""One value for all symbols, or one for each."""
+
 
 def pilot_sequence(plan: Plan, symbol: Words) -> Words:
     """The signs of the pilots, each +1 or -1, for symbols that are numbered from the start of a frame."""
     slot = symbol.astype(np.int64) // 14 % 640
-    c_init = (2**17 * (14 * slot + 1) * (2 * plan.pattern.n_id + 1) + 2 * plan.pattern.n_id) % 2**31
+    return pilot_signs(plan.pattern.indices, plan.pattern.per_group, slot, 0, plan.pattern.n_id, plan.pattern.rnti)
+
+
+def pilot_signs(
+    positions: tuple[int, ...], per_group: int, slot: Words, ptrs_symbol: Each, n_id: Each, rnti: Each
+) -> Words:
+    """The same for each entry of `slot`. `ptrs_symbol` is the first symbol of the grant that has PT-RS."""
+    c_init = (2**17 * (14 * slot + ptrs_symbol + 1) * (2 * n_id + 1) + 2 * n_id) % 2**31
 
     x1, x2 = np.ones_like(c_init), c_init
     for _ in range(1600):
         x1, x2 = shift_gold(x1, x2)
 
     sign_re, sign_im = [], []
-    for index, position in enumerate(plan.pattern.indices):
+    for index, position in enumerate(positions):
         gold = (x1 ^ x2) & 1
-        # The covers are the rows of a Walsh matrix. An odd position turns the pilot by a quarter.
-        covered = gold ^ ((index & (plan.pattern.rnti % plan.pattern.per_group)).bit_count() & 1)
+        # The covers are the rows of a Walsh matrix: a parity. An odd position turns the pilot by a quarter.
+        covered = gold ^ (np.bitwise_count(index & (rnti % per_group)) & 1)
         sign_re.append(1 - 2 * (covered ^ (position & 1)))
         sign_im.append(1 - 2 * covered)
         x1, x2 = shift_gold(x1, x2)

@@ -11,9 +11,9 @@ from pntrack.fixed.plan.rom import Rom
 def refine(plan: RefinePlan, rom: Rom, samples: Words) -> tuple[list[Words], int]:
     """`derotated` to the error, correction and samples of each pass, and how many I or Q values saturated."""
     words, saturations = [], 0
-    for table, stages in rom.passes:
+    for (table, stages), gain in zip(rom.passes, rom.gains, strict=True):
         error = refine_error(plan, table, samples)
-        correction = refine_window(plan, stages, error)
+        correction = refine_window(plan, stages, error, gain)
         samples, count = refine_rotate(plan, samples, correction)
         words += [error, correction, samples]
         saturations += count

@@ -15,7 +15,7 @@ def z_filter(plan: Plan, rom: Rom, group: Words, banks: Banks) -> tuple[Words, W
     accumulator = np.zeros((2, *starts.shape), np.int64)
     for k in range(plan.row_coefs):
         window = np.take_along_axis(group, starts[None] + k, axis=-1).astype(np.int64)
-        accumulator += window * coefs[..., k]
+        accumulator += window * coefs[..., k]  # accumulator[row] += group[start + k] * coefs[k]
 
     estimate, saturations = saturated(rounded(accumulator, plan.estimate_cut), plan.estimate_cut.bits)
     return accumulator, estimate, saturations

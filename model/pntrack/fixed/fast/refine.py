@@ -12,9 +12,9 @@ def refine(plan: RefinePlan, rom: Rom, samples: Words) -> tuple[list[Words], int
     """`derotated` to the error, correction and samples of each pass, and how many I or Q values saturated."""
     words: list[Words] = []
     saturations = 0
-    for table, stages in rom.checked_passes(plan):
+    for (table, stages), gain in zip(rom.checked_passes(plan), rom.gains, strict=True):
         error = refine_error(plan, table, samples)
-        correction = refine_window(plan, stages, error)
+        correction = refine_window(plan, stages, error, gain)
         samples, count = refine_rotate(plan, samples, correction)
         words += [error, correction, samples]
         saturations += count

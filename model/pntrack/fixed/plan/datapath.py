@@ -3,21 +3,26 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 from pntrack.config import Config
 from pntrack.config.fixed import Rounding
+from pntrack.config.grants import no_grants
 from pntrack.errors import InputError
 from pntrack.fixed.plan.cordic import ArgPlan, GainPlan, RotatePlan
 from pntrack.fixed.plan.formats import Cut, Flags, Format, Words, levels
+from pntrack.fixed.plan.grants import GrantPlan
 from pntrack.fixed.plan.refine import RefinePlan
 from pntrack.fixed.plan.weak_estimate import WeakPlan
+from pntrack.nr.grant import PATTERNS
+from pntrack.nr.packets import Shape
 from pntrack.nr.ptrs import PilotPattern
 
 MAX_ACCUMULATOR_BITS = 62
+_KNOT = "the angle, or without PT-RS the terminal's last phase, in turns"
 
 
 @dataclass(frozen=True)
@@ -34,9 +39,12 @@ class Tap:
 
 @dataclass(frozen=True)
 class Plan:
-    """Values are in units of the input's full scale, and angles in turns. Nothing here depends on the lane count."""
+    """Values are in units of the input's full scale, and angles in turns. Nothing here depends on the lane count.
 
-    pattern: PilotPattern
+    With grants, a tap's length is the most that a packet can have, and `of_shape` gives each packet's own plan.
+    """
+
+    only_pattern: PilotPattern | None
     rounding: Rounding
     unit: float
     """The value that stands for magnitude 1 of the float link."""
@@ -53,6 +61,9 @@ class Plan:
     gain: GainPlan
     refine: RefinePlan
     weak: WeakPlan
+    rom_rows: int
+    """Of one bank. With grants, each pattern has its own."""
+    grants: GrantPlan | None
 
     @staticmethod
     @lru_cache(maxsize=32)
@@ -75,7 +86,9 @@ class Plan:
                 f"fixed.input_bits, fixed.coef_bits and fixed.taps make a {bits}-bit accumulator, too wide to compute "
                 f"exactly; lower the widths by {bits - MAX_ACCUMULATOR_BITS} in all"
             )
-        between_rows = Format(angle.bits + levels(fixed.row_step), angle.frac + levels(fixed.row_step))
+        grants = GrantPlan.of(config) if config.grants else None
+        fine_bits = grants.fraction_bits if grants else levels(fixed.row_step)
+        between_rows = Format(angle.bits + fine_bits, angle.frac + fine_bits)
         kept = max(sample.frac, output.frac)
         rotate = RotatePlan.of(sample, angle, kept, fixed.rotate_iterations, fixed.rotate_guard_bits)
         # Rounded, so that a last-bit difference between two machines' pow() changes no sample.
@@ -84,23 +97,26 @@ class Plan:
         full_strength = Fraction(rows, config.filter_inputs) * Fraction(2) ** (estimate.frac - pilot.frac)
         taps = {
             "input": Tap(sample, size, True, "the received samples r"),
-            "pilot": Tap(pilot, config.pattern.count, True, "r times the conjugate of the pilot's signs"),
+            "pilot": Tap(
+                pilot, config.filter_inputs * config.summed_pilots, True, "r times the conjugate of the pilot's signs"
+            ),
             "group": Tap(group, config.filter_inputs, True, "the pilots of a group added: the filter's input a"),
             "accumulator": Tap(accumulator, rows, True, "Z a, exact"),
             "estimate": Tap(estimate, rows, True, "Z a, rounded and saturated"),
             "angle": Tap(angle, rows, False, "the angle of the estimate, in turns", wraps=True),
+            **({"knot": Tap(angle, rows, False, _KNOT, wraps=True)} if grants else {}),
             "phase": Tap(angle, size, False, "the angle at every sample, in turns", wraps=True),
             "rotated": Tap(rotate.rotated, size, True, "r turned back by the phase, with the CORDIC's gain"),
             **_refine_taps(refine, output, size),
             "output": Tap(output, size, True, "the tracked samples"),
         }
         return Plan(
-            pattern=config.pattern,
+            only_pattern=None if grants else config.pattern,
             rounding=fixed.rounding,
             unit=unit,
             summed_pilots=config.summed_pilots,
             row_coefs=config.row_coefs,
-            row_step=fixed.row_step,
+            row_step=1 if grants else fixed.row_step,
             banks=config.tracker.bank_count,
             coef=coef,
             taps=taps,
@@ -111,7 +127,41 @@ class Plan:
             gain=GainPlan.of(rotate, fixed.gain_bits, output, fixed.rounding),
             refine=refine,
             weak=WeakPlan.of(full_strength, estimate.bits + levels(rows)),
+            rom_rows=rows * (len(PATTERNS) - 1 if grants else 1),
+            grants=grants,
         )
+
+    @property
+    def pattern(self) -> PilotPattern:
+        """Of every symbol. A job that asks a plan of grants for it cannot take them, and so refuses them."""
+        if self.only_pattern is None:
+            raise no_grants("this job")
+        return self.only_pattern
+
+    def of_shape(self, shape: Shape) -> "Plan":
+        """With grants: the plan that the blocks take for packets of this shape. Its formats are the same."""
+        if shape not in self._shapes:
+            assert self.grants
+            pattern, size = shape.pilots, shape.allocation.size
+            inputs, most = pattern.count // pattern.per_group, self.taps["group"].length
+            lengths = dict.fromkeys(self.taps, size) | {"pilot": pattern.count, "group": inputs}
+            for name in ("accumulator", "estimate", "angle", "knot"):
+                lengths[name] = self.grants.knots.rows if inputs or name == "knot" else 0
+            self._shapes[shape] = replace(
+                self,
+                only_pattern=pattern,
+                summed_pilots=pattern.per_group,
+                row_coefs=min(self.row_coefs, inputs),
+                taps={name: replace(tap, length=lengths[name]) for name, tap in self.taps.items()},
+                refine=replace(self.refine, wrap=self.grants.wrap(size), modulations=0),
+                weak=self.weak.times(most // (inputs or most)),
+                rom_rows=lengths["estimate"],
+            )
+        return self._shapes[shape]
+
+    @cached_property
+    def _shapes(self) -> dict[Shape, "Plan"]:
+        return {}
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from pntrack.config.refine import pass_kind
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Words, index_bits
 from pntrack.fixed.plan.refine import RefinePlan, RefineRom
+from pntrack.nr.grant import PATTERNS
+from pntrack.nr.packets import Shape
 
 _ROW_MULTIPLE = 8
 
@@ -33,7 +36,7 @@ class RomLayout:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        columns, rows = plan.row_coefs, plan.taps["estimate"].length
+        columns, rows = plan.row_coefs, plan.rom_rows
         lines = -(-plan.taps["group"].length // columns)
         return cls(columns, plan.coef.bits, index_bits(columns), index_bits(lines), rows, rows + -rows % _ROW_MULTIPLE)
 
@@ -69,17 +72,38 @@ class Rom:
 
     def checked(self, plan: Plan) -> Self:
         """Refuses a ROM of another shape or format. The compiled filter relies on this for its bounds."""
-        shape = (plan.banks, plan.taps["estimate"].length, plan.row_coefs)
+        shape = (plan.banks, plan.rom_rows, plan.row_coefs)
         if self.coefs.shape != shape or self.starts.shape != shape[:2]:
             raise InputError(
                 f"the ROM has {self.coefs.shape} (banks, rows, coefficients), but the configuration needs {shape}"
             )
         first_start, last_start, lowest, highest = self._extremes
-        if first_start < 0 or last_start + plan.row_coefs > plan.taps["group"].length:
+        if first_start < 0 or last_start + plan.row_coefs > plan.taps["group"].length or self._overhangs(plan):
             raise InputError("a window of the ROM lies outside the pilots; design the ROM again")
         if lowest < plan.coef.low or highest > plan.coef.high:
             raise InputError(f"a coefficient of the ROM exceeds fixed.coef_bits = {plan.coef.bits}")
         return self
+
+    def _overhangs(self, plan: Plan) -> bool:
+        """With grants a pattern may have fewer groups than a row has coefficients. Its windows then start at 0."""
+        if plan.rom_rows == plan.taps["estimate"].length:
+            return False
+        room = [max(groups - plan.row_coefs, 0) for groups, _ in PATTERNS[1:]]
+        return bool((self.starts > np.repeat(room, plan.taps["estimate"].length)).any())
+
+    def of_shape(self, plan: Plan, shape: Shape) -> "Rom":
+        """With grants: the part that packets of this shape use, to go with `plan.of_shape(shape)`."""
+        if shape not in self._shapes:
+            assert plan.grants
+            one, modulation = plan.of_shape(shape), plan.grants.modulations.index(shape.allocation.modulation)
+            rows = slice((shape.allocation.pattern - 1) * one.rom_rows, shape.allocation.pattern * one.rom_rows)
+            starts, coefs = map(np.ascontiguousarray, (self.starts[:, rows], self.coefs[:, rows, : one.row_coefs]))
+            self._shapes[shape] = Rom(starts, coefs, self.refine and self.refine.of_kind(modulation, *pass_kind(shape)))
+        return self._shapes[shape]
+
+    @cached_property
+    def _shapes(self) -> dict[Shape, "Rom"]:
+        return {}
 
     @cached_property
     def _extremes(self) -> tuple[int, int, int, int]:
@@ -90,6 +114,11 @@ class Rom:
     def passes(self) -> list[tuple[Words, int]]:
         """The table and the stages of each refinement pass."""
         return list(zip(self.refine.tables, self.refine.stages.tolist(), strict=True)) if self.refine else []
+
+    @property
+    def gains(self) -> list[int]:
+        """Of each refinement pass, in eighths."""
+        return list(self.refine.eighths.tolist()) if self.refine else []
 
     def checked_passes(self, plan: RefinePlan) -> list[tuple[Words, int]]:
         """Refuses a ROM that was made for other passes."""

@@ -1,10 +1,10 @@
 """The limit at which an estimate is too weak for its symbol's pilots."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
-from pntrack.fixed.plan.formats import Cut
+from pntrack.fixed.plan.formats import Cut, levels
 
 WEAK_SHARE = Fraction(2, 3)
 """Of what the estimate would be if all pilots had one phase. docs/studies/hardware.md measures both sides of it."""
@@ -27,3 +27,8 @@ class WeakPlan:
         while ratio < 1 << (FACTOR_BITS - 1):
             ratio, shift = ratio * 2, shift + 1
         return cls(int(ratio), Cut(pad=max(-shift, 0), drop=max(shift, 0), rounding="floor", bits=sum_bits))
+
+    def times(self, power_of_two: int) -> Self:
+        """With so many times fewer groups, a row of Z takes so many times more of the pilots' sum."""
+        shift = self.cut.drop - self.cut.pad - levels(power_of_two)
+        return replace(self, cut=replace(self.cut, pad=max(-shift, 0), drop=max(shift, 0)))

@@ -15,8 +15,7 @@ from pntrack.engines import fixed_tracker
 from pntrack.errors import ToolError
 from pntrack.estimators.pilots import derotate
 from pntrack.estimators.track import float_tracker
-from pntrack.link.coded import calibrate
-from pntrack.link.demapper import Demapper
+from pntrack.link.coded import Soft, calibrate
 from pntrack.link.simulate import Batch
 from pntrack.link.waveform import Samples
 from pntrack.measure.stretch import Load, Stretch, least_symbols
@@ -110,5 +109,5 @@ _float_tracker = lru_cache(2 * MAX_RECEIVERS)(float_tracker)
 
 
 @lru_cache(2 * MAX_RECEIVERS)
-def _demapper(receiver: Receiver) -> Demapper:
+def _demapper(receiver: Receiver) -> Soft:
     return calibrate(receiver.config, lambda batch: _receive(receiver, batch)[0])

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pntrack.errors import InputError, whole_number
 from pntrack.nr.ldpc import crc
 from pntrack.nr.ldpc.graph import CORE_ROWS, INFO_COLUMNS, LIFTING_SETS, ROWS, Graph, lift
 
@@ -21,9 +23,8 @@ PUNCTURED_COLUMNS = 2
 
 def transport_block_size(length: int, rate: float) -> int:
     """The payload of `length` transmitted bits at a target code rate (TS 38.214 5.1.3.2)."""
-    _check_rate(rate)
-    if length < 1:
-        raise ValueError(f"length = {length} must be positive")
+    check_rate(rate)
+    whole_number("length", length, 1)
     info = round(length * rate, 6)  # So that 0.7 means 7/10 where the product falls on a threshold.
     if info <= SMALL_SIZES[-1]:
         step = 2 ** max(3, math.floor(math.log2(info)) - 6)
@@ -52,20 +53,20 @@ class Layout:
 @lru_cache(maxsize=16)
 def layout(payload: int, rate: float, qm: int, length: int) -> Layout:
     """TS 38.212 6.2.1 to 6.2.6 for one layer, redundancy version 0 and a full buffer."""
-    _check_rate(rate)
+    check_rate(rate)
     if qm not in (1, 2, 4, 6, 8):
-        raise ValueError(f"qm = {qm} is no NR modulation order; choose from 1, 2, 4, 6, 8")
+        raise InputError(f"qm = {qm} is no NR modulation order; choose from 1, 2, 4, 6, 8")
     if payload < 1:
-        raise ValueError("the transport block is empty")
+        raise InputError("the transport block is empty")
     base_graph = 2 if payload <= 292 or (payload <= 3824 and rate <= 0.67) or rate <= 0.25 else 1
     polynomial = crc.CRC24A if payload > 3824 else crc.CRC16
     total = payload + crc.size(polynomial)
     largest = INFO_COLUMNS[base_graph] * max(LIFTING_SETS)
     blocks = 1 if total <= largest else math.ceil(total / (largest - 24))
     if total % blocks:
-        raise ValueError(f"{payload} bits do not cut into {blocks} equal code blocks; see transport_block_size")
+        raise InputError(f"{payload} bits do not cut into {blocks} equal code blocks; see transport_block_size")
     if length < blocks * qm or length % qm:
-        raise ValueError(f"length = {length} must be a multiple of qm = {qm}, and at least {blocks * qm}")
+        raise InputError(f"length = {length} must be a multiple of qm = {qm}, and at least {blocks * qm}")
     block_bits = total // blocks + (24 if blocks > 1 else 0)
     used_columns = 22 if base_graph == 1 else 10 if total > 640 else 9 if total > 560 else 8 if total > 192 else 6
     lifting = min(size for size in LIFTING_SETS if used_columns * size >= block_bits)
@@ -81,6 +82,6 @@ def layout(payload: int, rate: float, qm: int, length: int) -> Layout:
     return Layout(base_graph, polynomial, blocks, block_bits, graph, sources.astype(np.uint32))
 
 
-def _check_rate(rate: float) -> None:
-    if not 0 < rate < 1:
-        raise ValueError(f"rate = {rate} must lie between 0 and 1")
+def check_rate(rate: float) -> None:
+    if not isinstance(rate, Real) or not 0 < rate < 1:
+        raise InputError(f"rate = {rate!r} must lie between 0 and 1")

@@ -1,14 +1,16 @@
 """A transport block through CRCs, segmentation, LDPC, rate matching and interleaving (TS 38.212 6.2), and back."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pntrack.compiled import compiled
+from pntrack.errors import InputError, whole_number
 from pntrack.nr.ldpc import crc, minsum
 from pntrack.nr.ldpc.graph import add_parity
-from pntrack.nr.ldpc.layout import layout
+from pntrack.nr.ldpc.layout import check_rate, layout
 from pntrack.nr.ldpc.minsum import MAX_INPUT
 
 
@@ -25,9 +27,10 @@ def encode(bits: ArrayLike, *, rate: float, qm: int, length: int) -> NDArray[np.
 
     `rate` is the target code rate, which picks the base graph; `qm` is the number of bits per QAM sample.
     """
-    payload = np.asarray(bits)
+    payload, qm, length = _numbers("bits", bits), whole_number("qm", qm), whole_number("length", length)
+    check_rate(rate)
     if payload.ndim == 0 or not ((payload == 0) | (payload == 1)).all():
-        raise ValueError("bits must be an array of zeros and ones")
+        raise InputError("bits must be an array of zeros and ones")
     plan = layout(payload.shape[-1], rate, qm, length)
     checked = crc.attach(payload.astype(np.uint8).reshape(-1, payload.shape[-1]), plan.polynomial)
     pieces = checked.reshape(-1, checked.shape[1] // plan.blocks)
@@ -40,11 +43,12 @@ def encode(bits: ArrayLike, *, rate: float, qm: int, length: int) -> NDArray[np.
 
 def decode(llr: ArrayLike, *, rate: float, qm: int, payload: int, iterations: int = 15) -> Decoded:
     """The inverse of `encode`, from descrambled log(P(0) / P(1)) of shape (..., length), to `payload` bits each."""
-    soft = np.ascontiguousarray(llr, dtype=np.float32)
+    soft = np.ascontiguousarray(_numbers("llr", llr), dtype=np.float32)
     if np.isnan(soft).any():
-        raise ValueError("the log-likelihood ratios hold NaN")
-    if iterations < 1:
-        raise ValueError(f"iterations = {iterations} must be at least 1")
+        raise InputError("the log-likelihood ratios hold NaN")
+    qm, payload = whole_number("qm", qm), whole_number("payload", payload)
+    iterations = whole_number("iterations", iterations, 1)
+    check_rate(rate)
     plan = layout(payload, rate, qm, soft.shape[-1])
     graph, shape = plan.graph, soft.shape[:-1]
     soft = soft.reshape(-1, soft.shape[-1])
@@ -60,6 +64,13 @@ def decode(llr: ArrayLike, *, rate: float, qm: int, payload: int, iterations: in
         good &= ~crc.remainder(info[:, : plan.block_bits], crc.CRC24B).reshape(-1, plan.blocks).any(axis=1)
     most = taken.reshape(-1, plan.blocks).max(axis=1)
     return Decoded(checked[:, :payload].reshape(*shape, payload), good.reshape(shape), most.reshape(shape))
+
+
+def _numbers(name: str, values: ArrayLike) -> NDArray[np.number]:
+    with suppress(ValueError):
+        if (array := np.asarray(values)).dtype.kind in "biuf":
+            return array
+    raise InputError(f"{name} must be an array of real numbers, with rows of one length")
 
 
 @compiled()

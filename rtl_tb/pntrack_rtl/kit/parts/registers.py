@@ -93,6 +93,7 @@ def _refusals(script: Script) -> None:
     core, access = script.core, {register.address: register.access for register in REGISTERS.values()}
     script.part("accesses that must be refused")
     absent = [] if core.reloadable else ["FILTER_BEGIN", "FILTER_DATA", "FILTER_COMMIT"]
+    absent.append("SEQUENCE" if core.plan.grants else "BAD_GRANT")
     for name in absent + ([] if core.plan.refine.passes else ["DECISION_SCALE"]):
         del access[REGISTERS[name].address]
     for address in range(0, 1 << ADDRESS_BITS, 4):

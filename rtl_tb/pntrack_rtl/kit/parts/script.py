@@ -50,7 +50,10 @@ class Tape:
         self.symbol += count
 
     def set_sequence(self, symbol: int, n_id: int, rnti: int) -> None:
-        self.symbol, self.plan = symbol, replace(self.plan, pattern=replace(self.plan.pattern, n_id=n_id, rnti=rnti))
+        self.symbol, self.plan = (
+            symbol,
+            replace(self.plan, only_pattern=replace(self.plan.pattern, n_id=n_id, rnti=rnti)),
+        )
 
     def files(self) -> dict[str, str]:
         lines = {

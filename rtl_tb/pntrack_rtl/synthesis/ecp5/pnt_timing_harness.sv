@@ -6,13 +6,13 @@ module pnt_timing_harness (
 );
   localparam int IN_BITS = pnt_pkg::LANES * pnt_pkg::IN_LANE_BITS;
   localparam int OUT_BITS = pnt_pkg::LANES * pnt_pkg::OUT_LANE_BITS;
-  localparam int INPUTS = 1 + IN_BITS + IN_BITS / 8 + pnt_pkg::BANK_BITS + 3 + 2 * pnt_pkg::ADDRESS_BITS + 32 + 4 + 5;
+  localparam int INPUTS = 1 + IN_BITS + IN_BITS / 8 + pnt_pkg::USER_BITS + 3 + 2 * pnt_pkg::ADDRESS_BITS + 32 + 4 + 5;
   localparam int OUTPUTS = OUT_BITS + OUT_BITS / 8 + 4 + 32 + 2 * 2 + 5;
 
   logic rst_i, s_axis_tlast, s_axis_tvalid, s_axis_tready, m_axis_tlast, m_axis_tvalid, m_axis_tready, framing_error_o;
   logic [IN_BITS-1:0] s_axis_tdata;
   logic [IN_BITS/8-1:0] s_axis_tkeep;
-  logic [pnt_pkg::BANK_BITS-1:0] s_axis_tuser;
+  logic [pnt_pkg::USER_BITS-1:0] s_axis_tuser;
   logic [OUT_BITS-1:0] m_axis_tdata;
   logic [OUT_BITS/8-1:0] m_axis_tkeep;
   logic [pnt_pkg::ADDRESS_BITS-1:0] s_axil_awaddr, s_axil_araddr;

@@ -17,7 +17,7 @@ module pnt_group_sum_words (
   assign pilot_ready = 1'b1;
   for (genvar part = 0; part < 2; part++) begin : g_part
     pnt_group_sum u_block (
-      .clk_i, .valid_i(pilot_valid), .pilot_i(pilot_data[part*IN_BITS+:IN_BITS]),
+      .clk_i, .valid_i(pilot_valid), .pairs_i(1'b0), .pilot_i(pilot_data[part*IN_BITS+:IN_BITS]),
       .group_o(group_data[part*OUT_BITS+:OUT_BITS])
     );
   end

@@ -31,6 +31,7 @@ module pnt_z_filter_words (
   pnt_z_filter u_block (
     .clk_i, .rst_i,
     .write_valid_i(write), .write_beat_i(beat), .write_page_i(page), .group_i(group_q),
+    .is_end_i(1'b0), .group_number_i(3'd0),
     .read_valid_i(read), .read_last_i(32'(beat) == pnt_pkg::BEATS - 1), .read_beat_i(beat), .read_page_i(page),
     .read_bank_i(banks_data[pnt_pkg::BANK_BITS-1:0]), .estimate_o(estimate_data), .saturated_o(),
     .load_begin_i(1'b0), .load_word_i(1'b0), .load_commit_i(1'b0), .load_data_i(32'd0),

@@ -1,0 +1,1 @@
+"""The core for grants against the model, on packets of any shapes in any order."""
