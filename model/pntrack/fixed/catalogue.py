@@ -10,6 +10,8 @@ from pntrack.fixed.blocks.group_sum import group_sum
 from pntrack.fixed.fast.cordic_arg import cordic_arg
 from pntrack.fixed.fast.cordic_rotate import cordic_rotate
 from pntrack.fixed.fast.gain import gain
+from pntrack.fixed.fast.knot_interp import knot_interp
+from pntrack.fixed.fast.phase_hold import phase_hold
 from pntrack.fixed.fast.phase_interp import phase_interp
 from pntrack.fixed.fast.pilot_demod import pilot_demod
 from pntrack.fixed.fast.refine import refine
@@ -17,6 +19,7 @@ from pntrack.fixed.fast.z_filter import z_filter
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Words
 from pntrack.fixed.plan.rom import Rom
+from pntrack.nr.packets import Packets
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,8 @@ class Context:
     rom: Rom
     signs: Words
     banks: NDArray[np.integer]
+    packets: Packets | None = None
+    """For phase_hold. Without them, every symbol has its own PT-RS."""
 
 
 @dataclass(frozen=True)
@@ -51,11 +56,26 @@ BLOCKS = {
     "gain": Block(("rotated",), ("output",), lambda c, rotated: gain(c.plan.gain, rotated)[:1]),
     "refine": Block(("derotated",), ("output",), lambda c, r: (refine(c.plan.refine, c.rom, r)[0][-1],)),
 }
-"""Every block that a core can have. `blocks_of` says which ones a given core has, and between which taps."""
+"""The blocks of a core of one size. `blocks_of` says which ones a given core has, and between which taps."""
+
+
+def _hold(context: Context, angle: Words) -> tuple[Words]:
+    grants, packets = context.plan.grants, context.packets
+    return (phase_hold(grants, angle, packets) if grants and packets else angle,)
+
+
+GRANT_BLOCKS = {
+    "phase_hold": Block(("angle",), ("knot",), _hold),
+    "knot_interp": Block(("knot",), ("phase",), lambda c, knot: (knot_interp(c.plan, knot),)),
+}
+"""With grants, these take the place of phase_interp."""
 
 
 def blocks_of(plan: Plan) -> dict[str, Block]:
     """With refinement, `gain` gives `derotated`. Without, it gives `output`, and there is no block `refine`."""
+    blocks: dict[str, Block] = {}
+    for name, block in BLOCKS.items():
+        blocks |= GRANT_BLOCKS if plan.grants and name == "phase_interp" else {name: block}
     if plan.refine.passes:
-        return BLOCKS | {"gain": replace(BLOCKS["gain"], outputs=("derotated",))}
-    return {name: block for name, block in BLOCKS.items() if name != "refine"}
+        return blocks | {"gain": replace(BLOCKS["gain"], outputs=("derotated",))}
+    return {name: block for name, block in blocks.items() if name != "refine"}

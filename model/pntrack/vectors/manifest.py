@@ -1,4 +1,4 @@
-"""manifest.json, format version 1. Later releases may add fields and files, but change the meaning of none."""
+"""manifest.json. Later releases may add fields and files, but change the meaning of none."""
 
 import json
 from pathlib import Path
@@ -13,6 +13,8 @@ from pntrack.io.text import read_lines
 
 MANIFEST_FILE = "manifest.json"
 FORMAT_VERSION = 1
+GRANTS_VERSION = 2
+"""Of a set with grants, whose symbols differ in length. A reader of version 1 would misread it."""
 _MAX_BYTES = 64 << 20
 _NAMED_GAPS = 4
 
@@ -112,19 +114,21 @@ class Manifest(BaseModel):
     """SHA-256 of each file, with LF line ends."""
     coverage: Coverage | None = None
     """Of the sign-off, in a kit and in its sign-off. A bare set has none."""
+    total_samples: int | None = None
+    """With grants, where it does not follow from `symbols`."""
     out: Annotated[Path | None, Field(exclude=True)] = None
     """The set's folder. It is not stored."""
 
     @property
     def samples(self) -> int:
-        return self.symbols * int(self.config["link"]["dft_size"])
+        return self.total_samples or self.symbols * int(self.config["link"]["dft_size"])
 
     @property
     def taps(self) -> list[str]:
         return list(self.formats)
 
     def text(self) -> str:
-        fields = self.model_dump(mode="json", exclude=set() if self.coverage else {"coverage"})
+        fields = self.model_dump(mode="json", exclude={name for name, value in self if value is None})
         return json.dumps(fields, indent=2) + "\n"
 
 
@@ -138,8 +142,10 @@ def read_manifest(folder: Path) -> Manifest:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON ({error}); write the set again") from None
     version = data.get("format_version") if isinstance(data, dict) else None
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(f"{path} has format version {version}, and this release reads {FORMAT_VERSION}; upgrade it")
+    config = data.get("config") if isinstance(data, dict) else None
+    latest = GRANTS_VERSION if isinstance(config, dict) and config.get("grants") else FORMAT_VERSION
+    if isinstance(version, int) and version > latest:
+        raise InputError(f"{path} has format version {version}, and this release reads {latest}; upgrade it")
     try:
         return Manifest.model_validate(data).model_copy(update={"out": folder})
     except ValidationError as error:

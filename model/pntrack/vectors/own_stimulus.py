@@ -17,7 +17,7 @@ from pntrack.io.signals.table import Table
 from pntrack.io.text import check_file
 from pntrack.vectors.compare.dump import Dumped, Reading, readings
 from pntrack.vectors.stimulus.generate import seen_by
-from pntrack.vectors.stored import Chunk, chunk_spans
+from pntrack.vectors.stored import Chunk, spans
 
 OWN = "user"
 """The name of this stimulus in a manifest."""
@@ -39,8 +39,8 @@ def own_words(config: Config, stimulus: Stimulus, choice: Choice) -> Words:
     if is_array and choice != Choice():
         raise InputError(f"{path} is an array, which has no radix or columns; leave those options out")
     words = _array(path) if is_array else _text(config, path, choice)
-    size = plan.pattern.dft_size
-    if words.ndim == 2 and words.shape[1] == 2:
+    size = config.link.dft_size
+    if not plan.grants and words.ndim == 2 and words.shape[1] == 2:
         if len(words) % size or not len(words):
             raise InputError(
                 f"{path} has {len(words)} samples, which is no whole number of symbols of link.dft_size = {size}; "
@@ -53,9 +53,18 @@ def own_words(config: Config, stimulus: Stimulus, choice: Choice) -> Words:
 def own_chunks(config: Config, block: str, words: Words) -> Iterator[Chunk]:
     """The model's response. Each symbol's bank is chosen from its pilots, as `track` does."""
     tracker = fixed_tracker(config)
-    for first, count in chunk_spans(words.shape[1], config.link.dft_size):
-        samples = np.ascontiguousarray(words[:, first : first + count])
-        yield seen_by(tracker.plan, tracker.rom, block, first, samples, chosen_banks(tracker, samples, first))
+    for first, count, packets in spans(config):
+        if packets:
+            part = words[:, config.schedule.first_sample(first) : config.schedule.first_sample(first + count)]
+        else:
+            part = words[:, first : first + count]
+        samples = np.ascontiguousarray(part)
+        yield seen_by(tracker.plan, tracker.rom, block, first, samples, chosen_banks(tracker, samples, first), packets)
+
+
+def own_symbols(config: Config, words: Words) -> int:
+    """Raises InputError if the words end inside a symbol of a grant."""
+    return config.schedule.count_symbols("the stimulus", words.shape[1]) if config.grants else words.shape[1]
 
 
 def _array(path: Path) -> np.ndarray:
@@ -75,7 +84,7 @@ def _text(config: Config, path: Path, choice: Choice) -> np.ndarray:
     found, errors = [], []
     for reading in readings(stream, "input", tap, config.rtl.lanes, radix):
         try:
-            found.append((reading.notations[0].radix, _whole(reading)))
+            found.append((reading.notations[0].radix, _whole(reading, None if config.grants else tap.length)))
         except InputError as error:
             errors.append(error)
     if not found:
@@ -87,16 +96,17 @@ def _text(config: Config, path: Path, choice: Choice) -> np.ndarray:
     return found[0][1]
 
 
-def _whole(reading: Reading) -> np.ndarray:
+def _whole(reading: Reading, size: int | None) -> np.ndarray:
     words, tap = Dumped.join([Dumped.blank(2, 0), *reading.words()]), reading.tap
     for bad, fault in (
         (words.unknown, "is X, Z or lacks its Q"),
         (words.misfit, f"does not fit fixed.input_bits = {tap.format.bits}"),
     ):
         if bad.any():
-            symbol, sample = divmod(int(bad.argmax()), tap.length)
+            place = int(bad.argmax())
+            sample = f"{place % size} of symbol {place // size}" if size else place
             raise InputError(
-                f"{reading.stream.table.path}: sample {sample} of symbol {symbol} {fault} (read as {reading}); "
+                f"{reading.stream.table.path}: sample {sample} {fault} (read as {reading}); "
                 f"give signed words from {tap.format.low} to {tap.format.high}"
             )
     return words.parts.T

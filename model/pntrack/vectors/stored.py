@@ -2,10 +2,11 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +15,15 @@ from numpy.typing import NDArray
 from pntrack.config import Config
 from pntrack.errors import InputError, suggest
 from pntrack.fixed.catalogue import blocks_of
+from pntrack.fixed.packets import tap_layout
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import Format, Words
 from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware import user_word
 from pntrack.hardware.sv_package import ROM_FILE, TABLE_FILE, WINDOW_FILE, memory_shapes
 from pntrack.io.text import check_file
+from pntrack.nr.packets import Packets, Ragged
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.vectors.manifest import MANIFEST_FILE, Manifest, read_manifest
 from pntrack.vectors.words import as_tap, hex_digits, parse_mem_lines, word_bits
@@ -31,6 +35,10 @@ SIGNOFF = "signoff"
 """The sign-off's folder in a kit, and the name of its stimulus."""
 COVERAGE_FILE = "coverage.txt"
 BANKS = Tap(Format(8, 0), 1, False, "the filter bank of each symbol")
+USER_FILE, SIZES_FILE = "tuser.mem", "sizes.mem"
+"""With grants, these take the place of BANKS_FILE."""
+USER = Tap(Format(user_word.USER_BITS, 0), 1, False, "the tuser of each packet")
+SIZES = Tap(Format(16, 0), 1, False, "the samples of each packet")
 _CHUNK_SAMPLES = 1 << 17
 _AGAIN = "restore the file or write the set again"
 
@@ -44,6 +52,26 @@ class Chunk:
     banks: NDArray[np.integer]
     saturations: Counter[str] = field(default_factory=Counter)
     """By tap. A stored set keeps only the totals, in `VectorSet.saturations`."""
+    packets: Packets | None = None
+    """With grants. The taps are then flat, and no held phase comes from an earlier chunk."""
+
+    @property
+    def tuser(self) -> NDArray[np.integer]:
+        return user_word.pack(self.packets, self.banks) if self.packets else self.banks
+
+    @staticmethod
+    def joined(chunks: Sequence["Chunk"]) -> "Chunk":
+        parts = [chunk.packets for chunk in chunks if chunk.packets]
+        taps = {
+            name: np.concatenate([one.taps[name] for one in chunks], -1 if parts else -2) for name in chunks[0].taps
+        }
+        banks = np.concatenate([chunk.banks for chunk in chunks])
+        return Chunk(chunks[0].first_symbol, taps, banks, packets=Packets.joined(parts) if parts else None)
+
+
+def layout(plan: Plan, tap: str, symbols: int, packets: Packets | None) -> Ragged:
+    """Where each symbol's words lie among all of a tap."""
+    return tap_layout(plan, tap, packets) if packets else Ragged(np.full(symbols, plan.taps[tap].length))
 
 
 def ports(plan: Plan, block: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -61,10 +89,32 @@ def stored_taps(plan: Plan, block: str) -> dict[str, Tap]:
     return {name: plan.taps[name] for name in (plan.taps if block == TOP else inputs + outputs)}
 
 
+def side_files(plan: Plan) -> dict[str, Tap]:
+    """The files with one word for each symbol."""
+    return {USER_FILE: USER, SIZES_FILE: SIZES} if plan.grants else {BANKS_FILE: BANKS}
+
+
 def chunk_spans(symbols: int, dft_size: int) -> Iterator[tuple[int, int]]:
     """The first symbol and the length of each chunk. Chunks are whole slots."""
     step = SYMBOLS_PER_SLOT * max(1, _CHUNK_SAMPLES // (SYMBOLS_PER_SLOT * dft_size))
     return ((first, min(step, symbols - first)) for first in range(0, symbols, step))
+
+
+def spans(config: Config) -> Iterator[tuple[int, int, Packets | None]]:
+    """`chunk_spans` of a configuration's set. With grants the chunks are whole grants, and have their packets."""
+    if not config.grants:
+        return ((first, count, None) for first, count in chunk_spans(config.vectors.symbols, config.link.dft_size))
+    pieces = config.schedule.spans(0, config.vectors.symbols, _CHUNK_SAMPLES)
+    return ((first, count, config.schedule.packets(first, count)) for first, count in pieces)
+
+
+def _packet_spans(packets: Packets) -> Iterator[tuple[int, int]]:
+    """For packets in any order: cut only where no later one holds an earlier one's phase."""
+    needed = packets.last_with_ptrs()
+    needed = np.minimum.accumulate(np.where(needed < 0, len(packets), needed)[::-1])[::-1]
+    cuts = np.flatnonzero(needed >= np.arange(len(packets)))
+    firsts = cuts[np.unique(packets.samples.starts[cuts] // _CHUNK_SAMPLES, return_index=True)[1]].tolist()
+    return ((first, stop - first) for first, stop in pairwise([*firsts, len(packets)]))
 
 
 @dataclass(frozen=True)
@@ -111,35 +161,59 @@ class VectorSet:
         except ValueError:
             raise InputError(f"{self.folder / name} holds a line that is not hex; {_AGAIN}") from None
 
+    @cached_property
+    def _sidebands(self) -> tuple[Packets | None, NDArray[np.integer]]:
+        grants = Plan.of(self.config).grants
+        file, tap = (USER_FILE, USER) if grants else (BANKS_FILE, BANKS)
+        words = _parse(self.folder / file, tap, (self.folder / file).read_text(encoding="latin-1"), self.symbols)[0]
+        packets, banks = user_word.unpack(words) if grants else (None, words.astype(np.int32))
+        if banks.min() < 0 or banks.max() >= self.config.tracker.bank_count:
+            raise InputError(f"{self.folder / file} names a bank that the ROM lacks; {_AGAIN}")
+        if grants and packets and not user_word.is_legal(grants, packets).all():
+            raise InputError(f"{self.folder / file} holds a word that the core drops; {_AGAIN}")
+        return packets, banks
+
+    @property
+    def packets(self) -> Packets | None:
+        """With grants: what each symbol is."""
+        return self._sidebands[0] if self.config.grants else None
+
+    def layout(self, tap: str) -> Ragged:
+        """Where each symbol's words lie in the tap's file."""
+        if tap not in self._layouts:
+            self._layouts[tap] = layout(Plan.of(self.config), tap, self.symbols, self.packets)
+        return self._layouts[tap]
+
+    @cached_property
+    def _layouts(self) -> dict[str, Ragged]:
+        return {}
+
     def chunks(self, taps: Iterable[str] | None = None) -> Iterator[Chunk]:
         """The whole set, or only the named taps."""
-        sources = {name: (self.manifest.formats[name].file, self.taps[name]) for name in taps or self.taps}
+        paths, (packets, banks) = {name: self.folder / f"{name}.mem" for name in taps or self.taps}, self._sidebands
         with ExitStack() as stack:
-            readers = {
-                # Text mode turns the line ends of a Windows checkout back into LF.
-                name: (stack.enter_context((self.folder / file).open(encoding="latin-1")), file, tap)
-                for name, (file, tap) in (sources | {"": (BANKS_FILE, BANKS)}).items()
-            }
-            for first, count in chunk_spans(self.symbols, self.config.link.dft_size):
-                words = {
-                    name: _parse(self.folder / file, tap, reader.read(count * _symbol_bytes(tap)), count)
-                    for name, (reader, file, tap) in readers.items()
-                }
-                banks = words.pop("")[:, 0]
-                if banks.min() < 0 or banks.max() >= self.config.tracker.bank_count:
-                    raise InputError(f"{self.folder / BANKS_FILE} names a bank that the ROM lacks; {_AGAIN}")
-                yield Chunk(first, words, banks)
+            # Text mode turns the line ends of a Windows checkout back into LF.
+            readers = {name: stack.enter_context(path.open(encoding="latin-1")) for name, path in paths.items()}
+            pieces = _packet_spans(packets) if packets else chunk_spans(self.symbols, self.config.link.dft_size)
+            for first, count in pieces:
+                rows, words = slice(first, first + count), {}
+                for name, reader in readers.items():
+                    tap = self.taps[name]
+                    size = int(self.layout(name).lengths[rows].sum()) if packets else count * tap.length
+                    parts = _parse(paths[name], tap, reader.read(size * _line_bytes(tap)), size)
+                    words[name] = as_tap(tap, parts, flat=bool(packets))
+                yield Chunk(first, words, banks[rows], packets=packets[rows] if packets else None)
 
 
-def _symbol_bytes(tap: Tap) -> int:
-    return tap.length * (hex_digits(word_bits(tap)) + 1)
+def _line_bytes(tap: Tap) -> int:
+    return hex_digits(word_bits(tap)) + 1
 
 
-def _parse(path: Path, tap: Tap, text: str, symbols: int) -> Words:
+def _parse(path: Path, tap: Tap, text: str, words: int) -> NDArray[np.int64]:
     try:
-        if len(text) != symbols * _symbol_bytes(tap):
+        if len(text) != words * _line_bytes(tap):
             raise ValueError
-        return as_tap(tap, parse_mem_lines(tap, text.encode("latin-1")))
+        return parse_mem_lines(tap, text.encode("latin-1"))
     except ValueError:
         raise InputError(f"{path} does not hold one {word_bits(tap)}-bit hex word a line; {_AGAIN}") from None
 
@@ -161,17 +235,22 @@ def open_set(folder: Path | str) -> VectorSet:
     if manifest.symbols != stored.config.vectors.symbols:
         raise InputError(f"{source}: symbols and config.vectors.symbols differ; {_AGAIN}")
 
-    sizes = {entry.file: manifest.symbols * _symbol_bytes(entry.tap) for entry in manifest.formats.values()}
-    sizes[BANKS_FILE] = manifest.symbols * _symbol_bytes(BANKS)
-    sizes |= {name: depth * (hex_digits(bits) + 1) for name, (bits, depth) in memory_shapes(plan).items()}
-    if unlisted := sizes.keys() - manifest.checksums.keys():
+    sizes = {name: depth * (hex_digits(bits) + 1) for name, (bits, depth) in memory_shapes(plan).items()}
+    sizes |= {name: manifest.symbols * _line_bytes(tap) for name, tap in side_files(plan).items()}
+    if unlisted := {*sizes, *(entry.file for entry in manifest.formats.values())} - manifest.checksums.keys():
         raise InputError(f"{source} has no checksum for {min(unlisted)}; {_AGAIN}")
+    found = {name: _checksum(folder / name) for name in manifest.checksums}
     for name, checksum in manifest.checksums.items():
-        found, size = _checksum(folder / name)
-        if found != checksum:
+        if found[name][0] != checksum:
             raise InputError(f"{folder / name} fails its checksum; {_AGAIN}")
-        if size != sizes.get(name, size):
-            raise InputError(f"{folder / name} has {size:,} bytes, and the manifest implies {sizes[name]:,}; {_AGAIN}")
+    for name, tap in stored.taps.items():
+        words = stored.layout(name).total if plan.grants else manifest.symbols * tap.length
+        sizes[f"{name}.mem"] = words * _line_bytes(tap)
+    for name, size in sizes.items():
+        if found[name][1] != size:
+            raise InputError(
+                f"{folder / name} has {found[name][1]:,} bytes, and the manifest implies {size:,}; {_AGAIN}"
+            )
     stored.rom.checked(plan)
     return stored
 

@@ -53,7 +53,7 @@ def joined(columns: Sequence[Text | bytes]) -> bytes:
 
 def mem_lines(tap: Tap, words: NDArray[np.integer]) -> bytes:
     """One word a line in hex, for $readmemh."""
-    return joined([hex_text(tap, words), b"\n"])
+    return joined([hex_text(tap, words), b"\n"]) if words.size else b""
 
 
 def signed_fields(tap: Tap, high: NDArray[np.uint64], low: NDArray[np.uint64]) -> NDArray[np.int64]:
@@ -78,8 +78,8 @@ def parse_mem_lines(tap: Tap, data: bytes) -> NDArray[np.int64]:
     return signed_fields(tap, halves[:, 0], halves[:, -1])
 
 
-def as_tap(tap: Tap, parts: NDArray[np.int64]) -> Words:
+def as_tap(tap: Tap, parts: NDArray[np.int64], flat: bool = False) -> Words:
     """Whole symbols from `signed_fields`, in the shape and type that the model gives them."""
     kind: type[np.signedinteger] = np.int64 if tap.format.bits > 32 else np.int32
-    words = parts.astype(kind).reshape(len(parts), -1, tap.length)
+    words = parts.astype(kind) if flat else parts.astype(kind).reshape(len(parts), -1, tap.length)
     return words if tap.is_complex else words[0]

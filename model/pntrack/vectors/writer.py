@@ -18,26 +18,25 @@ from pntrack.hardware.sv_package import PACKAGE_FILE, generated_files, memory_sh
 from pntrack.io.configfile import config_toml
 from pntrack.progress import Progress, silent
 from pntrack.vectors.exports.datasheet import DATASHEET_FILE, datasheet
-from pntrack.vectors.exports.files import SIGNS, Piece, filter_files, port_files
+from pntrack.vectors.exports.files import SIGNS_FILE, Piece, filter_files, port_files, sign_lines
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS
-from pntrack.vectors.manifest import FORMAT_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
+from pntrack.vectors.manifest import FORMAT_VERSION, GRANTS_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
 from pntrack.vectors.signoff.make import make_signoff
 from pntrack.vectors.stored import (
-    BANKS,
-    BANKS_FILE,
     COVERAGE_FILE,
     SIGNOFF,
     SYMBOLS_FILE,
     TOP,
     Chunk,
+    layout,
     ports,
+    side_files,
     stored_taps,
 )
 from pntrack.vectors.words import hex_digits, mem_lines, word_bits
 
 MAX_SAMPLES = 1 << 30
 CONFIG_FILE = "config.toml"
-SIGNS_FILE = "signs.mem"
 
 
 def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:
@@ -59,7 +58,7 @@ def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:
 def set_names(config: Config, block: str, bare: bool) -> list[str]:
     """The files that `write_set` will write."""
     plan, prefix = Plan.of(config), config.rtl.prefix
-    names = [MANIFEST_FILE, SYMBOLS_FILE, BANKS_FILE, *(f"{tap}.mem" for tap in stored_taps(plan, block))]
+    names = [MANIFEST_FILE, SYMBOLS_FILE, *side_files(plan), *(f"{tap}.mem" for tap in stored_taps(plan, block))]
     names += dict.fromkeys(
         [*memory_shapes(plan), *(prefixed(name, prefix) for name in (*memory_shapes(plan), PACKAGE_FILE))]
     )
@@ -67,12 +66,19 @@ def set_names(config: Config, block: str, bare: bool) -> list[str]:
         return [CONFIG_FILE, *names]
     names += [SIGNS_FILE, *(f"{SIGNOFF}/{name}" for name in (*names, SIGNS_FILE, COVERAGE_FILE))]
     names += [CONFIG_FILE, DATASHEET_FILE, prefixed(VHDL_FILE, prefix), prefixed(HEADER_FILE, prefix)]
-    taps = [tap for side in ports(plan, block) for tap in side]
+    taps = _port_words(config, block)
     memories = ["starts", "coefs", *(name.removesuffix(".mem") for name in memory_shapes(plan))]
-    memories += [tap for tap in taps if config.vectors.symbols * plan.taps[tap].length <= MAX_MEMORY_WORDS]
+    memories += [tap for tap, words in taps.items() if 0 < words <= MAX_MEMORY_WORDS]
     tables = ["rom", *taps, *["refine_table"] * bool(plan.refine.passes)]
     exports = [f"{name}.{kind}" for name in memories for kind in ("coe", "mif")] + [f"{name}.csv" for name in tables]
     return names + [f"memories/{name}" for name in (*exports, "starts.mem", "coefs.mem")]
+
+
+def _port_words(config: Config, block: str) -> dict[str, int]:
+    """How many words the set has at each of the block's ports."""
+    plan, symbols = Plan.of(config), config.vectors.symbols
+    packets = config.schedule.packets(0, symbols) if config.grants else None
+    return {tap: layout(plan, tap, symbols, packets).total for side in ports(plan, block) for tap in side}
 
 
 class _Files:
@@ -116,15 +122,20 @@ def write_set(
     files.append(CONFIG_FILE, config_toml(config))
     if not bare:
         files.extend(filter_files(core, rom))
-    port_taps, saturations = [name for side in ports(core.plan, block) for name in side], Counter[str]()
+    depths, saturations = _port_words(config, block), Counter[str]()
+    done = dict.fromkeys(depths, 0)
     progress("vectors", 0, symbols)
     for chunk in chunks:
         files.extend(_chunk_files(core.plan, block, chunk))
         if not bare:
-            files.extend(port_files(core.plan, port_taps, symbols, chunk))
+            files.extend(port_files(core.plan, chunk, done, depths))
+            done = {
+                name: n + chunk.taps[name].size // (1 + core.plan.taps[name].is_complex) for name, n in done.items()
+            }
         saturations.update(chunk.saturations)
         progress("vectors", chunk.first_symbol + len(chunk.banks), symbols)
     manifest = _manifest(config, block, stimulus or config.vectors.stimulus, saturations)
+    manifest.total_samples = config.schedule.first_sample(symbols) if config.grants else None
     if not bare:
         signoff = write_signoff(folder / SIGNOFF, config, block, rom, progress)
         manifest.coverage = signoff.coverage
@@ -140,22 +151,21 @@ def write_signoff(folder: Path, config: Config, block: str, rom: Rom, progress: 
     core, files, saturations = Core.of(config), _Files(folder), Counter[str]()
     for chunk in signoff.chunks:
         files.extend(_chunk_files(core.plan, block, chunk))
-        files.append(SIGNS_FILE, _sign_lines(core.plan, chunk))
+        files.append(SIGNS_FILE, sign_lines(core.plan, chunk))
         saturations.update(chunk.saturations)
     files.append(COVERAGE_FILE, f"{signoff.coverage.line}\n")
     manifest = _manifest(config.replace({"vectors.symbols": signoff.coverage.symbols}), block, SIGNOFF, saturations)
     manifest.coverage = signoff.coverage
+    manifest.total_samples = sum(chunk.packets.samples.total for chunk in signoff.chunks if chunk.packets) or None
     return _finish(files, core, rom, manifest)
 
 
 def _chunk_files(plan: Plan, block: str, chunk: Chunk) -> Iterator[Piece]:
     for name, tap in stored_taps(plan, block).items():
         yield f"{name}.mem", mem_lines(tap, chunk.taps[name])
-    yield BANKS_FILE, mem_lines(BANKS, chunk.banks)
-
-
-def _sign_lines(plan: Plan, chunk: Chunk) -> bytes:
-    return mem_lines(SIGNS, (plan.pattern.signs(chunk.first_symbol, len(chunk.banks)) < 0).astype("i1"))
+    sides = [chunk.tuser, *([chunk.packets.samples.lengths] if chunk.packets else [])]
+    for (name, tap), words in zip(side_files(plan).items(), sides, strict=True):
+        yield name, mem_lines(tap, words)
 
 
 def _finish(files: _Files, core: Core, rom: Rom, manifest: Manifest) -> Manifest:
@@ -181,11 +191,11 @@ def _manifest(config: Config, block: str, stimulus: str, saturations: Counter[st
         )
         for name, tap in stored_taps(plan, block).items()
     }
-    layout = asdict(RomLayout.of(plan))
+    fields = asdict(RomLayout.of(plan))
     cycles = core.latency if block == TOP else core.latencies[block]
     return Manifest(
         format="pntrack-vectors",
-        format_version=FORMAT_VERSION,
+        format_version=GRANTS_VERSION if plan.grants else FORMAT_VERSION,
         block=block,
         stimulus=stimulus,
         symbols=config.vectors.symbols,
@@ -193,7 +203,7 @@ def _manifest(config: Config, block: str, stimulus: str, saturations: Counter[st
         outputs=list(outputs),
         rounding=plan.rounding,
         formats=formats,
-        rom={"banks": plan.banks, "taps": layout.pop("columns"), **layout},
+        rom={"banks": plan.banks, "taps": fields.pop("columns"), **fields},
         latency=Latency(cycles=cycles, lanes=core.lanes, blocks=core.latencies),
         saturations={name: int(saturations[name]) for name in formats if name in saturations},
         config=config.to_dict(),

@@ -22,7 +22,7 @@ from pntrack_rtl.campaigns.model_faults import ModelFault, model_faults
 from pntrack_rtl.kit.write import write_kit
 
 LEAST_RIGHT, MOST_WRONG = 0.8, 0.05
-PARTS = ("set", "sign-off")
+PARTS, BOTH = ("set", "sign-off"), "two together"
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class Outcome:
     """For each of PARTS in which the fault shows."""
 
     def grade(self, part: str) -> str:
-        named = next((cause.block for cause in self.causes[part] if cause.block), None)
+        """For BOTH, as `compare` answers when it has the two dumps."""
+        causes = (cause for name in PARTS[::-1] if part in (name, BOTH) for cause in self.causes.get(name, []))
+        named = next((cause.block for cause in causes if cause.block), None)
         return "right" if named == self.fault.block else "wrong" if named else "none"
 
 
@@ -66,7 +68,7 @@ def command(
     seed: SeedOption = 0,
 ) -> None:
     """Plants faults in the reference's source, and grades the block that `compare` names from the output alone."""
-    grades, shown = {part: Counter[str]() for part in PARTS}, 0
+    grades, shown = {part: Counter[str]() for part in (*PARTS, BOTH)}, 0
     with tempfile.TemporaryDirectory() as scratch:
         for outcome in outcomes(load_config(source, overrides or []), seed, Path(scratch) / "kit"):
             if "sign-off" not in outcome.causes:
@@ -75,6 +77,7 @@ def command(
                 grades[part][grade := outcome.grade(part)] += 1
                 if grade != "right":
                     say(f"{grade} from the {part}: {outcome.fault.text}: {' '.join(cause.text for cause in causes)}")
+            grades[BOTH].update([outcome.grade(BOTH)] * bool(outcome.causes))
             if (shown := shown + bool(outcome.causes)) == faults:
                 break
     problems = [

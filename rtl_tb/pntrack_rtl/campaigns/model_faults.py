@@ -31,6 +31,8 @@ _CALLS = {
 }
 _VALUES = ["narrowed({0})", "{0} & ~1"]
 """For the value of each assignment."""
+_PORTS = ("angle", "window")
+"""These are the very wires that leave the block ahead, so that a fault in them has no one right block."""
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,7 @@ def _replacements(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.Call):
         arguments = [f"({ast.unparse(argument)})" for argument in node.args]
         yield from (form.format(*arguments) for form in _CALLS.get(ast.unparse(node.func), []))
-    # The angle at a block's port is the same wire as in the block ahead of it, so no fault there has one right block.
-    if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name) and node.targets[0].id != "angle":
+    if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name) and node.targets[0].id not in _PORTS:
         yield from (f"{node.targets[0].id} = {form.format(f'({ast.unparse(node.value)})')}" for form in _VALUES)
 
 

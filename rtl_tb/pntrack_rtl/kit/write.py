@@ -14,7 +14,7 @@ from pntrack.io.atomic import output_folder
 from pntrack.io.signals.choice import Choice
 from pntrack.progress import Progress, silent
 from pntrack.vectors.manifest import Manifest
-from pntrack.vectors.own_stimulus import OWN, Stimulus, own_chunks, own_words
+from pntrack.vectors.own_stimulus import OWN, Stimulus, own_chunks, own_symbols, own_words
 from pntrack.vectors.stimulus.generate import generate
 from pntrack.vectors.stored import TOP
 from pntrack.vectors.writer import check_size, set_names, write_set
@@ -44,7 +44,7 @@ def write_kit(
         raise InputError("--radix and --columns say how to read --stimulus; give that file, or leave them out")
     words = None if stimulus is None else own_words(config, stimulus, Choice(tuple(columns), radix=radix))
     if words is not None:
-        config = _for_own_words(config, words.shape[1])
+        config = _for_own_words(config, own_symbols(config, words))
     with output_folder(Path(out), "vectors", kit_names(config, block, bare), force) as staged:
         manifest = fill_kit(config, staged, block, progress, bare, words)
     return manifest.model_copy(update={"out": Path(out)})

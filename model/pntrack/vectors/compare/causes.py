@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import wrapped
+from pntrack.nr.packets import OWN, Ragged
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.vectors.compare.blame.evidence import FEWEST, Evidence
 from pntrack.vectors.compare.blame.verdict import Blame, blame
 from pntrack.vectors.compare.dump import Dumped
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.trial import Trial
-from pntrack.vectors.stored import SIGNOFF, TOP, Chunk, VectorSet
+from pntrack.vectors.stored import SIGNOFF, TOP, Chunk, VectorSet, layout
 
 Parts = NDArray[np.int64]
 _SURE = 0.97
@@ -52,9 +53,14 @@ class Window:
 
     @classmethod
     def of(cls, stored: VectorSet, name: str, chunks: list[Chunk], dumped: Dumped) -> Self:
-        taps = {tap: np.concatenate([chunk.taps[tap] for chunk in chunks], axis=-2) for tap in stored.taps}
-        banks = np.concatenate([chunk.banks for chunk in chunks])
-        return cls(stored, name, Chunk(chunks[0].first_symbol, taps, banks), dumped)
+        return cls(stored, name, Chunk.joined(chunks), dumped)
+
+    def layout(self, name: str) -> Ragged:
+        return layout(Plan.of(self.stored.config), name, len(self.chunk.banks), self.chunk.packets)
+
+    def symbols(self, name: str, places: NDArray[np.intp]) -> NDArray[np.intp]:
+        """The symbol of each of a tap's words, counted from the window's first."""
+        return np.searchsorted(self.layout(name).starts, places, "right") - 1
 
     def flat(self, name: str) -> Parts:
         return self.chunk.taps[name].reshape(1 + self.stored.taps[name].is_complex, -1).astype(np.int64)
@@ -120,15 +126,27 @@ def find_causes(window: Window) -> list[Cause]:
 
 
 def _blame(window: Window, aligned: _Pairs) -> Blame | None:
-    stored, chunk, length = window.stored, window.chunk, aligned.tap.length
+    stored, chunk, plan = window.stored, window.chunk, Plan.of(window.stored.config)
     if stored.block != TOP or aligned.wrong.sum() < FEWEST:
         return None
     got = window.flat(window.name).copy()
     got[:, aligned.places] = wrapped(aligned.got, aligned.tap.format.bits)
-    scope, rows = Scope(Plan.of(stored.config), stored.rom, TOP), np.arange(aligned.places[-1] // length + 1)
-    trial = Trial(scope, chunk.first_symbol + np.arange(len(chunk.banks)), chunk.banks, chunk.taps).pick(rows)
-    evidence = Evidence(trial, window.name, got.reshape(len(got), -1, length)[:, rows])
-    return blame(evidence) if evidence.wrong.any() else None
+    symbols = window.symbols(window.name, aligned.places)
+    wrong = np.bincount(symbols[aligned.wrong], minlength=len(chunk.banks))
+    rows, scope, signs = np.arange(symbols[-1] + 1), Scope(plan, stored.rom, TOP), None
+    if packets := chunk.packets:
+        if not wrong[packets.source == OWN].any():
+            # The last row of Z shows there alone too, but only by a little.
+            gross = np.abs(errors_lsb(aligned.tap, aligned.expected, aligned.got)).max() > aligned.tap.format.high / 8
+            return Blame("phase_hold", "only packets without PT-RS are wrong") if gross else None
+        own = ((shape, its) for shape, its in packets[rows].shapes() if shape.source == OWN)
+        shape, rows = max(own, key=lambda pair: np.count_nonzero(wrong[pair[1]]))
+        scope, signs = Scope(plan.of_shape(shape), stored.rom.of_shape(plan, shape), TOP), packets.signs(shape, rows)
+    taps = {name: window.layout(name).take(window.flat(name), rows) for name in stored.taps}
+    taps = {name: words if stored.taps[name].is_complex else words[0] for name, words in taps.items()}
+    trial = Trial(scope, chunk.first_symbol + rows, chunk.banks[rows], taps, signs)
+    evidence = Evidence(trial, window.name, window.layout(window.name).take(got, rows))
+    return blame(evidence) if evidence.wrong.sum() >= FEWEST else None
 
 
 def _known_faults(window: Window, aligned: _Pairs) -> list[Cause]:
@@ -226,8 +244,9 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
                 yield Cause(name, text)
     elif pairs.follows(-expected, 1):
         yield Cause("conjugate", "conjugation: the angle has the wrong sign.")
-    for name, other in pairs.window.stored.taps.items():
-        if (other.length, other.is_complex) == (tap.length, tap.is_complex) and np.array_equal(pairs.of(name), got):
+    for name in pairs.window.stored.taps:
+        alike = pairs.window.chunk.taps[name].shape == pairs.window.chunk.taps[pairs.window.name].shape
+        if alike and np.array_equal(pairs.of(name), got):
             yield Cause("tap", f"these are the words of the tap {name}.")
     for rule, where, block, words in pairs.window.other_roundings:
         if np.array_equal(words[:, pairs.places], got):
@@ -244,12 +263,12 @@ def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:
     window, tap, errors = pairs.window, pairs.tap, errors_lsb(pairs.tap, pairs.expected, pairs.got).astype(float)
     if np.ptp(pairs.got, axis=1).max() == 0:
         yield Cause("stuck", "every word is the same: the core is held in reset, or its memory was not loaded.")
-    symbols = pairs.places // tap.length
+    symbols = window.symbols(window.name, pairs.places)
     for name in list(window.stored.taps)[: list(window.stored.taps).index(window.name)]:
         if name != "input" and window.stored.saturations[name]:
             format = window.stored.taps[name].format
-            at_limit = np.isin(window.flat(name), (format.low, format.high))
-            clamped = np.asarray(at_limit.reshape(len(at_limit), len(window.chunk.banks), -1).any(axis=(0, 2)))
+            at_limit = np.flatnonzero(np.isin(window.flat(name), (format.low, format.high)).any(axis=0))
+            clamped = np.isin(np.arange(len(window.chunk.banks)), window.symbols(name, at_limit))
             if not clamped.all() and clamped[symbols[pairs.wrong]].all():
                 yield Cause("wrap", f"wrap for saturation in {name}: only symbols in which it saturates differ.")
     small = np.sqrt(np.mean(errors**2)) <= max(1.0, min(4.0, 0.02 * pairs.expected.std()))
@@ -264,6 +283,7 @@ def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:
     first = window.chunk.first_symbol + int(symbols[pairs.wrong.argmax()])
     if (
         first == SYMBOLS_PER_SLOT
+        and not window.chunk.packets
         and window.stored.manifest.stimulus != SIGNOFF  # Its corners start there too.
         and "pilot" in window.stored.taps
         and pairs.wrong[symbols >= symbols[pairs.wrong.argmax()]].mean() > 0.4
@@ -286,7 +306,7 @@ def _gain_faults(pairs: _Pairs) -> Iterator[Cause]:
             "gain", f"the words are {abs(gain):.4f} times the right ones, turned by {degrees:z.1f} degrees.{hint}"
         )
     phase = window.stored.taps.get("phase")
-    if phase and phase.length == pairs.tap.length:
+    if phase and window.layout("phase").total == window.layout(window.name).total:
         turned = expected * np.exp(4j * np.pi * phase.format.lsb * pairs.of("phase")[0, inside])
         if np.linalg.norm(got - turned) < 0.1 * missed:
             yield Cause("conjugate", "conjugation of the correction: the samples are turned by the phase, not back.")

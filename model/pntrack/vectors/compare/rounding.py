@@ -33,8 +33,10 @@ def other_roundings(stored: VectorSet, chunk: Chunk) -> Iterator[tuple[Rounding,
             changed = plan
             for place in chosen:
                 changed = _with_rule(changed, place, rule)
-            words = respond(changed, stored.rom, stored.block, chunk.first_symbol, chunk.taps, chunk.banks)
-            yield rule, where, block, words
+            words = respond(
+                changed, stored.rom, stored.block, chunk.first_symbol, chunk.taps, chunk.banks, chunk.packets
+            )
+            yield rule, where, "knot_interp" if plan.grants and block == "phase_interp" else block, words
 
 
 def _with_rule(value: Any, place: Place, rule: Rounding) -> Any:

@@ -1,9 +1,8 @@
 """What a kit holds beside its .mem files: other memory formats, and constants in other languages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import Format, index_bits
@@ -12,11 +11,13 @@ from pntrack.hardware.constant_files import constant_files
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import memory_shapes, memory_texts
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS, Memory, csv_rows
-from pntrack.vectors.stored import Chunk
+from pntrack.vectors.stimulus.flat import by_shape
+from pntrack.vectors.stored import Chunk, layout
 from pntrack.vectors.words import Text, hex_digits, hex_text, joined, mem_lines, word_bits
 
 Piece = tuple[str, bytes | str]
 """The name of a file, and what to append to it."""
+SIGNS_FILE = "signs.mem"
 SIGNS = Tap(Format(1, 0), 1, True, "the signs of each pilot; 1 is negative")
 
 
@@ -26,7 +27,7 @@ def _vendor_files(name: str, memory: Memory, first: int, words: Text) -> Iterato
 
 
 def filter_files(core: Core, rom: Rom) -> Iterator[Piece]:
-    plan, layout = core.plan, RomLayout.of(core.plan)
+    plan, columns = core.plan, RomLayout.of(core.plan).columns
     yield from constant_files(core, rom).items()
     for file, lines in memory_texts(plan, rom).items():
         bits, depth = memory_shapes(plan)[file]
@@ -41,25 +42,32 @@ def filter_files(core: Core, rom: Rom) -> Iterator[Piece]:
         text = hex_text(Tap(format, words.size, False, name), words)
         yield f"memories/{name}.mem", joined([text, b"\n"])
         yield from _vendor_files(name, Memory(format.bits, words.size), 0, text)
-    header = ",".join(["bank", "row", "start", *(f"c{k}" for k in range(layout.columns))])
+    header = ",".join(["bank", "row", "start", *(f"c{k}" for k in range(columns))])
     yield "memories/rom.csv", f"{header}\n"
     bank, row = np.indices(rom.starts.shape)
     yield "memories/rom.csv", csv_rows(bank, row, rom.starts, *np.moveaxis(rom.coefs, 2, 0))
 
 
-def port_files(plan: Plan, ports: list[str], symbols: int, chunk: Chunk) -> Iterator[Piece]:
-    """This chunk's piece of each file of the block's ports."""
-    signs: NDArray[np.integer] = (plan.pattern.signs(chunk.first_symbol, len(chunk.banks)) < 0).astype(np.int8)
-    yield "signs.mem", mem_lines(SIGNS, signs)
-    for name in ports:
-        tap, words = plan.taps[name], chunk.taps[name]
-        memory = Memory(word_bits(tap), symbols * tap.length)
-        if memory.depth <= MAX_MEMORY_WORDS:
-            yield from _vendor_files(name, memory, chunk.first_symbol * tap.length, hex_text(tap, words))
+def sign_lines(plan: Plan, chunk: Chunk) -> bytes:
+    if packets := chunk.packets:
+        signs = by_shape(plan, packets, ["pilot"], lambda shape, rows: {"pilot": packets.signs(shape, rows)})["pilot"]
+    else:
+        signs = plan.pattern.signs(chunk.first_symbol, len(chunk.banks))
+    return mem_lines(SIGNS, (signs < 0).astype(np.int8))
+
+
+def port_files(plan: Plan, chunk: Chunk, firsts: Mapping[str, int], depths: Mapping[str, int]) -> Iterator[Piece]:
+    """This chunk's piece of each file of the block's ports: from word `firsts` on, of `depths` in all."""
+    yield SIGNS_FILE, sign_lines(plan, chunk)
+    for name, depth in depths.items():
+        tap, rows = plan.taps[name], layout(plan, name, len(chunk.banks), chunk.packets)
         if not chunk.first_symbol:
             yield f"memories/{name}.csv", f"symbol,index,{'i,q' if tap.is_complex else 'value'}\n"
-        symbol, index = np.indices(words.shape[-2:])
-        yield (
-            f"memories/{name}.csv",
-            csv_rows(chunk.first_symbol + symbol, index, *(words if tap.is_complex else [words])),
-        )
+        if not rows.total:
+            continue
+        words = chunk.taps[name].reshape(-1, rows.total)
+        if depth <= MAX_MEMORY_WORDS:
+            yield from _vendor_files(name, Memory(word_bits(tap), depth), firsts[name], hex_text(tap, words))
+        symbol = np.repeat(np.arange(len(chunk.banks)), rows.lengths)
+        index = np.arange(rows.total) - rows.starts[symbol]
+        yield f"memories/{name}.csv", csv_rows(chunk.first_symbol + symbol, index, *words)

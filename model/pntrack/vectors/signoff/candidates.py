@@ -64,10 +64,11 @@ class Candidates:
             inputs["rotated"] = np.where(self.dice.below(2, shape), self._edges(shape), inputs["rotated"])
         if block == "refine":
             inputs["derotated"][:, ::2] = self._cells(inputs["derotated"][0, ::2].shape, cells)
-        if block == TOP:
+        if block == TOP and plan.pattern.count:
             rows, aims = self._aims(banks, styles)
             pilots = pilot_samples(self.scope, aims, self.scope.signs(symbols[rows]))
             inputs["input"][:, rows[:, None], plan.pattern.positions] = pilots
+        if block == TOP:
             self._aim_data(inputs["input"], symbols, banks, cells)
         return inputs
 
@@ -105,7 +106,7 @@ class Candidates:
         is_data = np.isin(np.arange(plan.pattern.dft_size), plan.pattern.data_positions)
         chosen = is_data & (dice.below(4, phase.shape) == 0)
         samples[:, chosen] = self._at_edges(phase[chosen])
-        if plan.refine.passes:
+        if cells:
             rows = np.flatnonzero(dice.below(4, symbols.shape) < (3 if any(map(np.any, cells.values())) else 1))
             wanted = self._cells(phase[rows].shape, cells) * (2.0**plan.gain.cut.drop / plan.gain.constant)
             samples[:, rows] = np.where(is_data, self._unturned(wanted, phase[rows]), samples[:, rows])

@@ -1,41 +1,32 @@
-"""Makes a sign-off: the link, corners and random words, then whatever else it takes to reach each situation."""
+"""Makes a sign-off. With one shape of symbol that is one search; with grants, several, and traffic around them."""
 
-from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from pntrack.config import Config
-from pntrack.fixed.fast.refine import refine
+from pntrack.config.refine import TABLE_OF_START, pass_kind
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.grants import GrantPlan
 from pntrack.fixed.plan.rom import Rom
+from pntrack.nr.grant import MODULATIONS, PATTERNS, Allocation
+from pntrack.nr.packets import HELD, OWN, Packets, Shape
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.progress import Progress, silent
-from pntrack.vectors.manifest import Coverage
-from pntrack.vectors.signoff.aims import UNAIMED
-from pntrack.vectors.signoff.candidates import Candidates, Inputs
+from pntrack.vectors.manifest import Coverage, Situations
 from pntrack.vectors.signoff.dice import Dice
 from pntrack.vectors.signoff.scope import Scope
-from pntrack.vectors.signoff.situation import Mask
-from pntrack.vectors.signoff.tally import Tally
-from pntrack.vectors.signoff.trial import Trial
-from pntrack.vectors.stimulus.corners import corner_inputs
+from pntrack.vectors.signoff.search import Search
+from pntrack.vectors.signoff.traffic import Run, Traffic, fitting, kinds, packets_of
 from pntrack.vectors.stimulus.generate import respond
-from pntrack.vectors.stored import TOP, Chunk
+from pntrack.vectors.stored import TOP, Chunk, ports
 
 MOST_SAMPLES = 1 << 17
 """Icarus takes about 25 s for so many. Only large symbols go beyond, since FEWEST_ROUNDS must fit."""
-FEWEST_ROUNDS = 7
-_ROUND_SAMPLES = 3 << 10
-"""A round is whole slots: one, or as many as hold these samples."""
-_MOST_SLOTS = 12
-_MOST_ROUNDS = 24
-_POOL_SAMPLES = 1 << 17
-_POOL_SYMBOLS = (32, 512)
-_POOLS = 6
-"""The most pools of candidates in one round."""
-_MOST_WORK = 1 << 24
+_MAIN_PRBS, _PATTERN_PRBS = 10, 4
+_BY_PATTERN = ("pilot_demod", "group_sum", "z_filter")
 
 
 @dataclass(frozen=True)
@@ -48,96 +39,73 @@ class SignOff:
 
 def make_signoff(config: Config, rom: Rom, block: str = TOP, progress: Progress = silent) -> SignOff:
     """The same words for the same configuration, ROM and block, on every machine and for every seed and lane count."""
-    search = _Search(Scope(Plan.of(config), rom, block), progress)
-    plan, tally, draw = search.scope.plan, search.tally, search.candidates
-    search.keep(draw.link(config, search.symbols, search.banks))
-    search.keep(corner_inputs(plan, rom, block, int(search.symbols[0]), search.banks, first_case=0))
-    for styles in (np.full(search.length, UNAIMED), np.arange(search.length) % UNAIMED):
-        search.keep(draw.random(search.symbols, search.banks, search.cells, styles))
-    tally.argue()
-    rounds, idle = max(FEWEST_ROUNDS, MOST_SAMPLES // (search.length * plan.pattern.dft_size)), 0
-    while tally.left and len(search.chunks) < min(rounds, _MOST_ROUNDS) and idle < 2:
-        left = tally.left
-        search.hunt()
-        idle = idle + 1 if tally.left >= left - left // 100 else 0
-    progress("sign-off", tally.total, tally.total)
-    return SignOff(search.chunks, tally.coverage(int(search.symbols[0])))
+    plan = Plan.of(config)
+    if plan.grants:
+        return _with_grants(config, plan, plan.grants, rom, block, progress)
+    found = Search(Scope(plan, rom, block), progress).run(MOST_SAMPLES, config)
+    chunks = [respond(plan, rom, block, int(one.symbols[0]), one.taps, one.banks) for one in found.rounds]
+    return SignOff(chunks, Coverage(symbols=len(chunks) * found.length, situations=list(found.tally.coverage())))
 
 
-class _Search:
-    """Adds one round of symbols at a time. The pilots' signs differ by slot, so a candidate is made for its slot."""
+def _with_grants(config: Config, plan: Plan, grants: GrantPlan, rom: Rom, block: str, progress: Progress) -> SignOff:
+    traffic, names = Traffic(plan, grants, rom, block, Dice(1)), ports(plan, block)[0]
+    runs, rows = traffic.runs(), list(traffic.coverage())
+    for label, shape, found in _searches(config, plan, grants, rom, block, progress):
+        rows += [row.model_copy(update={"name": f"{row.name}{label}"}) for row in found.tally.coverage()]
+        # Only a held packet shows the last row of Z.
+        copies = 2 if block == TOP and found.scope.counts("z_filter", "coefficients") else 1
+        for trial in found.rounds:
+            slots = trial.symbols.repeat(copies) // SYMBOLS_PER_SLOT % grants.slots_per_frame
+            shapes = [shape, Shape(shape.allocation, HELD)][:copies] * len(trial.symbols)
+            packets = packets_of(shapes, slot=slots, first=np.arange(slots.size) % copies == 0)
+            inputs = {name: trial.taps[name].repeat(copies, axis=-2) for name in names}
+            flat = {name: words.reshape(*words.shape[:-2], -1) for name, words in inputs.items()}
+            runs.append(Run(packets, trial.banks.repeat(copies), flat))
+    inputs = {name: np.concatenate([run.inputs[name] for run in runs], axis=-1) for name in names}
+    packets, banks = Packets.joined(run.packets for run in runs), np.concatenate([run.banks for run in runs])
+    chunk = respond(plan, rom, block, 0, inputs, banks, packets)
+    return SignOff([chunk], Coverage(symbols=len(packets), situations=_by_block(rows)))
 
-    def __init__(self, scope: Scope, progress: Progress) -> None:
-        self.scope, self._progress = scope, progress
-        self.tally, self.candidates = Tally(scope), Candidates(scope, Dice(0))
-        self.chunks: list[Chunk] = []
-        slots = _ROUND_SAMPLES // (SYMBOLS_PER_SLOT * scope.plan.pattern.dft_size) + 1
-        self.length = SYMBOLS_PER_SLOT * min(slots, _MOST_SLOTS)
-        self._report()
 
-    @property
-    def symbols(self) -> Words:
-        """The numbers of the next round's symbols."""
-        return len(self.chunks) * self.length + np.arange(self.length)
+def _searches(
+    config: Config, plan: Plan, grants: GrantPlan, rom: Rom, block: str, progress: Progress
+) -> Iterator[tuple[str, Shape, Search]]:
+    """One for the arithmetic that all packets share, one for each pattern, and one for each table of the passes."""
 
-    @property
-    def banks(self) -> Words:
-        """Each in turn. Now and then one stays, or is skipped."""
-        return (self.symbols + self.symbols // 5 - self.symbols // 7) % self.scope.plan.banks
+    def scope(shape: Shape, part: str) -> Scope:
+        return Scope(plan.of_shape(shape), rom.of_shape(plan, shape), block, partial(_belongs_to, part))
 
-    @property
-    def cells(self) -> dict[int, Mask]:
-        """The cells that are still to be reached, by pass."""
-        tables = [entries for table, entries in self.tally.entries.items() if table.kind.startswith("cells")]
-        return dict(enumerate(tables, start=1))
+    prbs, modulation = min(_MAIN_PRBS, grants.prb_counts[-1]), grants.modulations[-1]
+    main = Shape(Allocation(prbs, fitting(prbs)[-1], modulation), OWN)
+    yield "", main, Search(scope(main, "shared"), progress).run(MOST_SAMPLES // 3, config)
+    prbs = min(_PATTERN_PRBS, grants.prb_counts[-1])
+    for pattern in sorted(fitting(prbs)) if block in (TOP, *_BY_PATTERN) else ():
+        shape = Shape(Allocation(prbs, pattern, modulation), OWN)
+        found = Search(scope(shape, "pattern"), progress, round_samples=0).run(plan.banks << 11)
+        yield ", pattern ({},{})".format(*PATTERNS[pattern]), shape, found
+    tables: dict[tuple[int, int], Shape] = {}
+    for shape in kinds(grants) if plan.refine.passes and block in (TOP, "refine") else ():
+        key = (shape.allocation.modulation, TABLE_OF_START[pass_kind(shape)[0]])
+        # A table shows best under the highest gain, and fills fastest in packets of a middling size.
+        tables[key] = max(
+            (tables.get(key, shape), shape),
+            key=lambda one: (min(rom.of_shape(plan, one).gains), -abs(one.allocation.prbs - _MAIN_PRBS)),
+        )
+    for (code, table), shape in tables.items():
+        found = Search(scope(shape, "cells"), progress, min(3 << 10, 1 << 2 * plan.refine.cell_bits))
+        yield f", {MODULATIONS[code]} table {table}", shape, found.run(MOST_SAMPLES // len(tables))
 
-    def _report(self) -> None:
-        self._progress("sign-off", self.tally.total - self.tally.left, self.tally.total)
 
-    def keep(self, inputs: Inputs, banks: Words | None = None) -> None:
-        scope, banks = self.scope, self.banks if banks is None else banks
-        inputs = {name: words.astype(np.int32) for name, words in inputs.items()}
-        chunk = respond(scope.plan, scope.rom, scope.block, int(self.symbols[0]), inputs, banks)
-        taps = dict(chunk.taps)
-        if scope.block == "refine":
-            inner = refine(scope.plan.refine, scope.rom, taps["derotated"])[0]
-            taps |= zip(list(scope.plan.taps)[-len(inner) :], inner, strict=True)
-        self.tally.credit(Trial(scope, self.symbols, banks, taps))
-        self.chunks.append(chunk)
-        self._report()
+def _belongs_to(part: str, block: str, kind: str) -> bool:
+    """Which search has a kind of situation."""
+    if kind.startswith("cells"):
+        return part == "cells"
+    shared = block not in _BY_PATTERN or kind in ("ties", "low bits")
+    return kind != "slot changes" and part == ("shared" if shared else "pattern")
 
-    def hunt(self) -> None:
-        """A round of the candidates that show open situations, filled up with random symbols."""
-        banks, size = self.banks, self.scope.plan.pattern.dft_size
-        inputs = self.candidates.random(self.symbols, banks, self.cells, np.full(self.length, UNAIMED))
-        free = defaultdict(list)
-        for place, symbol in enumerate(self.symbols.tolist()):
-            free[symbol // SYMBOLS_PER_SLOT].append(place)
-        every = promising = np.arange(UNAIMED + 1)
-        for turn in range(_POOLS):
-            if not self.tally.open or self.tally.work > _MOST_WORK or not any(free.values()):
-                break
-            places = self.candidates.dice.below(self.length, (int(np.clip(_POOL_SAMPLES // size, *_POOL_SYMBOLS)),))
-            symbols, drawn = self.symbols[places], self.banks[places]
-            styles = np.resize(promising if turn % 3 and promising.size else every, places.size)
-            pool = Trial.of(self.scope, symbols, drawn, self.candidates.random(symbols, drawn, self.cells, styles))
-            for row, place in self._choose(pool, free).items():
-                banks[place] = drawn[row]
-                for name, words in inputs.items():
-                    words[..., place, :] = pool.taps[name][..., row, :]
-            promising = styles[self.tally.near_misses(pool)]
-            self._report()
-        self.keep(inputs, banks)
 
-    def _choose(self, pool: Trial, free: dict[int, list[int]]) -> dict[int, int]:
-        """Rows of the pool, with their places in the round. One that is chosen already serves again if it can."""
-        chosen: dict[int, int] = {}
-        for situation in list(self.tally.open):
-            rows = self.tally.showing(situation, pool, np.array(list(chosen), np.intp)).tolist()
-            if chosen.keys().isdisjoint(rows):
-                fitting = [row for row in rows if free[pool.symbols[row] // SYMBOLS_PER_SLOT]]
-                if not fitting:
-                    continue
-                chosen[fitting[0]] = free[pool.symbols[fitting[0]] // SYMBOLS_PER_SLOT].pop()
-            del self.tally.open[situation]
-        return chosen
+def _by_block(rows: Iterable[Situations]) -> list[Situations]:
+    grouped: dict[str, list[Situations]] = {}
+    for row in rows:
+        grouped.setdefault(row.block, []).append(row)
+    return [row for group in grouped.values() for row in group]

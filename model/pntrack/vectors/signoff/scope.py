@@ -1,5 +1,6 @@
-"""What a sign-off is made for: the top or one block, with its formats and its ROM."""
+"""What a sign-off is made for: the top or one block, with its formats and its ROM; with grants, for one shape."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,8 @@ class Scope:
     plan: Plan
     rom: Rom
     block: str
+    counts: Callable[[str, str], bool] = lambda block, kind: True
+    """Whether a kind of situation in a block is among those to reach."""
 
     @property
     def alone(self) -> bool:
@@ -26,8 +29,10 @@ class Scope:
 
     @cached_property
     def blocks(self) -> dict[str, Block]:
-        """In the order of the path."""
-        return {name: block for name, block in blocks_of(self.plan).items() if self.block in (TOP, name)}
+        """In the order of the path. Symbols without PT-RS pass only those that give a word for each sample."""
+        blocks, taps = blocks_of(self.plan).items(), self.plan.taps
+        used = {name: block for name, block in blocks if all(taps[tap].length for tap in block.inputs + block.outputs)}
+        return {name: block for name, block in used.items() if self.block in (TOP, name)}
 
     @cached_property
     def output(self) -> str:
@@ -36,10 +41,13 @@ class Scope:
     @cached_property
     def frame_signs(self) -> Words:
         """The pilots' signs in each slot."""
+        if not self.plan.pattern.count:
+            return np.empty((2, SLOTS_PER_FRAME, 0), np.int8)
         return self.plan.pattern.signs(0, SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)[:, ::SYMBOLS_PER_SLOT].copy()
 
     def signs(self, symbols: Words) -> Words:
-        return self.frame_signs.take(symbols // SYMBOLS_PER_SLOT % SLOTS_PER_FRAME, axis=1)
+        slots = self.plan.grants.slots_per_frame if self.plan.grants else SLOTS_PER_FRAME
+        return self.frame_signs.take(symbols // SYMBOLS_PER_SLOT % slots, axis=1)
 
     @cached_property
     def angle_step(self) -> int:

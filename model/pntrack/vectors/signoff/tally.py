@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pntrack.fixed.plan.formats import Words
-from pntrack.vectors.manifest import Coverage, Situations
+from pntrack.vectors.manifest import Situations
 from pntrack.vectors.signoff.blocks import PROBED
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.situation import Situation, Table
@@ -26,7 +26,8 @@ class Tally:
         self.scope = scope
         self.work = 0
         """In samples through a faulty model. It limits the search, where time would differ between machines."""
-        self._all = [(block, one) for block in scope.blocks for one in PROBED[block].situations(scope)]
+        listed = ((block, one) for block in scope.blocks for one in PROBED[block].situations(scope))
+        self._all = [(block, one) for block, one in listed if scope.counts(block, one.kind)]
         singles = [(block, one) for block, one in self._all if isinstance(one, Situation)]
         self.never = {one: one.never for _, one in singles if one.never and isinstance(one.never, str)}
         self.open = {one: block for block, one in singles if one not in self.never}
@@ -93,10 +94,7 @@ class Tally:
         alone, zero = Scope(self.scope.plan, self.scope.rom, block), np.zeros(1, np.int64)
         return Trial.of(alone, zero, zero, inputs) if inputs else None
 
-    def coverage(self, symbols: int) -> Coverage:
-        return Coverage(symbols=symbols, situations=list(self._rows()))
-
-    def _rows(self) -> Iterator[Situations]:
+    def coverage(self) -> Iterator[Situations]:
         kinds = defaultdict(list)
         for block, one in self._all:
             kinds[block, one.kind].append(one)

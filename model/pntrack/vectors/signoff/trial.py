@@ -22,11 +22,15 @@ class Trial:
     """The number of each from the start of the frame."""
     banks: Words
     taps: dict[str, Words]
+    signs: Words | None = None
+    """The pilots', where they do not follow from the numbers."""
     _signals: dict[str, Signals] = field(default_factory=dict)
 
     @classmethod
     def of(cls, scope: Scope, symbols: Words, banks: Words, inputs: Mapping[str, Words]) -> Self:
         trial = cls(scope, symbols, banks, dict(inputs))
+        if not scope.plan.pattern.count:
+            trial.taps.setdefault("knot", np.zeros((len(symbols), scope.plan.taps["knot"].length), np.int32))
         context = trial.context
         for block in scope.blocks.values():
             trial.taps.update(block.run(context, trial.taps))
@@ -34,11 +38,12 @@ class Trial:
 
     @property
     def context(self) -> Context:
-        return Context(self.scope.plan, self.scope.rom, self.scope.signs(self.symbols), self.banks)
+        signs = self.scope.signs(self.symbols) if self.signs is None else self.signs
+        return Context(self.scope.plan, self.scope.rom, signs, self.banks)
 
     def pick(self, rows: Words) -> "Trial":
         taps = {name: words[..., rows, :] for name, words in self.taps.items()}
-        return Trial(self.scope, self.symbols[rows], self.banks[rows], taps)
+        return Trial(self.scope, self.symbols[rows], self.banks[rows], taps, self.context.signs[:, rows])
 
     def signals(self, block: str) -> Signals:
         if block not in self._signals:

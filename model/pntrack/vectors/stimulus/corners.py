@@ -31,12 +31,11 @@ _TIE_CANDIDATES = 1 << 18
 
 
 def corner_inputs(
-    plan: Plan, rom: Rom, block: str, first_symbol: int, banks: NDArray[np.integer], first_case: int
+    plan: Plan, rom: Rom, block: str, symbols: NDArray[np.integer], signs: Words, banks: NDArray[np.integer]
 ) -> dict[str, Words]:
-    """The block's input taps for the symbols that use `banks`. The list of cases starts at `first_case`."""
-    symbols = first_case + np.arange(len(banks))
-    if block == TOP:
-        return {"input": _samples(plan, rom, symbols, banks, plan.pattern.signs(first_symbol, len(banks)))}
+    """The block's input taps for some symbols. Their numbers say where each lies in the lists of corners."""
+    if block == TOP and plan.pattern.count:
+        return {"input": _samples(plan, rom, symbols, banks, signs)}
     if block == "z_filter":
         format = plan.taps["group"].format
         aims = _aims(_cases(plan, rom, format, 1, 1), symbols, banks)

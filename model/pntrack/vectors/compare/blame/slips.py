@@ -9,11 +9,11 @@ import numpy as np
 from pntrack.fixed.plan.formats import Words, wrapped
 from pntrack.vectors.compare.blame.evidence import Evidence
 from pntrack.vectors.signoff.blocks import PROBED
-from pntrack.vectors.signoff.situation import Situation
+from pntrack.vectors.signoff.situation import Mask, Situation
 from pntrack.vectors.signoff.trial import Trial
 from pntrack.vectors.signoff.wires import Fault, Signals
 
-_SURE = 0.9
+SURE = 0.9
 _CHECKED_SAMPLES = 1 << 13
 _MANY_SIGNALS = 32
 _SLIPS: dict[str, Callable[[Words], Words]] = {
@@ -31,8 +31,12 @@ _SLIPS: dict[str, Callable[[Words], Words]] = {
 
 @dataclass(frozen=True)
 class Match:
+    """A slip that gives the core's word wherever it changes one."""
+
     block: str
     text: str
+    explained: Mask
+    """For each wrong word that was checked, whether the slip gives it."""
     share: float
     """Of the words that are wrong in the core or with the slip, those that are the same in both."""
 
@@ -43,23 +47,23 @@ def matches(evidence: Evidence, blocks: tuple[str, ...]) -> list[Match]:
     worst = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
     most = max(2, _CHECKED_SAMPLES // size)
     checked = np.union1d(worst[:: worst.size // most + 1], np.arange(counts.size)[:: counts.size // most + 1])
-    trials = [(evidence.trial.pick(rows), evidence.got[:, rows]) for rows in (worst[:1], checked)]
+    first, many = ((evidence.trial.pick(rows), evidence.got[:, rows]) for rows in (worst[:1], checked))
     found = []
     for block in blocks:
-        signals = trials[0][0].signals(block)
+        signals = first[0].signals(block)
         for text, fault in _slips(evidence, block):
-            if all(np.array_equal(wrong(signals), signals[name]) for name, wrong in fault.items()):
-                continue
-            shares = (_share(evidence.tap, block, fault, *trial) for trial in trials)
-            if next(shares) >= _SURE and (share := next(shares)) >= _SURE:
-                found.append(Match(block, text, share))
+            acts = not all(np.array_equal(wrong(signals), signals[name]) for name, wrong in fault.items())
+            if acts and _tried(evidence.tap, block, fault, *first):
+                found += [Match(block, text, *fit) for fit in filter(None, [_tried(evidence.tap, block, fault, *many)])]
     return sorted(found, key=lambda match: -match.share)
 
 
-def _share(tap: str, block: str, fault: Fault, trial: Trial, got: Words) -> float:
-    words, right = trial.faulty(block, fault)[tap], trial.taps[tap]
-    wrong = ((got != right) | (words != right)).any(axis=0)
-    return float((got == words).all(axis=0)[wrong].mean())
+def _tried(tap: str, block: str, fault: Fault, trial: Trial, got: Words) -> tuple[Mask, float] | None:
+    words, right = (taps[tap].reshape(got.shape) for taps in (trial.faulty(block, fault), trial.taps))
+    changed, wrong, same = (words != right).any(axis=0), (got != right).any(axis=0), (got == words).all(axis=0)
+    if not changed.any() or same[changed].mean() < SURE:
+        return None
+    return same[wrong], float(same[wrong | changed].mean())
 
 
 def _slips(evidence: Evidence, block: str) -> Iterator[tuple[str, Fault]]:

@@ -15,7 +15,7 @@ from pntrack.vectors.compare.blame.linear import Angles
 
 _FILTER = ("pilot_demod", "group_sum", "z_filter")
 _ANGLES = (*_FILTER, "cordic_arg")
-_PHASES = (*_ANGLES, "phase_interp", "cordic_rotate")
+_PHASES = (*_ANGLES, "phase_interp", "knot_interp", "cordic_rotate")
 _NEAREST = 7
 
 
@@ -33,13 +33,13 @@ def suspects(evidence: Evidence) -> Suspects:
     ahead = tuple(name for name, block in blocks.items() if taps.index(block.inputs[-1]) < taps.index(evidence.tap))
     if len(ahead) == 1:
         return Suspects(ahead, ahead[0], "no other block lies ahead of this tap")
-    if "z_filter" in ahead and _in_one_row(evidence):
+    if "z_filter" in ahead and not evidence.plan.grants and _in_one_row(evidence):
         return Suspects(("z_filter",), "z_filter", "the words are wrong in the same row of Z in several symbols")
     if evidence.tap == "angle":
         return _in_angles(evidence, np.flatnonzero(evidence.wrong), evidence.flat_got[0, evidence.wrong.ravel()])
     if "refine" in ahead:
         return _in_refinement(evidence, ahead)
-    if "phase_interp" not in ahead:
+    if not {"phase_interp", "knot_interp"} & {*ahead}:
         return Suspects(ahead)
     places = some(np.flatnonzero(evidence.wrong.ravel() & evidence.telling))
     turned = evidence.gives(places, evidence.phases(places)).any(axis=0)
@@ -78,6 +78,10 @@ def _in_samples(evidence: Evidence, ahead: tuple[str, ...], sure: bool) -> Suspe
 
 def _in_phases(evidence: Evidence, places: Words, blocks: tuple[str, ...]) -> Suspects:
     plan, (_, size), wrong = evidence.plan, evidence.wrong.shape, evidence.wrong.ravel()
+    if plan.grants:
+        # No sample shows one knot alone.
+        by_phase = "cordic_rotate" in blocks and _follows(evidence, evidence.flat("phase")[0], places, evidence.telling)
+        return Suspects(blocks, "cordic_rotate" if by_phase else None, "equal phases always give the same wrong turn")
     starts = np.arange(wrong.size) % size % plan.row_step == 0
     if not wrong[starts].any() and wrong.sum() >= FEWEST * plan.row_step:
         return Suspects(("phase_interp",), "phase_interp", "the phase is right at each row, and wrong between rows")
@@ -122,7 +126,12 @@ def _on_lines(evidence: Evidence, places: Words) -> bool | None:
     line = ends.copy()
     for offset in range(1, step):
         line &= evidence.gives(first + offset, rounded(begin * step + wrapped(end - begin, cut.bits) * offset, cut))
-    return holds(line.any(axis=(0, 1))[ends.any(axis=(0, 1))])
+    fits, known = line.any(axis=(0, 1)), ends.any(axis=(0, 1))
+    # A whole quadrant that is turned wrongly still lies on lines, except where a line leaves it.
+    phase = evidence.flat("phase")[0]
+    errors = [wrapped(found - phase[at], cut.bits) for found, at in ((begin[0, 0], first), (end[0, 0], first + step))]
+    leaves = known & (np.abs(wrapped(errors[1] - errors[0], cut.bits)) > cut.high // 16)
+    return False if leaves.sum() >= FEWEST and fits[leaves].mean() < 0.5 else holds(fits[known])
 
 
 def _in_angles(evidence: Evidence, rows: Words, angles: Words) -> Suspects:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pntrack.vectors.compare.blame.evidence import Evidence
-from pntrack.vectors.compare.blame.slips import matches
+from pntrack.vectors.compare.blame.evidence import FEWEST, Evidence
+from pntrack.vectors.compare.blame.slips import SURE, Match, matches
 from pntrack.vectors.compare.blame.suspects import suspects
 from pntrack.vectors.signoff.blocks import PROBED
 from pntrack.vectors.signoff.situation import Mask, Situation
@@ -41,21 +41,45 @@ class _Pattern:
 def blame(evidence: Evidence) -> Blame | None:
     found = suspects(evidence)
     patterns = sorted(_patterns(evidence, found.blocks), key=lambda pattern: pattern.right)
-    block, reason = found.likely, found.reason
     slips = matches(evidence, found.blocks) if len(found.blocks) > 1 else []
+    if slips and slips[0].share >= SURE:
+        verdict = _by_one_slip(slips, found.likely)
+    elif found.likely:
+        verdict = Blame(found.likely, found.reason)
+    else:
+        verdict = _by_several_slips(slips) or _by_pattern(evidence, patterns)
+    told = [str(one) for one in patterns if verdict and one.block == verdict.block and one.share > 0.5][:1]
+    return verdict and Blame(verdict.block, "; ".join(dict.fromkeys([*told, verdict.reason])))
+
+
+def _by_one_slip(slips: list[Match], likely: str | None) -> Blame | None:
+    """Slips in two blocks can give the same words, as at the port between them."""
     best = {slip.block: slip for slip in reversed(slips) if slip.share > slips[0].share - 1e-3}
-    if len(best) == 1 or block in best:
-        block = block if block in best else slips[0].block
-        reason = f"the model gives {'these' if best[block].share == 1 else 'nearly all these'} words {best[block].text}"
-    elif best:
+    slip = slips[0] if len(best) == 1 else best.get(likely or "")
+    words = "these words" if slips[0].share == 1 else "nearly all these words"
+    return slip and Blame(slip.block, f"the model gives {words} {slip.text}")
+
+
+def _by_several_slips(slips: list[Match]) -> Blame | None:
+    shares = {
+        block: float(np.any([slip.explained for slip in slips if slip.block == block], axis=0).mean())
+        for block in dict.fromkeys(slip.block for slip in slips if slip.explained.sum() >= 2 * FEWEST)
+    }
+    best, *rivals = sorted(shares, key=lambda block: -shares[block]) or [""]
+    if shares.get(best, 0) < 0.3 or any(shares[rival] > 0.6 * shares[best] for rival in rivals):
         return None
-    elif not block and patterns and patterns[0].share > 0.85:
-        rivals = [pattern for pattern in patterns if pattern.block != patterns[0].block]
-        block = patterns[0].block if not rivals or rivals[0].share < 0.8 * patterns[0].share else None
-    if not block:
+    slip = next(slip for slip in slips if slip.block == best)
+    return Blame(best, f"the model gives part of these words {slip.text}")
+
+
+def _by_pattern(evidence: Evidence, patterns: list[_Pattern]) -> Blame | None:
+    """A situation in which nearly all words are wrong, or in which so many symbols' wrong words lie by no chance."""
+    if not patterns:
         return None
-    told = [str(pattern) for pattern in patterns if pattern.block == block and pattern.share > 0.5][:1]
-    return Blame(block, "; ".join(told + [reason] * bool(best or found.likely)))
+    best, symbols = patterns[0], int(evidence.wrong.any(axis=1).sum())
+    chance = ((best.wrong + best.right) / evidence.wrong.size) ** symbols
+    rivalled = any(one.block != best.block and one.share > 0.8 * best.share for one in patterns)
+    return Blame(best.block, str(best)) if (best.share > 0.85 or chance < 1e-6) and not rivalled else None
 
 
 def _patterns(evidence: Evidence, blocks: tuple[str, ...]) -> Iterator[_Pattern]:
@@ -76,7 +100,7 @@ def _patterns(evidence: Evidence, blocks: tuple[str, ...]) -> Iterator[_Pattern]
 def _reach(evidence: Evidence, mask: Mask) -> Mask:
     """The words of the dumped tap that those of `mask` can change. A pilot may change all of its symbol."""
     plan, length = evidence.plan, evidence.wrong.shape[1]
-    if mask.shape[1] == plan.taps["angle"].length != length == plan.pattern.dft_size:
+    if not plan.grants and mask.shape[1] == plan.taps["angle"].length != length == plan.pattern.dft_size:
         row, offset = np.divmod(np.arange(length), plan.row_step)
         mask = mask[:, row] | mask[:, np.minimum(row + (offset > 0), row[-1])]
     return mask if mask.shape[1] == length else mask.any(axis=1, keepdims=True).repeat(length, axis=1)

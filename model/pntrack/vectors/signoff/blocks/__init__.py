@@ -6,6 +6,6 @@
 
 from importlib import import_module
 
-from pntrack.fixed.catalogue import BLOCKS
+from pntrack.fixed.catalogue import BLOCKS, GRANT_BLOCKS
 
-PROBED = {name: import_module(f"{__name__}.{name}") for name in BLOCKS}
+PROBED = {name: import_module(f"{__name__}.{name}") for name in BLOCKS | GRANT_BLOCKS}

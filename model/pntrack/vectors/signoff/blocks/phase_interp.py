@@ -43,10 +43,8 @@ def situations(scope: Scope) -> Iterator[Situation]:
         return
     for offset in range(min(plan.row_step, size)):
         yield case("offsets", f"the offset {offset} in its row", "phase", partial(_at, offset, plan.row_step), step)
-    lines = [*_slopes(cut, step), clamped_angle("phase", cut, "upwards"), clamped_angle("phase", cut, "downwards")]
-    lines += ties("fine", "phase", cut, tie_multiples(cut, 1, -2 << cut.drop, 2 << cut.drop), "")
     flat = "the filter has one row, so every slope is 0" * (rows == 1)
-    yield from (replace(situation, never=flat or situation.never) for situation in lines)
+    yield from (replace(situation, never=flat or situation.never) for situation in lines(cut, step))
     never = flat or "the last row has one sample" * (size % plan.row_step == 1)
     yield Situation("symbol edges", "a place in the last row, which holds", "next angle", _runs_on, never)
 
@@ -59,7 +57,9 @@ def _runs_on(s: Signals) -> Words:
     return np.roll(s["angle"], -1, axis=1)
 
 
-def _slopes(cut: Cut, step: int) -> Iterator[Situation]:
+def lines(cut: Cut, step: int) -> Iterator[Situation]:
+    """Of the signals `difference`, `slope`, `fine` and `phase`."""
+
     def long_way(kind: str, label: str, signal: str, low: int, high: int) -> Situation:
         def wrong(s: Signals) -> Words:
             inside = (low <= s[signal]) & (s[signal] <= high)
@@ -76,3 +76,5 @@ def _slopes(cut: Cut, step: int) -> Iterator[Situation]:
     yield long_way("steepest slopes", "a slope just over -180 degrees", "slope", cut.low + 1, cut.low + step)
     yield from top_bits("slope", cut.bits, cut.low, cut.high)
     yield low_bit("slope")
+    yield from (clamped_angle("phase", cut, side) for side in ("upwards", "downwards"))
+    yield from ties("fine", "phase", cut, tie_multiples(cut, 1, -2 << cut.drop, 2 << cut.drop), "")

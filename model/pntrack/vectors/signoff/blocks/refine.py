@@ -9,12 +9,13 @@ import numpy as np
 
 from pntrack.fixed.blocks.refine_error import table_cell
 from pntrack.fixed.blocks.refine_rotate import turned
+from pntrack.fixed.blocks.refine_window import neighbours
 from pntrack.fixed.catalogue import Context
 from pntrack.fixed.fast.refine_error import refine_error
 from pntrack.fixed.fast.refine_rotate import refine_rotate
 from pntrack.fixed.fast.refine_window import refine_window
 from pntrack.fixed.plan.formats import Words
-from pntrack.fixed.plan.refine import WINDOW_GUARD_BITS, RefinePlan
+from pntrack.fixed.plan.refine import RefinePlan
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.situation import (
     Mask,
@@ -34,13 +35,13 @@ def probe(context: Context, wire: Wires, samples: Words) -> Words:
     """`window_N s` is the word ahead of stage s of pass N."""
     plan = context.plan.refine
     samples = wire.pair("derotated", samples)
-    for n, (table, stages) in enumerate(context.rom.passes, start=1):
+    for n, ((table, stages), gain) in enumerate(zip(context.rom.passes, context.rom.gains, strict=True), start=1):
         cells = wire.pair(f"cell_{n}", np.stack(table_cell(plan, samples))) % len(table)
-        words = wire(f"error_{n}", table[cells[0], cells[1]]) << WINDOW_GUARD_BITS
+        words = wire(f"error_{n}", table[cells[0], cells[1]]) * gain
         for stage in range(stages):
             centre = wire(f"window_{n} {stage}", words)
-            left = wire(f"left_{n} {stage}", centre[:, _side(plan, centre.shape[1], -1 << stage)])
-            right = wire(f"right_{n} {stage}", centre[:, _side(plan, centre.shape[1], 1 << stage)])
+            left, right = neighbours(1 << stage, centre, plan.wrap)
+            left, right = wire(f"left_{n} {stage}", left), wire(f"right_{n} {stage}", right)
             sides = wire(f"sides_{n} {stage}", left + right) >> 1
             words = wire(f"sum_{n} {stage}", sides + centre + 1) >> 1
         wire.pair(f"turned_{n}", turned(plan, samples, wire(f"correction_{n}", words)))
@@ -48,28 +49,17 @@ def probe(context: Context, wire: Wires, samples: Words) -> Words:
     return samples
 
 
-def _wrap(plan: RefinePlan) -> int:
-    return getattr(plan, "wrap", None) or 0
-
-
-def _side(plan: RefinePlan, size: int, reach: int) -> Words:
-    """Where each sample's side lies. The centre stands in for one outside the symbol, or across the wrap."""
-    centre = np.arange(size)
-    side = centre + reach
-    return np.where((side >= 0) & (side < size) & ((side < _wrap(plan)) == (centre < _wrap(plan))), side, centre)
-
-
 def situations(scope: Scope) -> Iterator[Situation | Table]:
     plan = scope.plan.refine
     edges = cell_edges(plan)
     filled = (edges[:-1] < edges[1:]) & (edges[:-1] <= -plan.cut.low)
     possible = np.outer(filled, filled)
-    for n, (table, stages) in enumerate(scope.rom.passes, start=1):
+    for n, ((table, stages), gain) in enumerate(zip(scope.rom.passes, scope.rom.gains, strict=True), start=1):
         never = "no word of the samples' format lies in the cell"
         yield Table(f"cells of pass {n}", possible, never, "cell ({}, {})".format, partial(_wrong_cells, scope, n))
         low, high = int(table[possible].min()), int(table[possible].max())
-        idle = "every entry that the pass can read is 0" * (low == high == 0)
-        for one in _pass(plan, scope.plan.pattern.dft_size, n, stages, low, high):
+        idle = "every entry that the pass can read is 0" * (low == high == 0 or not gain)
+        for one in _pass(plan, scope.plan.pattern.dft_size, n, stages, gain, low, high):
             yield replace(one, never=idle) if idle and one.kind in ("ties", "low bits", "saturation") else one
 
 
@@ -79,7 +69,7 @@ def cell_edges(plan: RefinePlan) -> Words:
     return np.append(edges[:-1], max(edges[-1], edges[-2] + 1))
 
 
-def _pass(plan: RefinePlan, size: int, n: int, stages: int, low: int, high: int) -> Iterator[Situation]:
+def _pass(plan: RefinePlan, size: int, n: int, stages: int, gain: int, low: int, high: int) -> Iterator[Situation]:
     source, cut, step = plan.sample_taps[n - 1], plan.cut, 1 << plan.error.bits - 2
     for signs in product((False, True), repeat=2):
         label = f"a sample of pass {n} with signs ({', '.join('+-'[sign] for sign in signs)})"
@@ -97,16 +87,16 @@ def _pass(plan: RefinePlan, size: int, n: int, stages: int, low: int, high: int)
             when = partial(_between, f"{source} {part}", first, last)
             yield case("addresses", f"{source} {part} {label}", f"error_{n}", when, step, never)
     yield from top_bits(f"error_{n}", plan.error.bits, low, high)
-    low, high = low << WINDOW_GUARD_BITS, high << WINDOW_GUARD_BITS
+    low, high, zeros = low * gain, high * gain, (gain & -gain).bit_length() - 1
     for stage in range(stages):
-        yield from _stage(plan, size, f"_{n} {stage}", stage, low, high)
+        yield from _stage(plan, size, f"_{n} {stage}", stage, zeros - 2 * stage, low, high)
     yield from top_bits(f"correction_{n}", plan.correction.bits, low, high)
-    yield low_bit(f"correction_{n}", max(0, WINDOW_GUARD_BITS - 2 * stages))
+    yield low_bit(f"correction_{n}", max(0, zeros - 2 * stages))
     peak = -cut.low * ((1 << cut.drop) + max(high, -low))
     for part in PARTS:
         exact, target = f"turned_{n} {part}", f"{plan.sample_taps[n]} {part}"
         yield from top_bits(exact, cut.bits + plan.correction.bits, -peak, peak)
-        words = tie_multiples(cut, 1 << max(0, WINDOW_GUARD_BITS - 2 * stages), -peak, peak)
+        words = tie_multiples(cut, 1 << max(0, zeros - 2 * stages), -peak, peak)
         yield from ties(exact, target, cut, words, "the low bits of the correction are zeros")
         yield from rails(target, cut, -peak, peak)
 
@@ -119,18 +109,19 @@ def _between(signal: str, first: int, last: int, s: Signals) -> Mask:
     return np.asarray((first <= s[signal]) & (s[signal] <= last))
 
 
-def _stage(plan: RefinePlan, size: int, tag: str, stage: int, low: int, high: int) -> Iterator[Situation]:
+def _stage(plan: RefinePlan, size: int, tag: str, stage: int, zeros: int, low: int, high: int) -> Iterator[Situation]:
+    """The words ahead of the stage lie in low .. high, and end in so many zeros."""
     yield from top_bits(f"sides{tag}", plan.correction.bits + 1, 2 * low, 2 * high)
     yield from top_bits(f"sum{tag}", plan.correction.bits + 1, 2 * low + 1, 2 * high + 1)
-    for name, exact in (("sides", stage < 2), ("sum", stage < 1)):
+    for name, exact in (("sides", zeros > 0), ("sum", zeros > 1)):
         for negative in (False, True):
             label = f"a {'negative' if negative else 'positive'} tie in {name}{tag}"
             wrong = partial(_tie_across, f"{name}{tag}", int(name == "sides"), negative)
             yield Situation(
                 "ties", label, f"{name}{tag}", wrong, "the guard bits keep the first halvings exact" * exact
             )
-    for side, reach in (("left", -1 << stage), ("right", 1 << stage)):
-        alone = _side(plan, size, reach) == np.arange(size)
+    for side, places in zip(("left", "right"), neighbours(1 << stage, np.arange(size)[None], plan.wrap), strict=True):
+        alone = places[0] == np.arange(size)
         for change in np.flatnonzero(np.diff(alone)).tolist():
             for sample in (change, change + 1):
                 when, signal = partial(_is_sample, sample, size), f"{side}{tag}"
@@ -149,6 +140,7 @@ def _tie_across(signal: str, parity: int, negative: bool, s: Signals) -> Words:
 def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wanted: Mask) -> Mask:
     """Flips the lowest bit of each entry in turn, in a piece of the symbol that holds all that it can change."""
     plan, passes = scope.plan.refine, scope.rom.passes[n - 1 :]
+    gains = scope.rom.gains[n - 1 :]
     cell_re, cell_im = table_cell(plan, taps[plan.sample_taps[n - 1]])
     cell, size = cell_re * len(wanted) + cell_im, cell_re.size
     cells, sample = np.unique(cell, return_index=True)
@@ -156,7 +148,7 @@ def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wan
     reach, shown = sum(1 << stages for _, stages in passes), np.zeros_like(wanted)
     if not cells.size:
         return shown
-    length = size if _wrap(plan) else min(size, 3 * reach + 2)
+    length = size if plan.wrap else min(size, 3 * reach + 2)
     places = np.clip(sample - length // 2, 0, size - length)[:, None] + np.arange(length)
     samples, error = (
         taps[plan.sample_taps[n - 1]][:, places],
@@ -164,7 +156,7 @@ def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wan
     )
     for later, (table, stages) in enumerate(passes):
         error = refine_error(plan, table, samples) if later else error
-        samples = refine_rotate(plan, samples, refine_window(plan, stages, error))[0]
+        samples = refine_rotate(plan, samples, refine_window(plan, stages, error, gains[later]))[0]
     # Near a cut end the piece differs from the symbol anyway.
     whole = ((places >= places[:, :1] + reach) | (places[:, :1] == 0)) & (
         (places <= places[:, -1:] - reach) | (places[:, -1:] == size - 1)

@@ -9,6 +9,7 @@ from pntrack.fixed.catalogue import Context
 from pntrack.fixed.fast.cordic_arg import cordic_arg
 from pntrack.fixed.fast.cordic_rotate import cordic_rotate
 from pntrack.fixed.fast.gain import gain
+from pntrack.fixed.fast.knot_interp import knot_interp
 from pntrack.fixed.fast.z_filter import z_filter
 from pntrack.fixed.plan.formats import Words, rounded
 from pntrack.vectors.signoff.scope import Scope
@@ -56,7 +57,7 @@ def situations(scope: Scope) -> Iterator[Situation | Table]:
         yield from ties(source, target, cut, tie_multiples(cut, grain, low, high), "no sum of the coefficients ties")
         yield from rails(target, cut, low, high, None if scope.alone else partial(_rail_unseen, scope, n))
         yield low_bit(target, cut.pad)
-        lanes = min(MOST_LANES // plan.row_step, plan.taps["estimate"].length)
+        lanes = 1 if plan.grants else min(MOST_LANES // plan.row_step, plan.taps["estimate"].length)
         for lane in range(lanes if lanes > 1 and tie_multiples(cut, grain, low, high).size else 0):
             label = f"a tie in {target} in a row {lane} modulo {lanes}"
             yield Situation("ties", label, f"rounded {target}", partial(_tie_in_lane, scope, source, lane, lanes))
@@ -109,9 +110,24 @@ def _wrong_coefs(scope: Scope, step: int, taps: Mapping[str, Words], bank: int, 
         error = (coef ^ (step or -1)) - coef
         exact = taps["accumulator"][:, row] + taps["group"][:, scope.rom.starts[bank, row] + column] * error
         got, right = rounded(exact, cut).clip(cut.low, cut.high), taps["estimate"][:, row]
-        if not scope.alone:
+        if plan.grants and not scope.alone:
+            got, right = _by_knots(scope, taps, row, cordic_arg(plan.arg, got))
+        elif not scope.alone:
             sample = row * plan.row_step
             got = gain(plan.gain, cordic_rotate(plan.rotate, taps["input"][:, sample], cordic_arg(plan.arg, got)))[0]
             right = taps[plan.refine.sample_taps[0]][:, sample]
-        shown[bank, row, column] = (got != right).any(axis=0)
+        shown[bank, row, column] = (got != right).reshape(2, row.size, -1).any(axis=(0, 2))
     return shown
+
+
+def _by_knots(scope: Scope, taps: Mapping[str, Words], row: Words, angle: Words) -> tuple[Words, Words]:
+    """The packet's words with each angle in its row in turn, and the right ones.
+
+    The last row is the phase that a packet without PT-RS holds. One with the same samples follows in the sign-off.
+    """
+    plan, knots = scope.plan, np.tile(taps["knot"], (2, row.size, 1))
+    knots[0, np.arange(row.size), row] = angle
+    knots = np.where(row[:, None] == knots.shape[2] - 1, knots[..., -1:], knots).reshape(2 * row.size, -1)
+    samples = np.broadcast_to(taps["input"][:, None], (2, len(knots), plan.pattern.dft_size))
+    words = gain(plan.gain, cordic_rotate(plan.rotate, samples, knot_interp(plan, knots)))[0]
+    return words[:, : row.size], words[:, row.size :]
