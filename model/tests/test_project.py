@@ -36,7 +36,15 @@ def test_the_manual_lists_every_command_and_flag():
     rows = dict(re.findall(r"^\| `(\w+) (.*)$", (ROOT / "docs/interface.md").read_text(), re.MULTILINE))
     for name, command in typer.main.get_command(app).commands.items():
         flags = {flag for param in command.params for flag in param.opts if flag.startswith("--")}
-        assert set(re.findall(r"--[\w-]+", rows[name])) == flags - {"--json", "--set"}, name
+        assert set(re.findall(r"--[\w-]+", rows[name])) == flags - {"--json", "--set", "--force"}, name
+        assert "--json" in flags and ("--set" in flags) == (name != "compare"), name
+        assert ("--force" in flags) == bool(flags & {"--out", "--plot", "--waves"}), name
+
+
+def test_every_page_is_in_an_index():
+    for index, folder in ((ROOT / "README.md", "docs"), (ROOT / "docs/studies/README.md", "docs/studies")):
+        linked = {index.parent / name for name in re.findall(r"\]\(([^)#]*)", index.read_text(encoding="utf-8"))}
+        assert set((ROOT / folder).glob("*.md")) - linked - {index} == set()
 
 
 def test_the_generated_tables_are_current():
