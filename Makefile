@@ -6,7 +6,7 @@ BIN := .venv/bin
 PYTEST := pytest -q -n auto --maxprocesses 8 --dist worksteal
 CAMPAIGN := $(BIN)/python -m pntrack_rtl.campaigns
 
-.PHONY: run help test oldest lint bench paper hardware studies benches soak proofs coverage mutation netlist tables pictures golden
+.PHONY: run help test oldest lint bench paper hardware studies benches soak proofs coverage mutation blame netlist tables pictures golden
 
 run: .venv/base ## the main job on CONFIG: vectors, simulation, loss and report
 	$(BIN)/pntrack run "$(CONFIG)" --out "$(OUT)/run"
@@ -64,6 +64,9 @@ coverage: .venv/base ## line and toggle coverage of the HDL
 
 mutation: .venv/base ## faults planted in kits, and how many their run.sh catches
 	$(CAMPAIGN).mutation
+
+blame: .venv/base ## how often compare names the faulty block
+	$(CAMPAIGN).blame --faults 70 --seed 47
 
 netlist: .venv/all ## a synthesised netlist against the vectors
 	$(CAMPAIGN).netlist
