@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pntrack.config import Config
+from pntrack.config.fourth_power import FOLLOWED_CLASSES
 from pntrack.errors import InputError, suggest, whole_number
 from pntrack.estimators.filter.banded import design_banks
 from pntrack.estimators.filter.selection import Selector, bank_selector
 from pntrack.estimators.filter.table import design_table
+from pntrack.estimators.fourth_power import design_rows
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.refine.design import design_passes
 from pntrack.estimators.refine.families import design_families
@@ -49,7 +51,9 @@ def build_rom(config: Config, progress: Progress = silent) -> Rom:
 @lru_cache(maxsize=8)
 def _designed_rom(config: Config) -> Rom:
     plan = Plan.of(config)
-    banks = design_table(config) if config.grants else design_banks(config)
+    followed = FOLLOWED_CLASSES if config.grants and config.tracker.refine else ()
+    followers = [design_rows(config, size_class, config.row_coefs) for size_class in followed]
+    banks = design_table(config, followers) if config.grants else design_banks(config)
     rom = Rom.quantise(plan, np.stack([bank.starts for bank in banks]), np.stack([bank.coefs for bank in banks]))
     return replace(rom, refine=_refine_rom(config, plan.refine)) if config.tracker.refine else rom
 

@@ -17,6 +17,8 @@ UNIT_GAIN = 8
 """With grants, each kind of packet scales its table's entries by so many eighths."""
 SIZE_CLASSES = (6, 20, 72, MAX_PRBS)
 """The most PRBs of each class. The best window grows with the root of the size, so by about a stage a class."""
+DESIGN_PRBS = (4, 12, 45, 135)
+"""Stands for each class."""
 STARTS = len(PATTERNS) + 2
 """What a pass starts from: no PT-RS in the grant, each pattern's own estimate, a held phase, and a stale one."""
 TABLE_OF_START = (0, 0, 0, 0, 0, 0, 1, 1)

@@ -6,12 +6,15 @@ from functools import cache
 import numpy as np
 
 from pntrack.config import Config
+from pntrack.config.fourth_power import is_followed
 from pntrack.config.knots import Knots
+from pntrack.config.refine import size_class
 from pntrack.estimators import classical
 from pntrack.estimators.filter.banded import design_banks
 from pntrack.estimators.filter.design import bank_covariances
 from pntrack.estimators.filter.selection import bank_selector, packet_banks, selected_phase
 from pntrack.estimators.filter.table import pattern_banks
+from pntrack.estimators.fourth_power import quadrupled_knots, unwrapped
 from pntrack.estimators.pilots import (
     Estimator,
     Tracker,
@@ -75,21 +78,29 @@ def _of_one_size(config: Config, phase: Estimator, banked: bool = False) -> Trac
 
 
 def _of_grants(config: Config, design: Callable[[Config, Allocation], _Phases]) -> Tracker:
-    """A symbol without PT-RS is turned by the last phase of its grant, and not at all while that has none."""
-    schedule, phases_of = config.schedule, cache(lambda allocation: design(config, allocation))
+    """A symbol without PT-RS starts from the last phase of its grant, or from 0 while that has none."""
+    schedule, knots = config.schedule, Knots.of(config.link)
+    phases_of = cache(lambda allocation: design(config, allocation))
 
     def track(received: Samples, first_symbol: int) -> Samples:
         packets = schedule.packets_in(len(received), first_symbol)
         banks, tracked = packet_banks(config, received, packets), np.empty(len(received), np.complex128)
-        last, latest = np.zeros(len(packets)), packets.last_with_ptrs()
-        for shape, rows in sorted(packets.shapes(), key=lambda group: group[0].source):
+        knot = np.full((len(packets), knots.rows), np.nan)
+        for shape, rows in packets.shapes():
             samples = packets.samples.take(received, rows)
             if shape.source == OWN:
                 pilots = demodulate_packets(config, samples, packets, shape, rows)
-                phase, last[rows] = phases_of(shape.allocation)(pilots, banks[rows])
-            else:
-                phase = np.where(latest[rows] < 0, 0, last[latest[rows]])[:, None]
-            packets.samples.put(tracked, rows, derotate(samples, phase))
+                phase, knot[rows, -1] = phases_of(shape.allocation)(pilots, banks[rows])
+                packets.samples.put(tracked, rows, derotate(samples, phase))
+            elif config.tracker.refine and is_followed(shape):
+                knot[rows] = quadrupled_knots(config, samples, size_class(shape.allocation.prbs))
+        # In a schedule, a grant's packets follow each other.
+        for row in np.flatnonzero(packets.source != OWN).tolist():
+            knot[row] = unwrapped(knot[row], np.array(0.0 if packets.first[row] or not row else knot[row - 1, -1]))
+        for shape, rows in packets.shapes():
+            if shape.source != OWN:
+                phase = along(knot[rows, :-1], knots.places(size := shape.allocation.size, config.link.wrap(size)))
+                packets.samples.put(tracked, rows, derotate(packets.samples.take(received, rows), phase))
         return tracked
 
     return track

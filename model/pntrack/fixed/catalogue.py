@@ -59,7 +59,8 @@ BLOCKS = {
 """The blocks of a core of one size. `blocks_of` says which ones a given core has, and between which taps."""
 
 
-def _hold(context: Context, angle: Words) -> tuple[Words]:
+def _hold(context: Context, angle: Words, *_: Words) -> tuple[Words]:
+    """With packets, `angle` has a row for each, and those of `power_angle` among them."""
     grants, packets = context.plan.grants, context.packets
     return (phase_hold(grants, angle, packets) if grants and packets else angle,)
 
@@ -76,6 +77,8 @@ def blocks_of(plan: Plan) -> dict[str, Block]:
     blocks: dict[str, Block] = {}
     for name, block in BLOCKS.items():
         blocks |= GRANT_BLOCKS if plan.grants and name == "phase_interp" else {name: block}
+    if "power_angle" in plan.taps and not plan.only_pattern:
+        blocks["phase_hold"] = replace(blocks["phase_hold"], inputs=("angle", "power_angle"))
     if plan.refine.passes:
         return blocks | {"gain": replace(BLOCKS["gain"], outputs=("derotated",))}
     return {name: block for name, block in blocks.items() if name != "refine"}

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pntrack.fixed.blocks import datapath, knot_interp, phase_hold
+from pntrack.fixed.blocks import data_side, datapath, knot_interp, phase_hold
 from pntrack.fixed.blocks.pilot_sequence import pilot_signs
+from pntrack.fixed.fast import data_side as fast_data_side
 from pntrack.fixed.fast import datapath as fast_datapath
 from pntrack.fixed.fast import knot_interp as fast_interp
 from pntrack.fixed.fast import phase_hold as fast_hold
 from pntrack.fixed.plan.datapath import Plan, Trace
 from pntrack.fixed.plan.formats import Banks, Flags, Words
+from pntrack.fixed.plan.fourth_power import FourthPlan
 from pntrack.fixed.plan.grants import GrantPlan
 from pntrack.fixed.plan.rom import Rom
 from pntrack.nr.packets import OWN, Packets, Ragged, Rows, Shape
@@ -30,6 +32,7 @@ class Blocks:
 
     signs: Callable[[Packets, Shape, Rows], Words]
     pilot_side: Callable[[Plan, Rom, Words, Words, Banks], tuple[list[Words], Flags, int]]
+    data_side: Callable[[Plan, FourthPlan, Rom, Words, Banks], tuple[Words, Words, int]]
     phase_hold: Callable[[GrantPlan, Words, Packets], Words]
     knot_interp: Callable[[Plan, Words], Words]
     sample_side: Callable[[Plan, Rom, Words, Words], tuple[list[Words], int]]
@@ -40,9 +43,21 @@ def _signs(packets: Packets, shape: Shape, rows: Rows) -> Words:
     return pilot_signs(shape.pilots.indices, shape.pilots.per_group, own.slot, own.ptrs_symbol, own.n_id, own.rnti)
 
 
-REFERENCE = Blocks(_signs, datapath.pilot_side, phase_hold.phase_hold, knot_interp.knot_interp, datapath.sample_side)
+REFERENCE = Blocks(
+    _signs,
+    datapath.pilot_side,
+    data_side.data_side,
+    phase_hold.phase_hold,
+    knot_interp.knot_interp,
+    datapath.sample_side,
+)
 TWIN = Blocks(
-    Packets.signs, fast_datapath.pilot_side, fast_hold.phase_hold, fast_interp.knot_interp, fast_datapath.sample_side
+    Packets.signs,
+    fast_datapath.pilot_side,
+    fast_data_side.data_side,
+    fast_hold.phase_hold,
+    fast_interp.knot_interp,
+    fast_datapath.sample_side,
 )
 
 
@@ -75,13 +90,17 @@ def packet_datapath(
 
     angle = np.zeros((len(packets), plan.grants.knots.rows), np.int64)
     for shape, rows in packets.shapes():
+        one, count = plan.of_shape(shape), 0
         if shape.source == OWN:
-            one, part = plan.of_shape(shape), rom.of_shape(plan, shape)
             signs, words = blocks.signs(packets, shape, rows), packets.samples.take(samples, rows)
-            found, weak[rows], count = blocks.pilot_side(one, part, words, signs, banks[rows])
+            found, weak[rows], count = blocks.pilot_side(one, rom.of_shape(plan, shape), words, signs, banks[rows])
             angle[rows] = found[-1]
-            saturations["estimate"] += count
             keep(rows, dict(zip(("pilot", "group", "accumulator", "estimate", "angle"), found, strict=True)))
+        elif one.fourth:
+            part, words = rom.of_sums(plan, shape), packets.samples.take(samples, rows)
+            sums, angle[rows], count = blocks.data_side(plan.of_sums, one.fourth, part, words, banks[rows])
+            keep(rows, {"power_sum": sums, "power_angle": angle[rows]})
+        saturations["estimate"] += count
 
     knot = blocks.phase_hold(plan.grants, angle, packets)
 

@@ -4,8 +4,10 @@ import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from pntrack.config.fourth_power import FOLLOWED_CLASSES
 from pntrack.config.knots import SEGMENTS
-from pntrack.config.refine import TABLE_OF_START, size_class
+from pntrack.config.refine import SIZE_CLASSES, TABLE_OF_START, size_class
+from pntrack.fixed.plan import fourth_power
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import ROUNDING_CODES, index_bits, levels
 from pntrack.fixed.plan.grants import POSITION_FRAC
@@ -42,6 +44,7 @@ def core_constants(core: Core) -> dict[str, Constants]:
         "Formats: a word's value is raw / 2**FRAC, in units of full scale or in turns": _formats(core),
         "Pilots": _pilots(core),
         "Grants: the fields of tuser, and tables by a size's index. Without grants there is one size": _grants(core),
+        "The fourth power of a symbol without PT-RS, with grants and passes": _fourth_power(core),
         "Filter": _filter(core),
         "CORDICs": _cordics(core),
         "Refinement; its errors and corrections are in radians": _refinement(core),
@@ -161,6 +164,21 @@ def _grants(core: Core) -> Constants:
         constants |= {f"PACKET_{name}_LSB": lsb, f"PACKET_{name}_BITS": bits}
         lsb += bits
     return constants | {"PACKET_BITS": lsb}
+
+
+def _fourth_power(core: Core) -> Constants:
+    plan, bits, rows = core.plan.fourth, fourth_power.PART_BITS, core.plan.taps["estimate"].length
+    entries = zip(*plan.table, strict=True) if plan else [(0, 0)]
+    sets = {code: len(PATTERNS) - 1 + n for n, code in enumerate(FOLLOWED_CLASSES if plan else ())}
+    return {
+        "FOURTH_POWER": int(plan is not None),
+        "FOURTH_CELL_SHIFT": plan.cell_shift if plan else 0,
+        "FOURTH_PART_BITS": bits,
+        "FOURTH_SUM_BITS": fourth_power.SUM_BITS,
+        "FOURTH_TABLE": Table(16, tuple(im % (1 << bits) << bits | re % (1 << bits) for re, im in entries)),
+        "FOURTH_CLASS_MASK": sum(1 << code for code in sets),
+        "FOURTH_FIRST_ROWS": Table(8, tuple(sets.get(code, 0) * rows for code in range(len(SIZE_CLASSES)))),
+    }
 
 
 def _filter(core: Core) -> Constants:

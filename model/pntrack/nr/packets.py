@@ -152,3 +152,11 @@ class Packets:
             latest = np.maximum.accumulate(np.where(decides, np.arange(len(rows)), 0))
             found[rows] = np.where(own[latest], rows[latest], -1)
         return found
+
+    def started_from(self) -> Rows:
+        """For each packet, the one whose last phase it starts from; itself if it needs none."""
+        found = np.arange(len(self))
+        for terminal in np.unique(self.terminal):
+            rows = np.flatnonzero(self.terminal == terminal)
+            found[rows[1:]] = rows[:-1]
+        return np.where((self.source == OWN) | (self.first == 1) | (self.pattern == 0), np.arange(len(self)), found)

@@ -110,8 +110,7 @@ def spans(config: Config) -> Iterator[tuple[int, int, Packets | None]]:
 
 def _packet_spans(packets: Packets) -> Iterator[tuple[int, int]]:
     """For packets in any order: cut only where no later one holds an earlier one's phase."""
-    needed = packets.last_with_ptrs()
-    needed = np.minimum.accumulate(np.where(needed < 0, len(packets), needed)[::-1])[::-1]
+    needed = np.minimum.accumulate(packets.started_from()[::-1])[::-1]
     cuts = np.flatnonzero(needed >= np.arange(len(packets)))
     firsts = cuts[np.unique(packets.samples.starts[cuts] // _CHUNK_SAMPLES, return_index=True)[1]].tolist()
     return ((first, stop - first) for first, stop in pairwise([*firsts, len(packets)]))

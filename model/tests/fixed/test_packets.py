@@ -29,7 +29,7 @@ WORDS = np.random.default_rng(1).integers(-900, 900, (13 * 60 + 13 * 24, 2))
 @pytest.mark.parametrize(
     "keys",
     [
-        {"tracker.refine": 2, "link.window_advance": 9, "refine.cell_bits": 3},
+        {"tracker.refine": 2, "link.window_advance": 9, "rtl.max_prbs": 10, "refine.cell_bits": 3},
         {"fixed.taps": 3, "fixed.angle_bits": 26, "fixed.rounding": "half-even", "tracker.filter": "bank"},
     ],
     ids=str,
@@ -41,7 +41,9 @@ def test_the_twin_equals_the_reference_at_every_tap(keys):
     plain, fast = packet_datapath(REFERENCE, *inputs), packet_datapath(TWIN, *inputs)
     assert [name for name in plan.taps if not np.array_equal(plain.taps[name], fast.taps[name])] == []
     assert (plain.saturations, plain.weak.tolist()) == (fast.saturations, fast.weak.tolist())
-    assert tap_layout(plan, "angle", packets).total == plan.taps["angle"].length * (packets.source == 0).sum()
+    followed = (packets.source != 0) & (packets.pattern > 0) & (packets.prbs > 6)
+    for name, has_words in ({"angle": packets.source == 0} | ({"power_angle": followed} if rom.refine else {})).items():
+        assert has_words.any() and np.array_equal(tap_layout(plan, name, packets).lengths > 0, has_words)
     again = Rom.from_words(plan, rom.words(RomLayout.of(plan)))
     assert np.array_equal(again.coefs, rom.coefs) and np.array_equal(again.starts, rom.starts)
     if rom.refine:

@@ -109,6 +109,18 @@ def test_passes_pull_in_the_symbols_without_ptrs():
     assert held > 2 * 0.01 and refined < 1.3 * 0.01
 
 
+@pytest.mark.parametrize("engine", ["float", "fixed"])
+@pytest.mark.parametrize("modulation", ["qpsk", "16qam", "64qam"])
+def test_with_passes_a_phase_that_leaves_its_quadrant_is_followed_and_handed_on(engine, modulation):
+    grant = {"prbs": 45, "length": 4, "time_density": 2, "modulation": modulation}
+    config = Config().replace({"grants": [grant], "tracker.refine": 2, "link.snr_db": 25})
+    sent = simulate(config, 3).sent
+    received = sent * np.exp(1j * np.concatenate([np.full(540, 2.5), np.linspace(2.5, 4, 540), np.full(540, 4.3)]))
+    assert np.abs(np.angle(track(config, received, engine) / sent)).max() < 0.2
+    without = track(config.replace({"tracker.refine": 0}), received, engine)
+    np.testing.assert_allclose(np.angle(without / sent)[-540:], 1.8, atol=0.02)
+
+
 @pytest.mark.parametrize(
     ("samples", "cure"),
     [

@@ -63,6 +63,8 @@ module pnt_datapath #(
   localparam int PACKET_BITS = pnt_pkg::PACKET_BITS;
   localparam logic GRANTS = pnt_pkg::GRANTS != 0;
   localparam logic [8*8-1:0] FIRST_ROWS = pnt_pkg::PATTERN_FIRST_ROWS;
+  localparam logic [4*8-1:0] FOURTH_FIRST_ROWS = pnt_pkg::FOURTH_FIRST_ROWS;
+  localparam logic [(2<<pnt_pkg::PACKET_SIZE_BITS)-1:0] CLASSES = pnt_pkg::SIZE_CLASSES;
   genvar lane, row, part;
 
   logic pilot_valid, store_valid, angle_valid, derotated_valid;
@@ -79,9 +81,10 @@ module pnt_datapath #(
   // Without grants the blocks find the pilots in the package's masks.
   wire [LANES*5-1:0] pilot_number;
   wire [LANES*3-1:0] group_number;
+  wire [LANES*2*GROUP_BITS-1:0] power_sum;
   wire [LANES-1:0] is_pilot, is_end;
   wire [2:0] pilot_pattern;
-  wire sign_pairs, pilot_pairs;
+  wire sign_pairs, pilot_pairs, takes_power;
   generate if (GRANTS) begin : g_places
     localparam int TO_PLACES = pnt_pkg::PILOT_SEQUENCE_LATENCY - 1;
     logic [LANES*3-1:0] group_of_lane;
@@ -99,9 +102,23 @@ module pnt_datapath #(
     pnt_delay #(.BITS(3), .CYCLES(TO_PILOT)) u_pattern (
       .clk_i, .rst_i(1'b0), .data_i(write_packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3]), .data_o(pilot_pattern)
     );
+
+    if (pnt_pkg::FOURTH_POWER != 0) begin : g_fourth_power
+      pnt_fourth_power #(.TO_ENDS(TO_PLACES), .LATENCY(TO_STORE + 1)) u_fourth_power (
+        .clk_i, .valid_i(write_valid_i), .beat_i(write_beat_i), .samples_i(write_samples_i), .is_end_i(ends_group),
+        .size_index_i(write_packet_i[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS]), .group_o(power_sum)
+      );
+      pnt_delay #(.CYCLES(TO_STORE + 1)) u_takes_power (
+        .clk_i, .rst_i(1'b0), .data_i(32'(write_packet_i[pnt_pkg::PACKET_SOURCE_LSB+:2]) != pnt_pkg::SOURCE_OWN),
+        .data_o(takes_power)
+      );
+    end else begin : g_hold_alone
+      assign {power_sum, takes_power} = '0;
+    end
   end else begin : g_masks
     wire unused_packet = |write_packet_i;
     assign {pilot_number, group_number, is_pilot, is_end, pilot_pattern, sign_pairs, pilot_pairs} = '0;
+    assign {power_sum, takes_power} = '0;
   end endgenerate
 
   logic [LANES-1:0] sign_re, sign_im;
@@ -126,9 +143,10 @@ module pnt_datapath #(
     assign pilot[lane*2*PILOT_BITS+:2*PILOT_BITS] = {
       pilot_im[lane*PILOT_BITS+:PILOT_BITS], pilot_re[lane*PILOT_BITS+:PILOT_BITS]
     };
-    assign group[lane*2*GROUP_BITS+:2*GROUP_BITS] = {
-      group_im[lane*GROUP_BITS+:GROUP_BITS], group_re[lane*GROUP_BITS+:GROUP_BITS]
-    };
+    // An eighth ends only ahead of a multiple of 4.
+    assign group[lane*2*GROUP_BITS+:2*GROUP_BITS] =
+        takes_power && (LANES < 4 || lane % 4 == 3) ? power_sum[lane*2*GROUP_BITS+:2*GROUP_BITS] :
+        {group_im[lane*GROUP_BITS+:GROUP_BITS], group_re[lane*GROUP_BITS+:GROUP_BITS]};
   end endgenerate
 
   pnt_group_sum u_group_sum_re (
@@ -138,16 +156,20 @@ module pnt_datapath #(
     .clk_i, .valid_i(pilot_valid), .pairs_i(pilot_pairs), .pilot_i(pilot_im), .group_o(group_im)
   );
 
-  // With grants each pattern has its own rows. A packet without PT-RS has stored zeros, and takes the first pattern's.
+  // With grants each pattern has its own rows, and so has the fourth power of each class of size. Any other packet has
+  // stored zeros.
   wire has_pilots = 32'(read_packet_i[pnt_pkg::PACKET_SOURCE_LSB+:2]) == pnt_pkg::SOURCE_OWN;
-  wire [2:0] pattern = has_pilots ? read_packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3] : '0;
+  wire [1:0] size_class = CLASSES[2*read_packet_i[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS]+:2];
+  wire [7:0] first_row =
+      has_pilots ? FIRST_ROWS[8*read_packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3]+:8] : FOURTH_FIRST_ROWS[8*size_class+:8];
+  wire unused_first_row = |first_row;
 
   logic [ROWS*2*ESTIMATE_BITS-1:0] estimate;
   pnt_z_filter #(.ROM_FILE(ROM_FILE)) u_z_filter (
     .clk_i, .rst_i,
     .write_valid_i(store_valid), .write_beat_i(store_beat), .write_page_i(store_page), .group_i(group),
     .is_end_i(is_end), .group_number_i(group_number),
-    .read_valid_i(row_valid_i), .read_last_i(row_last_i), .read_beat_i(BEAT_BITS'(FIRST_ROWS[8*pattern+:8]) + row_i),
+    .read_valid_i(row_valid_i), .read_last_i(row_last_i), .read_beat_i(BEAT_BITS'(first_row) + row_i),
     .read_page_i, .read_bank_i, .estimate_o(estimate), .saturated_o(estimate_saturated_o),
     .load_begin_i, .load_word_i, .load_commit_i, .load_data_i, .load_complete_o, .load_busy_o, .load_symbol_o
   );
@@ -181,7 +203,9 @@ module pnt_datapath #(
     pnt_delay #(.BITS(PACKET_BITS), .CYCLES(TO_ANGLE)) u_packet (
       .clk_i, .rst_i(1'b0), .data_i(read_packet_i), .data_o(packet)
     );
-    pnt_phase_hold u_phase_hold (.clk_i, .rst_i, .last_i(last_angle), .packet_i(packet), .angle_i(angle), .knot_o(knot));
+    pnt_phase_hold u_phase_hold (
+      .clk_i, .rst_i, .valid_i(angle_valid), .last_i(last_angle), .packet_i(packet), .angle_i(angle), .knot_o(knot)
+    );
 
     always_ff @(posedge clk_i) begin
       knot_valid <= angle_valid && !rst_i;

@@ -1,8 +1,10 @@
-// With grants: a packet without PT-RS takes its terminal's last phase in the place of its angles. Latency 1.
-// A packet brings FILTER_ROWS angles, and the last is its last phase. Model: fixed/blocks/phase_hold.py.
+// With grants: a packet without PT-RS starts from its terminal's last phase. Its angles are those of its fourth power,
+// or else zeros. A packet brings FILTER_ROWS angles in a row, and the last gives its last phase. Latency 1.
+// Model: fixed/blocks/phase_hold.py.
 module pnt_phase_hold (
   input  logic                            clk_i,
   input  logic                            rst_i,
+  input  logic                            valid_i,
   input  logic                            last_i,
   input  logic [pnt_pkg::PACKET_BITS-1:0] packet_i,
   input  logic [ pnt_pkg::ANGLE_BITS-1:0] angle_i,
@@ -10,6 +12,7 @@ module pnt_phase_hold (
 );
   localparam int BITS = pnt_pkg::ANGLE_BITS;
   localparam int TERMINAL_BITS = pnt_pkg::PACKET_TERMINAL_BITS;
+  localparam logic FOLLOWS = pnt_pkg::FOURTH_POWER != 0;
   genvar k;
 
   wire [TERMINAL_BITS-1:0] terminal = packet_i[pnt_pkg::PACKET_TERMINAL_LSB+:TERMINAL_BITS];
@@ -19,8 +22,18 @@ module pnt_phase_hold (
   wire unused_fields = |packet_i;
 
   logic [BITS-1:0] last_phase;
-  wire [BITS-1:0] knot = has_pilots ? angle_i : forgets ? '0 : last_phase;
-  always_ff @(posedge clk_i) knot_o <= knot;
+  logic continues_q;
+  wire [BITS-1:0] previous = continues_q ? knot_o : forgets ? '0 : last_phase;
+
+  // Of the four phases whose fourth power has this angle, the nearest. An angle of 0 says nothing.
+  wire [BITS-3:0] within_quadrant = angle_i[BITS-1:2];
+  wire [BITS-2:0] distance = {1'b0, within_quadrant} - {1'b0, previous[BITS-3:0]};
+  wire [1:0] quadrant = previous[BITS-1-:2] + 2'(distance[BITS-2]) - 2'(distance[BITS-3]);
+  wire is_followed = FOLLOWS && angle_i != '0;
+  wire unused_distance = |distance;
+
+  wire [BITS-1:0] knot = has_pilots ? angle_i : is_followed ? {quadrant, within_quadrant} : previous;
+  always_ff @(posedge clk_i) {knot_o, continues_q} <= {knot, FOLLOWS && valid_i && !last_i && !rst_i};
 
   generate for (k = 0; k < pnt_pkg::TERMINALS; k++) begin : g_terminal
     wire is_own = terminal == TERMINAL_BITS'(k);

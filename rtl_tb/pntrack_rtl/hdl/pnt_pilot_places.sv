@@ -1,5 +1,5 @@
 // With grants: which lanes of a beat hold a pilot (TS 38.211 table 6.4.1.2.2.2-1), and which one. Latency 6.
-// Model: nr/ptrs.py.
+// A symbol that is followed by its fourth power gets a group at the end of each eighth. Model: nr/ptrs.py.
 module pnt_pilot_places (
   input  logic                            clk_i,
   input  logic [  pnt_pkg::BEAT_BITS-1:0] beat_i,
@@ -21,20 +21,24 @@ module pnt_pilot_places (
   localparam int INDEX_BITS = pnt_pkg::PACKET_SIZE_BITS;
   localparam logic [(16<<INDEX_BITS)-1:0] SIZES = pnt_pkg::SIZES;
   localparam logic [31:0] GROUP_COUNTS = pnt_pkg::PATTERN_GROUPS, PER_GROUP = pnt_pkg::PATTERN_PER_GROUP;
+  localparam logic [(2<<INDEX_BITS)-1:0] CLASSES = pnt_pkg::SIZE_CLASSES;
+  localparam logic [3:0] FOLLOWED = 4'(pnt_pkg::FOURTH_CLASS_MASK);
   genvar k, group, lane;
 
-  // Stage 1. A symbol without PT-RS has no groups.
+  // Stage 1.
+  wire [INDEX_BITS-1:0] index = packet_i[pnt_pkg::PACKET_SIZE_LSB+:INDEX_BITS];
   wire [2:0] pattern = packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3];
   wire has_pilots = 32'(packet_i[pnt_pkg::PACKET_SOURCE_LSB+:2]) == pnt_pkg::SOURCE_OWN;
   wire unused_fields = |packet_i;
   logic [BITS-1:0] size_q, position_q;
   logic [3:0] groups_q, groups_qq;
-  logic pairs_q, pairs_qq;
+  logic pairs_q, pairs_qq, followed_q, followed_qq;
   always_ff @(posedge clk_i) begin
-    size_q     <= SIZES[16*packet_i[pnt_pkg::PACKET_SIZE_LSB+:INDEX_BITS]+:BITS];
+    size_q     <= SIZES[16*index+:BITS];
     position_q <= BITS'(beat_i) << $clog2(LANES);
     groups_q   <= has_pilots ? GROUP_COUNTS[4*pattern+:4] : '0;
-    pairs_q    <= PER_GROUP[4*pattern+:4] == 4'd2;
+    pairs_q    <= has_pilots && PER_GROUP[4*pattern+:4] == 4'd2;
+    followed_q <= !has_pilots && pattern != '0 && FOLLOWED[CLASSES[2*index+:2]];
   end
 
   // Stage 2. Every group starts near an eighth of the symbol. Groups of four lie flush with both its ends.
@@ -49,7 +53,7 @@ module pnt_pilot_places (
 
   logic [BITS-1:0] position_qq, lead_q, from_inner_q, from_first_q, from_last_q;
   always_ff @(posedge clk_i) begin
-    {groups_qq, pairs_qq, position_qq} <= {groups_q, pairs_q, position_q};
+    {groups_qq, pairs_qq, followed_qq, position_qq} <= {groups_q, pairs_q, followed_q, position_q};
     // How far an inner group starts ahead of its eighth.
     lead_q <= pairs_q ? BITS'(1) : groups_q == 4'd8 ? BITS'(2) - (size_q >> 4) : BITS'(2);
 
@@ -66,14 +70,16 @@ module pnt_pilot_places (
   // Stages 3 to 5: a group's eighth, how far lane 0 lies into the group, and the lanes that lie within it.
   generate for (group = 0; group < GROUPS; group++) begin : g_group
     localparam int OF_TWO = group == 0 ? 2 : 6, OF_FOUR = 2 * (group % 4) + 1;
-    wire is_first = !pairs_qq && group == 0, is_last = !pairs_qq && 32'(groups_qq) == group + 1;
+    wire is_first = !pairs_qq && !followed_qq && group == 0;
+    wire is_last = followed_qq || (!pairs_qq && 32'(groups_qq) == group + 1);
     logic [BITS-1:0] eighth_q, offset_q;
     logic exists_q, exists_qq, is_first_q, is_last_q;
     always_ff @(posedge clk_i) begin
-      eighth_q <= is_first ? g_eighth[0].place_q : is_last ? g_eighth[8].place_q :
+      eighth_q <= followed_qq ? g_eighth[group+1].place_q & ~BITS'(3) :
+          is_first ? g_eighth[0].place_q : is_last ? g_eighth[8].place_q :
           groups_qq == 4'd2 && group < 2 ? g_eighth[OF_TWO].place_q :
           groups_qq == 4'd4 && group < 4 ? g_eighth[OF_FOUR].place_q : g_eighth[group].place_q;
-      {exists_q, is_first_q, is_last_q} <= {32'(groups_qq) > group, is_first, is_last};
+      {exists_q, is_first_q, is_last_q} <= {followed_qq || 32'(groups_qq) > group, is_first, is_last};
 
       offset_q  <= (is_first_q ? from_first_q : is_last_q ? from_last_q : from_inner_q) - eighth_q;
       exists_qq <= exists_q;

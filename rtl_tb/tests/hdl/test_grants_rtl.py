@@ -17,9 +17,15 @@ from pntrack_rtl.campaigns.grants.traffic import random_packets, random_rom, ran
 SMALL = Config().replace({"grants": [{"prbs": 5}], "rtl.modulations": "qpsk 16qam 256qam", "refine.cell_bits": 3})
 BUILDS = {
     1: {"fixed.taps": 3, "link.window_advance": 72, "tracker.filter": "bank", "tracker.banks": 3},
-    2: {"tracker.refine": 2, "link.window_advance": 128, "refine.window": 8, "rtl.terminals": 3},
+    2: {"tracker.refine": 2, "link.window_advance": 128, "refine.window": 8, "rtl.terminals": 3, "rtl.max_prbs": 10},
     4: {"fixed.angle_bits": 14, "fixed.rounding": "half-even", "rtl.packing": "bytes", "rtl.reloadable": True},
-    8: {"tracker.refine": 1, "link.window_advance": 144, "refine.window": 32, "link.sample_rate_mhz": 245.76},
+    8: {
+        "rtl.max_prbs": 25,
+        "tracker.refine": 1,
+        "link.window_advance": 144,
+        "refine.window": 32,
+        "link.sample_rate_mhz": 245.76,
+    },
 }
 
 

@@ -35,14 +35,18 @@ class BandedFilter:
         return full
 
 
-def window_starts(config: Config, samples: NDArray[np.integer], auto: Real, wanted: Real) -> NDArray[np.intp]:
-    """The first of the `row_coefs` inputs that arrive nearest to each row's sample.
+def input_centres(config: Config) -> Real:
+    return config.pattern.positions.reshape(-1, config.summed_pilots).mean(axis=1)
+
+
+def window_starts(
+    centres: Real, length: int, wrap: int, samples: NDArray[np.integer], auto: Real, wanted: Real
+) -> NDArray[np.intp]:
+    """The first of the `length` inputs that arrive nearest to each row's sample.
 
     No window reaches across the wrap while it has inputs on its own side. A row behind the wrap arrives just ahead
     of sample 0, and takes the first window if that explains more of what is `wanted` of it.
     """
-    centres = config.pattern.positions.reshape(-1, config.summed_pilots).mean(axis=1)
-    length, wrap = config.row_coefs, config.link.wrap(config.link.dft_size)
     nearest = np.searchsorted((centres[:-length] + centres[length:]) / 2, samples, side="right")
     early, late_inputs = samples >= wrap, int(np.searchsorted(centres, wrap))
     starts = np.minimum(nearest, max(late_inputs - length, 0))
@@ -65,7 +69,8 @@ def design_banded(config: Config, covariances: Covariances) -> BandedFilter:
     auto, cross = covariances.summed(config.summed_pilots)
     w = interpolation(np.arange(config.link.dft_size) / config.fixed.row_step, rows)
     overlap, wanted = w.T @ w, w.T @ cross
-    starts = window_starts(config, np.arange(rows) * config.fixed.row_step, auto, wanted)
+    samples, wrap = np.arange(rows) * config.fixed.row_step, config.link.wrap(config.link.dft_size)
+    starts = window_starts(input_centres(config), length, wrap, samples, auto, wanted)
     return fit_rows(overlap, wanted, auto, starts, length, SWEEPS if config.fixed.row_step > 1 else 2)
 
 

@@ -48,12 +48,16 @@ class Learned:
         tracker = config.tracker.model_dump(exclude={"banks"}) | keys
         return Config.from_dict(config.to_dict() | {"tracker": tracker})
 
-    def covariances(self, config: Config) -> Covariances:
-        waveform = Waveform.of(config)
+    def coherence(self, waveform: Waveform) -> Real:
         lags = np.full(waveform.span, max(0.0, 1 - sum(10 ** (dbc / 10) for _, dbc in self.lines)))
         for corner_hz, dbc in self.lines:
             lags += 10 ** (dbc / 10) * _line(waveform, corner_hz)
-        return moments(waveform, lags, config.pattern.positions).at(self.snr_db, config.pilot_amplitude)
+        return lags
+
+    def covariances(self, config: Config) -> Covariances:
+        waveform = Waveform.of(config)
+        found = moments(waveform, self.coherence(waveform), config.pattern.positions)
+        return found.at(self.snr_db, config.pilot_amplitude)
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
-from pntrack.config.refine import ERROR_LIMIT_LOG2, GRANT_SPAN, SIZE_CLASSES, STARTS, TABLE_OF_START, UNIT_GAIN, Refine
+from pntrack.config.fourth_power import FOLLOWED_CLASSES
+from pntrack.config.knots import Knots
+from pntrack.config.link import Pilots
+from pntrack.config.refine import (
+    DESIGN_PRBS,
+    ERROR_LIMIT_LOG2,
+    GRANT_SPAN,
+    SIZE_CLASSES,
+    STARTS,
+    TABLE_OF_START,
+    UNIT_GAIN,
+    Refine,
+)
 from pntrack.estimators.filter.learn import Learned
 from pntrack.estimators.first_stage import estimator
+from pntrack.estimators.fourth_power import quadrupled_knots, unwrapped
+from pntrack.estimators.pilots import along
 from pntrack.estimators.refine.design import DESIGN_STREAM, Lines, detector, fit_window
 from pntrack.estimators.refine.one_pass import Pass, Radians, look_up
 from pntrack.link.oscillators import Oscillators
@@ -23,12 +37,10 @@ from pntrack.nr import qam
 from pntrack.nr.grant import PATTERNS, SUBCARRIERS, Allocation
 from pntrack.progress import reported
 
-_DESIGN_PRBS = (4, 12, 45, 135)
-"""Stands for each of the SIZE_CLASSES."""
 _DESIGN_SAMPLES = 1 << 16
 _DESIGN_SYMBOLS = (84, 336)
-_HELD_AGES = (1, 3)
-"""A held phase is that of the symbol before. A stale one is often from before a held symbol and a DM-RS symbol."""
+_HELD_AGES = (1, 2)
+"""A held phase is that of the symbol before. A stale one is from before a DM-RS symbol."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +69,8 @@ class _Run:
 
     @property
     def residual(self) -> Radians:
-        return np.angle(self.rotation).astype(np.float32)
+        """Within a quarter turn: a pass sees no more, and cannot mend a slip."""
+        return (np.angle(np.square(np.square(self.rotation))) / 4).astype(np.float32)
 
     def through(self, one_pass: Pass) -> "_Run":
         turn = one_pass.turn(self.samples, self.wrap)
@@ -66,25 +79,28 @@ class _Run:
 
 def design_families(config: Config, modulation: int) -> tuple[Family, ...]:
     """The `tracker.refine` passes of a modulation. No format changes them, so float and fixed point share them."""
-    alone, tracker = config.alone(Allocation(_DESIGN_PRBS[0], 1, modulation)), config.tracker
     # The other ways to get Z leave nearly the same error as the matched one, and take far longer for so many sizes.
+    tracker = config.tracker
     tracker = tracker if tracker.filter == "learned" else tracker.model_copy(update={"filter": "matched"})
-    sections = {name: getattr(alone, name) for name in ("seed", "link", "phase_noise", "pilots")}
-    bare = Config.model_construct(**sections, tracker=tracker, refine=Refine(window=config.refine.window))
-    return _design(bare, modulation)
+    link, pilots = config.link.model_copy(update={"dft_size": 0}), Pilots(boost=config.pilots.boost)
+    sections = {"seed": config.seed, "link": link, "phase_noise": config.phase_noise, "pilots": pilots}
+    return _design(
+        Config.model_construct(**sections, tracker=tracker, refine=Refine(window=config.refine.window)), modulation
+    )
 
 
 @lru_cache(maxsize=32)
 def _design(config: Config, modulation: int) -> tuple[Family, ...]:
+    """`config` has no size of its own, so that it is one key for every schedule."""
     runs, families = _first_runs(config, modulation), list[Family]()
     for _ in reported("design of the passes", range(config.tracker.refine)):
         if families:
             runs = {kind: run.through(families[-1].member(*kind)) for kind, run in runs.items()}
-        families.append(_family(config, runs))
+        families.append(_family(config, Allocation(1, 0, modulation).qm, runs))
     return tuple(families)
 
 
-def _family(config: Config, runs: dict[tuple[int, int], _Run]) -> Family:
+def _family(config: Config, qm: int, runs: dict[tuple[int, int], _Run]) -> Family:
     tables, limit = [], 2.0**ERROR_LIMIT_LOG2
     gains, stages = np.zeros((2, STARTS, len(SIZE_CLASSES)), np.int32)
     for shared in range(max(TABLE_OF_START) + 1):
@@ -92,7 +108,7 @@ def _family(config: Config, runs: dict[tuple[int, int], _Run]) -> Family:
         residuals = {kind: run.residual for kind, run in users.items()}
         variance = np.exp(np.mean([np.log(np.mean(residual**2) + 1e-12) for residual in residuals.values()]))
         table, density = detector(
-            config.link.qm, float(np.mean([run.noise for run in users.values()])), float(variance), GRANT_SPAN
+            qm, float(np.mean([run.noise for run in users.values()])), float(variance), GRANT_SPAN
         )
         fitted = {}
         for kind, run in users.items():
@@ -109,28 +125,31 @@ def _first_runs(config: Config, modulation: int) -> dict[tuple[int, int], _Run]:
     """What the estimator leaves of each kind. Pilots are heard beside the data, so that all patterns share a run."""
     waveform, learned = Waveform.of(config), config.tracker.filter == "learned" and Learned.of(config)
     spectrum: Spectrum = Lines(learned.lines, waveform.rate_hz) if learned else Oscillators.of(config)
-    snr_db, runs = learned.snr_db if learned else config.link.snr_db, {}
-    for size_class, prbs in enumerate(min(prbs, waveform.span // SUBCARRIERS) for prbs in _DESIGN_PRBS):
+    qm, runs = Allocation(1, 0, modulation).qm, {}
+    snr_db = (learned.snr_db if learned else config.link.snr_db) + config.link.snr_offset_db(qm)
+    for size_class, prbs in enumerate(min(prbs, waveform.span // SUBCARRIERS) for prbs in DESIGN_PRBS):
         size = SUBCARRIERS * prbs
         labels, rotation, interference, white = _channel(config.seed, spectrum, replace(waveform, size=size))
         noise, wrap = interference + white * 10 ** (-snr_db / 20), config.link.wrap(size)
-        received = (
-            rotation * qam.constellation(config.link.qm).astype(np.complex64)[labels >> 8 - config.link.qm] + noise
-        )
+        received = rotation * qam.constellation(qm).astype(np.complex64)[labels >> 8 - qm] + noise
         phases = {}
         for pattern in range(1, len(PATTERNS)):
             alone = config.alone(Allocation(prbs, pattern, modulation))
-            pilots = (rotation + noise / config.pilot_amplitude)[:, alone.pattern.positions]
+            pilots = (rotation + noise / alone.pilot_amplitude)[:, alone.pattern.positions]
             phases[pattern] = np.broadcast_to(estimator(alone)(pilots, np.zeros(len(pilots), np.intp)), noise.shape)
-        last = phases[len(PATTERNS) - 1][:, config.link.last_sample(size), None]
-        phases |= {start: np.roll(last, age, axis=0) for start, age in enumerate(_HELD_AGES, len(PATTERNS))}
+        last, knots = phases[len(PATTERNS) - 1][:, config.link.last_sample(size)], Knots.of(config.link)
+        quadrupled = np.full((len(received), knots.rows), np.nan)
+        if size_class in FOLLOWED_CLASSES:
+            quadrupled = quadrupled_knots(config, received, size_class)
+        for start, age in enumerate(_HELD_AGES, len(PATTERNS)):
+            phases[start] = along(unwrapped(quadrupled, np.roll(last, age))[:, :-1], knots.places(size, wrap))
         for start, phase in phases.items():
             turn, rows, power = rotor(-phase), slice(max(_HELD_AGES), None), float(np.mean(np.abs(noise) ** 2))
             runs[start, size_class] = _Run((received * turn)[rows], (rotation * turn)[rows], power, wrap)
     return runs
 
 
-@lru_cache(maxsize=len(_DESIGN_PRBS))
+@lru_cache(maxsize=len(DESIGN_PRBS))
 def _channel(seed: int, spectrum: Spectrum, waveform: Waveform) -> tuple[np.ndarray, ...]:
     """Random bytes, alpha, beta and white noise of symbols in a row. Beta is much the same for every modulation."""
     symbols, period = int(np.clip(_DESIGN_SAMPLES // waveform.size, *_DESIGN_SYMBOLS)), waveform.prefix + waveform.span

@@ -10,19 +10,21 @@ from typing import Self
 
 from pntrack.config import Config
 from pntrack.config.fixed import Rounding
+from pntrack.config.fourth_power import SUMS, is_followed, set_inputs
 from pntrack.config.grants import no_grants
 from pntrack.errors import InputError
 from pntrack.fixed.plan.cordic import ArgPlan, GainPlan, RotatePlan
 from pntrack.fixed.plan.formats import Cut, Flags, Format, Words, levels
+from pntrack.fixed.plan.fourth_power import FourthPlan
 from pntrack.fixed.plan.grants import GrantPlan
 from pntrack.fixed.plan.refine import RefinePlan
 from pntrack.fixed.plan.weak_estimate import WeakPlan
-from pntrack.nr.grant import PATTERNS
 from pntrack.nr.packets import Shape
 from pntrack.nr.ptrs import PilotPattern
 
 MAX_ACCUMULATOR_BITS = 62
-_KNOT = "the angle, or without PT-RS the terminal's last phase, in turns"
+_POWER_TAPS = ("power_sum", "power_angle")
+_KNOT = "the angle; without PT-RS, the phase from the terminal's last one on"
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Plan:
     rom_rows: int
     """Of one bank. With grants, each pattern has its own."""
     grants: GrantPlan | None
+    fourth: FourthPlan | None
+    """With grants and passes; in the plan of one shape, only if its packets are followed by their fourth power."""
 
     @staticmethod
     @lru_cache(maxsize=32)
@@ -95,6 +99,10 @@ class Plan:
         unit = float(f"{math.pow(10, -fixed.backoff_db / 20):.9g}")
         refine = RefinePlan.of(config, output, unit)
         full_strength = Fraction(rows, config.filter_inputs) * Fraction(2) ** (estimate.frac - pilot.frac)
+        powers = (
+            Tap(group, SUMS, True, "without PT-RS: the fourth powers of each eighth added, in the place of `group`"),
+            Tap(angle, rows, False, "their way through Z and the CORDIC: four times the phase", wraps=True),
+        )
         taps = {
             "input": Tap(sample, size, True, "the received samples r"),
             "pilot": Tap(
@@ -104,6 +112,7 @@ class Plan:
             "accumulator": Tap(accumulator, rows, True, "Z a, exact"),
             "estimate": Tap(estimate, rows, True, "Z a, rounded and saturated"),
             "angle": Tap(angle, rows, False, "the angle of the estimate, in turns", wraps=True),
+            **(dict(zip(_POWER_TAPS, powers, strict=True)) if grants and refine.passes else {}),
             **({"knot": Tap(angle, rows, False, _KNOT, wraps=True)} if grants else {}),
             "phase": Tap(angle, size, False, "the angle at every sample, in turns", wraps=True),
             "rotated": Tap(rotate.rotated, size, True, "r turned back by the phase, with the CORDIC's gain"),
@@ -127,8 +136,9 @@ class Plan:
             gain=GainPlan.of(rotate, fixed.gain_bits, output, fixed.rounding),
             refine=refine,
             weak=WeakPlan.of(full_strength, estimate.bits + levels(rows)),
-            rom_rows=rows * (len(PATTERNS) - 1 if grants else 1),
+            rom_rows=rows * (len(set_inputs(refine.passes)) if grants else 1),
             grants=grants,
+            fourth=FourthPlan.of(sample, group, unit) if grants and refine.passes else None,
         )
 
     @property
@@ -143,10 +153,13 @@ class Plan:
         if shape not in self._shapes:
             assert self.grants
             pattern, size = shape.pilots, shape.allocation.size
+            fourth = self.fourth.of_size(size, self.grants.wrap(size)) if self.fourth and is_followed(shape) else None
             inputs, most = pattern.count // pattern.per_group, self.taps["group"].length
             lengths = dict.fromkeys(self.taps, size) | {"pilot": pattern.count, "group": inputs}
             for name in ("accumulator", "estimate", "angle", "knot"):
                 lengths[name] = self.grants.knots.rows if inputs or name == "knot" else 0
+            for name in _POWER_TAPS:
+                lengths[name] = self.taps[name].length if fourth else 0
             self._shapes[shape] = replace(
                 self,
                 only_pattern=pattern,
@@ -156,8 +169,14 @@ class Plan:
                 refine=replace(self.refine, wrap=self.grants.wrap(size), modulations=0),
                 weak=self.weak.times(most // (inputs or most)),
                 rom_rows=lengths["estimate"],
+                fourth=fourth,
             )
         return self._shapes[shape]
+
+    @cached_property
+    def of_sums(self) -> "Plan":
+        """With grants and passes: the plan that the filter takes for the sums of a fourth power."""
+        return replace(self, rom_rows=self.taps["estimate"].length)
 
     @cached_property
     def _shapes(self) -> dict[Shape, "Plan"]:

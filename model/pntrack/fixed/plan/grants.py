@@ -23,6 +23,7 @@ class GrantPlan:
     terminals: int
     slots_per_frame: int
     knots: Knots
+    angle_bits: int
     fraction_bits: int
     """Of the position, those that weigh two knots."""
     wraps: tuple[int, ...]
@@ -38,6 +39,7 @@ class GrantPlan:
             terminals=config.rtl.terminals,
             slots_per_frame=slots_per_frame(spacing_khz(link)),
             knots=Knots.of(link),
+            angle_bits=config.fixed.angle_bits,
             # The phase moves by about a hundredth of a turn in a segment, so that one step is near one LSB.
             fraction_bits=min(max(config.fixed.angle_bits - 6, 2), 8),
             wraps=tuple(link.wrap(SUBCARRIERS * count) for count in counts),

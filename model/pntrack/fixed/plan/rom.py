@@ -1,18 +1,18 @@
 """pnt_z_rom: the filter banks as integers, and their image in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pntrack.config.fourth_power import row_set, set_inputs
 from pntrack.config.refine import pass_kind
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Words, index_bits
 from pntrack.fixed.plan.refine import RefinePlan, RefineRom
-from pntrack.nr.grant import PATTERNS
 from pntrack.nr.packets import Shape
 
 _ROW_MULTIPLE = 8
@@ -88,7 +88,7 @@ class Rom:
         """With grants a pattern may have fewer groups than a row has coefficients. Its windows then start at 0."""
         if plan.rom_rows == plan.taps["estimate"].length:
             return False
-        room = [max(groups - plan.row_coefs, 0) for groups, _ in PATTERNS[1:]]
+        room = [max(inputs - plan.row_coefs, 0) for inputs in set_inputs(plan.refine.passes)]
         return bool((self.starts > np.repeat(room, plan.taps["estimate"].length)).any())
 
     def of_shape(self, plan: Plan, shape: Shape) -> "Rom":
@@ -96,10 +96,21 @@ class Rom:
         if shape not in self._shapes:
             assert plan.grants
             one, modulation = plan.of_shape(shape), plan.grants.modulations.index(shape.allocation.modulation)
-            rows = slice((shape.allocation.pattern - 1) * one.rom_rows, shape.allocation.pattern * one.rom_rows)
-            starts, coefs = map(np.ascontiguousarray, (self.starts[:, rows], self.coefs[:, rows, : one.row_coefs]))
-            self._shapes[shape] = Rom(starts, coefs, self.refine and self.refine.of_kind(modulation, *pass_kind(shape)))
+            part = self._rows(row_set(shape) if one.rom_rows else 0, one)
+            self._shapes[shape] = replace(
+                part, refine=self.refine and self.refine.of_kind(modulation, *pass_kind(shape))
+            )
         return self._shapes[shape]
+
+    def of_sums(self, plan: Plan, shape: Shape) -> "Rom":
+        """The rows for the fourth power of packets of this shape, to go with `plan.of_sums`."""
+        return self._rows(row_set(shape), plan.of_sums)
+
+    def _rows(self, row_set: int, plan: Plan) -> "Rom":
+        rows = slice(row_set * plan.rom_rows, (row_set + 1) * plan.rom_rows)
+        return Rom(
+            np.ascontiguousarray(self.starts[:, rows]), np.ascontiguousarray(self.coefs[:, rows, : plan.row_coefs])
+        )
 
     @cached_property
     def _shapes(self) -> dict[Shape, "Rom"]:

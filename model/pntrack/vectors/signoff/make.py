@@ -26,6 +26,7 @@ from pntrack.vectors.stored import TOP, Chunk, ports
 MOST_SAMPLES = 1 << 17
 """Icarus takes about 25 s for so many. Only large symbols go beyond, since FEWEST_ROUNDS must fit."""
 _MAIN_PRBS, _PATTERN_PRBS = 10, 4
+_NO_WORDS = np.empty((1, 0), np.int32)
 _BY_PATTERN = ("pilot_demod", "group_sum", "z_filter")
 
 
@@ -58,7 +59,7 @@ def _with_grants(config: Config, plan: Plan, grants: GrantPlan, rom: Rom, block:
             slots = trial.symbols.repeat(copies) // SYMBOLS_PER_SLOT % grants.slots_per_frame
             shapes = [shape, Shape(shape.allocation, HELD)][:copies] * len(trial.symbols)
             packets = packets_of(shapes, slot=slots, first=np.arange(slots.size) % copies == 0)
-            inputs = {name: trial.taps[name].repeat(copies, axis=-2) for name in names}
+            inputs = {name: trial.taps.get(name, _NO_WORDS).repeat(copies, axis=-2) for name in names}
             flat = {name: words.reshape(*words.shape[:-2], -1) for name, words in inputs.items()}
             runs.append(Run(packets, trial.banks.repeat(copies), flat))
     inputs = {name: np.concatenate([run.inputs[name] for run in runs], axis=-1) for name in names}
@@ -86,6 +87,8 @@ def _searches(
     tables: dict[tuple[int, int], Shape] = {}
     for shape in kinds(grants) if plan.refine.passes and block in (TOP, "refine") else ():
         key = (shape.allocation.modulation, TABLE_OF_START[pass_kind(shape)[0]])
+        if plan.of_shape(shape).fourth:
+            continue  # Its phase follows its samples, so they cannot be aimed at cells.
         # A table shows best under the highest gain, and fills fastest in packets of a middling size.
         tables[key] = max(
             (tables.get(key, shape), shape),

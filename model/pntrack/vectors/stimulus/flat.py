@@ -19,8 +19,8 @@ def by_shape(
         tap = plan.taps[name]
         taps[name] = np.zeros((2,) * tap.is_complex + (layout.total,), np.int32 if tap.format.bits <= 32 else np.int64)
     for shape, rows in packets.shapes():
-        if all(layout.lengths[rows[0]] for layout in layouts.values()):
+        if present := [name for name, layout in layouts.items() if layout.lengths[rows[0]]]:
             words = make(shape, rows)
-            for name, layout in layouts.items():
-                layout.put(taps[name], rows, words[name])
+            for name in present:
+                layouts[name].put(taps[name], rows, words[name])
     return taps

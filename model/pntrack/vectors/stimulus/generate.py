@@ -83,8 +83,9 @@ def _every_shape(context: Context, block: str, inputs: Mapping[str, Words]) -> R
     taps, saturations = {name: inputs[name] for name in model.inputs}, Counter[str]()
     if block == "phase_hold":
         angle = np.zeros((len(packets), plan.taps["angle"].length), np.int32)
-        angle[packets.source == OWN] = taps["angle"].reshape(-1, angle.shape[1])
-        return taps | {"knot": model.run(context, {"angle": angle})["knot"].ravel()}, saturations
+        for name, words in taps.items():
+            angle[tap_layout(plan, name, packets).lengths > 0] = words.reshape(-1, angle.shape[1])
+        return taps | {"knot": model.run(context, taps | {"angle": angle})["knot"].ravel()}, saturations
     layouts = {name: tap_layout(plan, name, packets) for name in taps}
 
     def answer(shape: Shape, rows: Rows) -> dict[str, Words]:

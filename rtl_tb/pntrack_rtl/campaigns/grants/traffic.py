@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from pntrack.config.fourth_power import set_inputs
 from pntrack.config.refine import UNIT_GAIN
 from pntrack.fixed.packets import TWIN, packet_datapath
 from pntrack.fixed.plan.datapath import Plan
@@ -14,7 +15,6 @@ from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
 from pntrack.hardware.core import Core
-from pntrack.nr.grant import PATTERNS
 from pntrack.nr.packets import OWN, Packets, Ragged
 
 Bytes = NDArray[np.uint8]
@@ -35,7 +35,7 @@ class Traffic:
 def random_rom(plan: Plan, rng: np.random.Generator) -> Rom:
     """Nothing in it follows from its neighbours. Half of the rows are positive, so that not every estimate is weak."""
     shape, refine = (plan.banks, plan.rom_rows), plan.refine
-    room = np.repeat([max(groups - plan.row_coefs, 0) for groups, _ in PATTERNS[1:]], plan.taps["angle"].length)
+    room = np.repeat([max(n - plan.row_coefs, 0) for n in set_inputs(refine.passes)], plan.taps["angle"].length)
     coefs = rng.integers(plan.coef.low, plan.coef.high + 1, (*shape, plan.row_coefs), np.int32)
     coefs = np.where(rng.random((*shape, 1)) < 0.5, coefs, np.abs(coefs // 4))
     rom = Rom(rng.integers(room + 1, size=shape).astype(np.int32), coefs).checked(plan)
