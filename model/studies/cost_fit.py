@@ -8,6 +8,7 @@ Writes cost_xc7.json, which replaces the file of that name in pntrack/widths. Sy
 import argparse
 import json
 import random
+from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -80,9 +81,15 @@ def synthesised(design: Design) -> Design:
     return design | {"synthesis": {"luts": result.luts, "dsps": result.dsps, "block_rams": result.block_rams}}
 
 
+def parts_of(design: Design) -> Counter[str]:
+    """Those that the core had when it was synthesised."""
+    parts = features(core_of(design))[0]
+    return Counter({name: size for name, size in parts.items() if name not in design.get("lacks", ())})
+
+
 def fit(designs: list[Design]) -> dict[str, float]:
     """Least squares on the relative error of the LUTs, with no weight below zero."""
-    fitted = [(features(core_of(d))[0], d["synthesis"]["luts"]) for d in designs if not d["held_out"]]
+    fitted = [(parts_of(d), d["synthesis"]["luts"]) for d in designs if not d["held_out"]]
     names = sorted({name for parts, _ in fitted for name in parts})
     shares = np.array([[parts[name] / luts for name in names] for parts, luts in fitted])
     wanted = np.concatenate([np.ones(len(fitted)), np.full(len(names), PRIOR)])
@@ -96,7 +103,7 @@ def compare(designs: list[Design], weights: dict[str, float]) -> None:
         errors = []
         for index, design in (pair for pair in enumerate(designs) if pair[1]["held_out"] == held_out):
             core, real = core_of(design), Resources(**design["synthesis"])
-            model = estimate(core, weights)
+            model = estimate(core, weights, design.get("lacks", ()))
             errors.append((model.luts / real.luts - 1, model.cost / real.cost - 1))
             print(
                 f"{index:6}{core.lanes:7}{core.plan.refine.passes:8}{model.luts:13}{real.luts:7}{errors[-1][0]:+7.1%}"

@@ -2,12 +2,14 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pntrack.errors import warn
 from pntrack.progress import Progress, listening
 
 if TYPE_CHECKING:
@@ -24,10 +26,23 @@ ForceOption = Annotated[
 SimulatorOption = Annotated[str, typer.Option(metavar="verilator|icarus", help="The simulator.")]
 
 
-def load(source: str, overrides: list[str] | None) -> "Config":
-    from pntrack.io.configfile import load_config
+def load(source: str, overrides: list[str] | None, unread: Iterable[str] = ()) -> "Config":
+    """`unread` are keys and sections that the command never reads. Only --set warns, as a file serves others too."""
+    from pntrack.config.idle import because, idle_keys, warn_idle
+    from pntrack.io.configfile import read_settings
 
-    return load_config(source, overrides or ())
+    settings = read_settings(source, overrides or ())
+    config, unused = settings.config, because("on this command", *unread)
+    if not config.loss.target_tbler:
+        unused = because("without loss.target_tbler", "code") | unused
+    warn_idle(settings.filed, idle_keys(config))
+    warn_idle(settings.overridden, idle_keys(config) | unused)
+    return config
+
+
+def warn_of_idle_force(force: bool, out: Path | None) -> None:
+    if force and not out:
+        warn("--force has no effect without --out")
 
 
 @contextmanager

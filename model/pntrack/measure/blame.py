@@ -42,11 +42,11 @@ class Blame(Record):
 def blame(reference: Reference, given: Penalty, progress: Progress = silent) -> Blame | None:
     """For the design of `reference.config`, whose penalty is `given`. None if no key alone lowers that."""
     config, trials, snr_db = reference.config, reference.trials, reference.working_snr_db
-    trackers, space = Trackers(config), design_space(config)
+    trackers, space = Trackers(), design_space(config)
     dense = trials.energies(reference.curve.tracker, snr_db, trials.scout_runs).sum(axis=0)
 
     def rough_db(changes: Changes) -> float:
-        energies = trials.energies(trackers(config.replace(changes)), snr_db, trials.scout_runs)
+        energies = trials.energies(trackers(config.replace(changes), config), snr_db, trials.scout_runs)
         return float(error_ratio_db(energies.sum(axis=0), dense))
 
     screened: dict[str, tuple[float, Changes]] = {}
@@ -59,7 +59,9 @@ def blame(reference: Reference, given: Penalty, progress: Progress = silent) -> 
     for done, key in enumerate(sorted(screened, key=lambda key: screened[key][0])[:_FINALISTS], start=len(space)):
         progress(_STEP, done, len(space) + _FINALISTS)
         changes = screened[key][1]
-        found.append(Blame(key, value_of(config, key), changes, reference.penalty(trackers(config.replace(changes)))))
+        found.append(
+            Blame(key, value_of(config, key), changes, reference.penalty(trackers(config.replace(changes), config)))
+        )
     progress(_STEP, 1, 1)
     helpful = (one for one in found if one.penalty.severity < given.severity)
     return min(helpful, key=lambda one: one.penalty.severity, default=None)
@@ -85,7 +87,7 @@ def _values(config: Config, key: str, axis: Sequence[Any]) -> Sequence[Any]:
         case "fixed.taps":
             return [max(given, min(_MORE_COEFS * given, config.filter_inputs, MAX_ROW_COEFS))]
         case "fixed.row_step":
-            return [1]
+            return [1] if 1 in axis else []
         case "fixed.sum_groups":
             return [False] if False in axis else []
         case _:

@@ -1,13 +1,13 @@
 """Many designs of one link: the keys that leave floating point as it is, and their trackers."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, get_args
 
 from pntrack.config import Config
 from pntrack.config.fixed import Fixed
 from pntrack.config.refine import Refine
-from pntrack.engines import FixedTracker, build_rom
+from pntrack.engines import FixedTracker, GrantTracker, build_rom
 from pntrack.estimators.filter.selection import bank_selector
 from pntrack.fixed.plan.datapath import Plan
 
@@ -37,13 +37,16 @@ def design_space(config: Config) -> Space:
     fields = {f"fixed.{name}": field for name, field in Fixed.model_fields.items()}
     if config.tracker.refine:
         fields |= {f"refine.{name}": Refine.model_fields[name] for name in ("cell_bits", "error_bits")}
-    pilots, per_group = config.pattern.count, config.pattern.per_group
+    pilots, per_group = config.filter_inputs * config.summed_pilots, config.pilots.per_group or 1
     coefs = {*_ROW_COEFS, config.row_coefs, pilots // per_group, pilots}
     special: Space = {
         "fixed.backoff_db": sorted({*_BACKOFF_DB, config.fixed.backoff_db}),
         "fixed.sum_groups": (True, False) if per_group > 1 else (config.fixed.sum_groups,),
         "fixed.taps": sorted(count for count in coefs if count <= pilots),
     }
+    if config.grants:
+        special |= {key: (value_of(config, key),) for key in ("fixed.sum_groups", "fixed.row_step")}
+        special["fixed.taps"] = range(1, config.filter_inputs + 1)
     return {key: special.get(key) or get_args(field.annotation) or _integers(field) for key, field in fields.items()}
 
 
@@ -55,9 +58,11 @@ def _integers(field: Any) -> range:
 class Trackers:
     """`fixed_tracker` for many designs of one link. Those that differ only outside the ROM share it."""
 
-    def __init__(self, config: Config) -> None:
-        self._select, self._rom = bank_selector(config), lru_cache(maxsize=256)(build_rom)
+    def __init__(self) -> None:
+        self._selector, self._rom = cache(bank_selector), lru_cache(maxsize=256)(build_rom)
 
-    def __call__(self, design: Config) -> FixedTracker:
+    def __call__(self, design: Config, link: Config) -> FixedTracker:
+        """The tracker of `design` for the samples of `link`, which may have only some of its grants."""
         fixed = Fixed(**design.fixed.model_dump(include=_ROM_KEYS))
-        return FixedTracker(Plan.of(design), self._rom(design.model_copy(update={"fixed": fixed})), self._select)
+        parts = (Plan.of(design), self._rom(design.model_copy(update={"fixed": fixed})), self._selector(link))
+        return GrantTracker(*parts, schedule=link.schedule) if link.grants else FixedTracker(*parts)

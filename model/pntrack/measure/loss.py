@@ -18,7 +18,7 @@ from pntrack.estimators.track import banded_tracker
 from pntrack.measure.arguments import check_job
 from pntrack.measure.blame import Blame
 from pntrack.measure.record import Record
-from pntrack.measure.reference import Reference
+from pntrack.measure.reference import Reference, links, references
 from pntrack.measure.split import TRACKERS, Split, split
 from pntrack.measure.verdict import Verdict
 from pntrack.progress import Progress, listening, silent
@@ -36,9 +36,23 @@ class Curves:
 
 
 @dataclass(frozen=True)
+class Kind(Record):
+    """The loss on a link with only this kind of grant."""
+
+    kind: str
+    ber: Split
+    tbler: Split | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.kind} | self.ber.to_dict() | {"tbler": self.tbler and self.tbler.to_dict()}
+
+
+@dataclass(frozen=True)
 class Loss(Record):
     ber: Split
     tbler: Split | None
+    kinds: list[Kind]
+    """Of a schedule that has several."""
     judged: Verdict
     design_snr_db: float
     """The SNR that the filters are designed for, and at which the next three are taken."""
@@ -60,6 +74,7 @@ class Loss(Record):
     def to_dict(self) -> dict[str, Any]:
         return self.ber.to_dict() | {
             "tbler": self.tbler and self.tbler.to_dict(),
+            "kinds": [kind.to_dict() for kind in self.kinds],
             "passed": self.passed,
             "verdict": self.judged.grade,
             "budget_db": self.judged.budget_db,
@@ -86,35 +101,51 @@ def measure_loss(config: Config, progress: Progress = silent, *, stream: int = 0
 
 
 def _measure(config: Config, stream: int, source: Sequence[str], progress: Progress) -> Loss:
-    fixed = fixed_tracker(config)
-    trackers: dict[str, Tracker] = {"banded": banded_tracker(config), "fixed": fixed}
-    reference, snr_db = Reference(config, stream=stream), config.link.snr_db
-    references = [reference, Reference(config, coded=True, stream=stream)] if config.loss.target_tbler else [reference]
-    trials, energies = reference.trials, {}
-    for done, name in enumerate(TRACKERS):
-        progress("error vectors", done, len(TRACKERS))
-        energies[name] = reference.energies if name == "dense" else trials.energies(trackers[name], snr_db)
-    progress("error vectors", len(TRACKERS), len(TRACKERS))
-    saturations = dict(fixed.saturations)
-    ratios_db = {name: reference.error_ratio_db(energies[name]) for name in TRACKERS}
-    splits = {one.trials.metric: split(one, trackers, ratios_db, progress) for one in references}
-    curves = _curves(reference, trackers, progress)
-    verdict = Verdict.of(list(zip(references, splits.values(), strict=True)), source, progress)
+    (_, link, _), *others = links(config)
+    whole = _Comparison(link, None, references(link, stream, 1), progress)
+    curves = _curves(whole.references[0], whole.trackers, progress)
+    splits, kinds, worst = list(whole.splits), [], whole.worst
+    for name, link, share in others:
+        # One at a time, so that only the noise of the worst stays in memory.
+        one = _Comparison(link, name, references(link, stream, share), progress)
+        kinds.append(Kind(str(name), one.splits[0], one.tbler))
+        splits, worst = splits + one.splits, max(worst, one.worst, key=lambda pair: pair[0].severity)
+    verdict = Verdict.of(splits, worst[1], source, progress)
     if verdict.grade in ("high", "unsure"):
         warn("\n".join(verdict.sentences()))
+    trials, sums = whole.references[0].trials, {name: runs.sum(axis=0) for name, runs in whole.energies.items()}
     return Loss(
-        ber=splits["ber"],
-        tbler=splits.get("tbler"),
+        ber=whole.splits[0],
+        tbler=whole.tbler,
+        kinds=kinds,
         judged=verdict,
-        design_snr_db=snr_db,
-        evm_percent={
-            name: 100 * float(np.sqrt(sums[:, 0].sum() / sums[:, 2].sum())) for name, sums in energies.items()
-        },
-        signal_to_error_loss_db=float(ratios_db["fixed"][0]),
-        saturations=saturations,
+        design_snr_db=config.link.snr_db,
+        evm_percent={name: 100 * float(np.sqrt(error / signal)) for name, (error, _, signal) in sums.items()},
+        signal_to_error_loss_db=float(whole.ratios_db["fixed"][0]),
+        saturations=whole.saturations,
         samples=trials.runs * trials.load.samples,
         curves=curves,
     )
+
+
+class _Comparison:
+    """The three trackers on one link, at the target of each reference."""
+
+    def __init__(self, link: Config, kind: str | None, references: list[Reference], progress: Progress) -> None:
+        fixed, uncoded = fixed_tracker(link), references[0]
+        self.references = references
+        self.trackers: dict[str, Tracker] = {"banded": banded_tracker(link), "fixed": fixed}
+        progress("error vectors", 0, len(TRACKERS))
+        self.energies = {"dense": uncoded.energies}
+        for name, tracker in self.trackers.items():
+            progress("error vectors", len(self.energies), len(TRACKERS))
+            self.energies[name] = uncoded.trials.energies(tracker, link.link.snr_db)
+        progress("error vectors", len(TRACKERS), len(TRACKERS))
+        self.saturations = dict(fixed.saturations)
+        self.ratios_db = {name: uncoded.error_ratio_db(energies) for name, energies in self.energies.items()}
+        self.splits = [split(reference, kind, self.trackers, self.ratios_db, progress) for reference in references]
+        self.tbler = self.splits[1] if len(references) > 1 else None
+        self.worst = max(zip(self.splits, references, strict=True), key=lambda pair: pair[0].severity)
 
 
 def _curves(reference: Reference, trackers: dict[str, Tracker], progress: Progress) -> Curves:

@@ -22,7 +22,7 @@ def decibels(figure: Estimate) -> str:
 
 def finding(split: Split, design_snr_db: float) -> str:
     """The loss and what it is a loss of, in a sentence or two."""
-    target = f"{split.rate.upper()} {split.target:g}"
+    target = split.goal
     if split.status == "reached":
         return f"Loss {decibels(split.total)} of SNR at {target}."
     if split.status == "missed":
@@ -44,6 +44,12 @@ def describe(loss: Loss) -> str:
         ]
         if snr := split.required_snr_db["dense"]:
             lines.append(f"  float needs an SNR of    {decibels(snr)}; its floor is {split.floor.value:.2g}")
+    if loss.kinds:
+        width = max(len(kind.kind) for kind in loss.kinds)
+        lines.append("That is for the whole schedule. Each kind of grant alone loses:")
+        lines += [
+            f"  {split.kind:{width}}  {_briefly(split)}" for k in loss.kinds for split in (k.ber, k.tbler) if split
+        ]
     evm = ", ".join(f"{loss.evm_percent[name]:.2f}% {name}" for name in TRACKERS)
     counts = ", ".join(f"{count} at {tap}" for tap, count in loss.saturations.items() if count)
     return "\n".join(
@@ -54,6 +60,13 @@ def describe(loss: Loss) -> str:
             f"  saturations  {counts or 'none'}",
         ]
     )
+
+
+def _briefly(split: Split) -> str:
+    if split.status == "reached":
+        return f"{decibels(split.total)} of SNR at {split.goal}"
+    reason = "only float meets" if split.status == "missed" else "the floor hides"
+    return f"{decibels(split.total)} of signal-to-error ratio; {reason} {split.goal}"
 
 
 def outcome(loss: Loss) -> list[str]:
@@ -93,9 +106,9 @@ def _draw_parts(axes: "Axes", loss: Loss) -> None:
     width = 0.7 / len(splits)
     for index, split in enumerate(splits):
         figures = (split.structure, split.quantisation, split.total)
-        label = f"SNR at {split.rate.upper()} {split.target:g}"
+        label = f"SNR at {split.goal}"
         if split.status != "reached":
-            label = f"signal-to-error ratio ({split.rate.upper()} {split.target:g} not met)"
+            label = f"signal-to-error ratio ({split.goal} not met)"
         places = np.arange(3) + (index - (len(splits) - 1) / 2) * width
         margins = [figure.high - figure.value for figure in figures]
         values = [figure.value for figure in figures]

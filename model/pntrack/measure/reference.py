@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pntrack.config import Config
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.track import float_tracker
+from pntrack.measure.kinds import abridged, kinds
 from pntrack.measure.record import Record
 from pntrack.measure.statistics import Estimate, Replicates, jackknife
 from pntrack.measure.trials import ErrorCurve, Trials
@@ -52,8 +53,8 @@ class Reference:
     With `coded` the target is `loss.target_tbler`. Another `stream` is fresh noise.
     """
 
-    def __init__(self, config: Config, *, coded: bool = False, stream: int = 0) -> None:
-        self.config, self.trials = config, Trials(config, coded, stream)
+    def __init__(self, config: Config, *, coded: bool = False, stream: int = 0, share: int = 1) -> None:
+        self.config, self.trials = config, Trials(config, coded, stream, share)
         self.curve = ErrorCurve(self.trials, float_tracker(config))
 
     @cached_property
@@ -87,6 +88,18 @@ class Reference:
     def error_ratio_db(self, energies: NDArray[np.float64]) -> Replicates:
         """The loss in signal-to-error ratio of a tracker with these `Trials.energies` at `link.snr_db`."""
         return error_ratio_db(jackknife(energies), jackknife(self.energies))
+
+
+def links(config: Config) -> list[tuple[str | None, Config, int]]:
+    """What the loss is taken on: the whole link, then each kind of grant. Each has its name and its `Trials` share."""
+    found = kinds(config)
+    return [(None, abridged(config), 1), *((name, link, len(found)) for name, link in found.items())]
+
+
+def references(link: Config, stream: int, share: int) -> list[Reference]:
+    """One for each target."""
+    codings = (False, True) if link.loss.target_tbler else (False,)
+    return [Reference(link, coded=coded, stream=stream, share=share) for coded in codings]
 
 
 def error_ratio_db(energies: NDArray[np.float64], dense: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -16,6 +16,8 @@ TRACKERS = ("dense", "banded", "fixed")
 class Split(Penalty):
     """`total` is the sum of `structure` and `quantisation`."""
 
+    kind: str | None
+    """Of grant; None for the whole link."""
     rate: Literal["ber", "tbler"]
     target: float
     symbols: int
@@ -24,6 +26,10 @@ class Split(Penalty):
     floor: Estimate
     """Dense float's error rate without white noise."""
     required_snr_db: dict[str, Estimate | None]
+
+    @property
+    def goal(self) -> str:
+        return f"{self.rate.upper()} {self.target:g}"
 
     def to_dict(self) -> dict[str, Any]:
         result: dict[str, Any] = {
@@ -44,11 +50,15 @@ class Split(Penalty):
 
 
 def split(
-    reference: Reference, trackers: dict[str, Tracker], ratios_db: dict[str, Replicates], progress: Progress
+    reference: Reference,
+    kind: str | None,
+    trackers: dict[str, Tracker],
+    ratios_db: dict[str, Replicates],
+    progress: Progress,
 ) -> Split:
     """Of the `banded` and the `fixed` tracker. Their losses in signal-to-error ratio serve if one misses the target."""
     trials = reference.trials
-    step = f"SNR at the target {trials.metric.upper()}"
+    step = f"SNR at the target {trials.metric.upper()}" + (f" for {kind}" if kind else "")
     progress(step, 0, len(TRACKERS))
     required = {"dense": reference.snr_db}
     for name, tracker in trackers.items():
@@ -61,6 +71,7 @@ def split(
     return Split(
         status=status,
         total=Estimate.of(fixed - dense),
+        kind=kind,
         rate=trials.metric,
         target=trials.target,
         symbols=trials.symbols,

@@ -3,7 +3,8 @@
 Only this file knows how samples, bits and blocks lie in a batch. What leaves it is counted by symbol or by block.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self, cast
 
@@ -15,6 +16,8 @@ from pntrack.link.coded import CodedBatch, Soft, block_size, simulate_coded
 from pntrack.link.simulate import Batch, simulate
 from pntrack.link.waveform import Samples
 from pntrack.nr import qam
+from pntrack.nr.packets import Rows
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 
 Receive = Callable[[Batch], Samples]
 """A receiver at one SNR: it gives the tracked samples of a batch."""
@@ -30,6 +33,9 @@ class Load(NamedTuple):
 
     @classmethod
     def of(cls, config: Config, symbols: int) -> Self:
+        if config.grants:
+            packets = config.schedule.packets(0, symbols)
+            return cls(packets.samples.total, packets.data.total, packets.bits.total, config.schedule.number(symbols))
         data = symbols * len(config.pattern.data_positions)
         return cls(symbols * config.link.dft_size, data, data * config.link.qm, symbols // config.code.block_symbols)
 
@@ -39,19 +45,28 @@ class Load(NamedTuple):
 
 
 def least_symbols(config: Config, coded: bool) -> int:
-    """A stretch has a multiple of so many symbols. Raises InputError for a coded link that no code fits."""
-    if not coded:
-        return 1
-    block_size(config)
-    return config.code.block_symbols
+    """A stretch starts at a multiple of so many symbols, and has one. Raises InputError where no code fits."""
+    for number in range(len(config.grants) or 1) if coded else ():
+        block_size(config, number)
+    return config.schedule.round_symbols if config.grants else config.code.block_symbols if coded else 1
 
 
-def carrier_rad(config: Config, symbols: int, stream: int = 0) -> NDArray[np.float64]:
-    """A random phase for each symbol; shape (symbols, 1).
+def whole_slots(config: Config, coded: bool) -> int:
+    """The fewest symbols that make a stretch and end with a slot."""
+    return math.lcm(least_symbols(config, coded), 1 if config.grants else SYMBOLS_PER_SLOT)
 
-    A receiver meets every carrier phase. Float does not care which, but clipping and the CORDICs do.
+
+def turned(config: Config, batch: Batch, stream: int = 0) -> tuple[Batch, Samples]:
+    """The batch at a random carrier phase in each symbol, or in each grant; and what its samples were multiplied by.
+
+    A receiver meets every carrier phase. Float does not care which, but clipping and the CORDICs do. A grant without
+    PT-RS stays as it is, since nothing turns it back.
     """
-    return 2 * np.pi * np.random.default_rng([config.seed, stream]).random((symbols, 1))
+    turn = 2 * np.pi * np.random.default_rng([config.seed, stream]).random((len(batch.phase), 1))
+    if packets := batch.packets:
+        turn = turn[np.cumsum(packets.first) - 1] * (packets.last_with_ptrs() >= 0)[:, None]
+    carrier = np.repeat(np.exp(1j * turn), packets.samples.lengths) if packets else np.exp(1j * turn)
+    return replace(batch, noiseless=batch.noiseless * carrier, phase=batch.phase + turn), carrier
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +84,7 @@ class Stretch:
             batch, payload = blocks.batch, blocks.payload
         else:
             batch, payload = simulate(config, symbols, first_symbol=first_symbol, stream=stream), None
-        turn = carrier_rad(config, symbols, stream)
-        turned = replace(batch, noiseless=batch.noiseless * np.exp(1j * turn), phase=batch.phase + turn)
-        return cls(config, turned, payload)
+        return cls(config, turned(config, batch, stream)[0], payload)
 
     def slim(self) -> Self:
         """For keeping: in single precision, and with only what `Batch.received` and the counts need."""
@@ -81,7 +94,10 @@ class Stretch:
 
     def bit_errors(self, tracked: Samples) -> NDArray[np.int64]:
         """The wrong hard decisions in each symbol."""
-        return qam.bit_errors(self._data(tracked), self.batch.labels, self.config.link.qm)
+        errors = np.empty(self._symbols, np.int64)
+        for rows, data, labels, qm in self._alike(tracked):
+            errors[rows] = qam.bit_errors(data, labels, qm)
+        return errors
 
     def block_errors(self, tracked: Samples, soft: Soft, receiver: Config) -> NDArray[np.bool_]:
         """Whether each transport block fails in the decoder of `receiver`."""
@@ -90,10 +106,22 @@ class Stretch:
 
     def energies(self, tracked: Samples) -> NDArray[np.float64]:
         """Sums of |e|^2, Re(e conj(s)) and |s|^2 over each symbol's data, for e = tracked - s; shape (symbols, 3)."""
-        sent = qam.constellation(self.config.link.qm)[self.batch.labels]
-        error = self._data(tracked)
-        error -= sent
-        return np.stack([np.vecdot(error, error), np.vecdot(sent, error), np.vecdot(sent, sent)], axis=1).real
+        sums = np.empty((self._symbols, 3))
+        for rows, error, labels, qm in self._alike(tracked):
+            sent = qam.constellation(qm)[labels]
+            error -= sent
+            sums[rows] = np.stack([np.vecdot(error, error), np.vecdot(sent, error), np.vecdot(sent, sent)], axis=1).real
+        return sums
 
-    def _data(self, tracked: Samples) -> Samples:
-        return tracked.take(self.config.pattern.data_positions, axis=1)
+    @property
+    def _symbols(self) -> int:
+        return len(self.batch.packets or self.batch.labels)
+
+    def _alike(self, tracked: Samples) -> Iterator[tuple[Rows | slice, Samples, NDArray[np.uint8], int]]:
+        """Symbols of one shape: which they are, a copy of their data, its labels, and its bits per sample."""
+        data, labels = tracked.take(self.batch.data_positions, axis=-1), self.batch.labels
+        if not (packets := self.batch.packets):
+            yield slice(None), data, labels, self.config.link.qm
+            return
+        for shape, rows in packets.shapes():
+            yield rows, packets.data.take(data, rows), packets.data.take(labels, rows), shape.allocation.qm

@@ -16,7 +16,7 @@ from pntrack.link.simulate import BATCH_SYMBOLS, Batch
 from pntrack.link.waveform import Samples
 from pntrack.measure.crossing import interpolate, last_miss, rate_replicates
 from pntrack.measure.statistics import Estimate, Replicates, jackknife
-from pntrack.measure.stretch import Load, Stretch, least_symbols
+from pntrack.measure.stretch import Load, Stretch, whole_slots
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 
 LOWEST_SNR_DB, FLOOR_SNR_DB = -30.0, 60.0
@@ -39,17 +39,18 @@ def _tracked(tracker: Tracker, snr_db: float, batch: Batch) -> Samples:
 class Trials:
     """Independent runs of whole slots, with bits as trials; or with transport blocks, if `coded`.
 
-    Errors come in bursts within a run, but runs share nothing, so they are the folds of the jackknife.
+    Errors come in bursts within a run, but runs share nothing, so they are the folds of the jackknife. One of
+    several kinds of grant takes its `share` of the symbols, but no fewer than show enough errors.
     """
 
-    def __init__(self, config: Config, coded: bool = False, stream: int = 0) -> None:
+    def __init__(self, config: Config, coded: bool = False, stream: int = 0, share: int = 1) -> None:
         self.config, self.coded, self._stream = config, coded, _FIRST_STREAM + (stream << 24)
         self.metric: Literal["ber", "tbler"] = "tbler" if coded else "ber"
         target = config.loss.target_tbler if coded else config.loss.target_ber
         if target is None:
             raise InputError("the coded link needs loss.target_tbler")
-        self.target, unit = target, math.lcm(SYMBOLS_PER_SLOT, least_symbols(config, coded))
-        symbols = self._symbols(target * (Load.of(config, unit).trials(self.metric) / unit))
+        self.target, unit = target, whole_slots(config, coded)
+        symbols = self._symbols(target * (Load.of(config, unit).trials(self.metric) / unit), share)
         self.run_symbols = unit * max(1, min(symbols // _USUAL_RUNS, BATCH_SYMBOLS) // unit)
         self.runs = max(_LEAST_RUNS, -(-symbols // self.run_symbols))
         self.scout_runs = -(-self.runs // _SCOUT_SHARE)
@@ -75,10 +76,14 @@ class Trials:
         stretches = self._stretches(range(runs or self.runs))
         return np.array([run.energies(_tracked(tracker, snr_db, run.batch)).sum(axis=0) for run in stretches])
 
-    def _symbols(self, errors_per_symbol: float) -> int:
-        usual = _USUAL_SYMBOLS * _USUAL_FFT_SIZE // max(self.config.link.fft_size, _USUAL_FFT_SIZE)
-        chosen = min(max(usual, _USUAL_ERRORS / errors_per_symbol), _MOST_UNASKED_SYMBOLS)
-        symbols = self.config.loss.symbols or math.ceil(chosen)
+    def _symbols(self, errors_per_symbol: float, share: int) -> int:
+        config = self.config
+        usual = _USUAL_SYMBOLS * _USUAL_FFT_SIZE // max(config.link.fft_size, _USUAL_FFT_SIZE) // share
+        # A grant's block spans a slot, and its waterfall is so steep that few failures place it.
+        errors = _LEAST_ERRORS + 1 if self.coded and config.grants else _USUAL_ERRORS
+        symbols = math.ceil(min(max(usual, errors / errors_per_symbol), _MOST_UNASKED_SYMBOLS))
+        if given := config.loss.symbols:
+            symbols = max(given // share, math.ceil((_LEAST_ERRORS + 1) / errors_per_symbol)) if share > 1 else given
         if max(symbols, _LEAST_RUNS * SYMBOLS_PER_SLOT) * errors_per_symbol < _LEAST_ERRORS:
             raise InputError(
                 f"{symbols} symbols show too few errors at loss.target_{self.metric} = {self.target:g}; raise the "

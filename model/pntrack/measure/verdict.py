@@ -22,22 +22,22 @@ class Verdict:
     grade: Grade
     budget_db: float | None
     worst: Split
-    """Of the targets, the one that decides."""
+    """Of the targets and the kinds of grant, the one that decides."""
     blame: Blame | None = None
     command: str | None = None
     """The `optimize` command to run."""
 
     @classmethod
-    def of(cls, measured: Sequence[tuple[Reference, Split]], source: Sequence[str], progress: Progress) -> Self:
-        """`source` names the configuration on a command line, if it has a name."""
-        reference, worst = max(measured, key=lambda pair: pair[1].severity)
+    def of(cls, splits: Sequence[Split], reference: Reference, source: Sequence[str], progress: Progress) -> Self:
+        """`reference` is that of the worst split. `source` names the configuration on a command line, if it can."""
+        worst = max(splits, key=lambda split: split.severity)
         budget_db = reference.config.loss.budget_db
         limit_db = USUAL_BUDGET_DB if budget_db is None else budget_db
         if worst.exceeds(limit_db):
             words = ["pntrack", "optimize", *source, "--max-loss-db", as_text(limit_db)]
             culprit, command = blame(reference, worst, progress), shlex.join(words) if source else None
             return cls("high" if budget_db is None else "over", budget_db, worst, culprit, command)
-        widest = max((split for _, split in measured), key=lambda split: split.total.high)
+        widest = max(splits, key=lambda split: split.total.high)
         if budget_db is None or widest.within(budget_db):
             return cls("good", budget_db, worst)
         return cls("unsure", budget_db, widest)
@@ -45,8 +45,8 @@ class Verdict:
     def sentences(self) -> list[str]:
         """The verdict, then the advice. There is nothing to say of a small loss without a budget."""
         worst = self.worst
-        kind = "of signal-to-error ratio" if worst.status == "floor" else f"at {worst.rate.upper()} {worst.target:g}"
-        loss = f"The loss {kind} is {_amount(worst)}"
+        measure = "of signal-to-error ratio" if worst.status == "floor" else f"at {worst.goal}"
+        loss = f"The loss {measure}{f' for grants of {worst.kind}' if worst.kind else ''} is {_amount(worst)}"
         if self.budget_db is None:
             if self.grade == "good":
                 return []

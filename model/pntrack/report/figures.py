@@ -11,7 +11,6 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from pntrack.config import Config
 from pntrack.estimators.filter.banded import BandedFilter
 from pntrack.estimators.filter.design import bank_covariances
-from pntrack.estimators.track import float_tracker
 from pntrack.link import phase as generator
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.streams import Kind
@@ -29,13 +28,14 @@ def _figure(height: float) -> Figure:
 
 
 def constellations(probe: Probe) -> Figure:
-    config, figure = probe.config, _figure(3.2)
+    """Of the probe's first part, as are the next plots of it."""
+    part, figure = probe.parts[0], _figure(3.2)
     views = {
-        "Received": probe.received / probe.carrier,
-        "Tracked in floating point": float_tracker(config)(probe.received, 0),
-        "Tracked in fixed point": probe.samples("output"),
+        "Received": part.received / part.carrier,
+        "Tracked in floating point": part.dense,
+        "Tracked in fixed point": part.samples("output"),
     }
-    data = {title: samples[:, config.pattern.data_positions].ravel() for title, samples in views.items()}
+    data = {title: samples[:, part.plan.pattern.data_positions].ravel() for title, samples in views.items()}
     reach = 1.1 * float(np.quantile(np.abs(data["Received"]), 0.999))
     for axes, colour, (title, points) in zip(figure.subplots(1, 3), ("0.35", "C0", "C1"), data.items(), strict=True):
         shown = points[:: -(-len(points) // _POINTS)]
@@ -46,28 +46,28 @@ def constellations(probe: Probe) -> Figure:
 
 
 def phases(probe: Probe) -> Figure:
-    config, figure, shown = probe.config, _figure(3), slice(_PHASE_SYMBOLS)
-    rotation = probe.batch.rotation[shown].ravel()
+    part, figure, shown = probe.parts[0], _figure(3), slice(_PHASE_SYMBOLS)
+    rotation = part.rotation[shown].ravel()
     true = np.unwrap(np.angle(rotation))
     true -= true.mean()
 
     def beside_true(estimate_rad: np.ndarray) -> np.ndarray:
-        return np.degrees(true + np.angle((np.exp(1j * estimate_rad) / probe.carrier)[shown].ravel() / rotation))
+        return np.degrees(true + np.angle((np.exp(1j * estimate_rad) / part.carrier)[shown].ravel() / rotation))
 
-    axes, estimate = figure.subplots(), 2 * np.pi * probe.values("phase")
+    axes, estimate = figure.subplots(), 2 * np.pi * part.values("phase")
     axes.plot(np.degrees(true), color="0.6", linewidth=0.6, label="true")
     axes.plot(beside_true(estimate), "C1", label="estimated from the pilots")
-    if passes := config.tracker.refine:
-        refined = estimate + sum(np.arctan(probe.values(f"correction_{n + 1}")) for n in range(passes))
+    if passes := len(part.passes):
+        refined = estimate + sum(np.arctan(part.values(f"correction_{n + 1}")) for n in range(passes))
         axes.plot(beside_true(refined), "C2", linewidth=1, label="refined by decisions")
-    starts = np.arange(_PHASE_SYMBOLS) * config.link.dft_size
-    pilots = (starts[:, None] + config.pattern.positions).ravel()
+    starts = np.arange(0, len(true), part.plan.pattern.dft_size)
+    pilots = (starts[:, None] + part.plan.pattern.positions).ravel()
     axes.plot(
         pilots, np.full(len(pilots), 0.02), "k|", markersize=5, transform=axes.get_xaxis_transform(), label="pilots"
     )
     for start in starts[1:]:
         axes.axvline(start - 0.5, color="k", linestyle=":", linewidth=0.8)
-    axes.set(xlabel=f"Sample of the first {_PHASE_SYMBOLS} symbols", ylabel="Phase, degrees", xlim=(0, len(true) - 1))
+    axes.set(xlabel=f"Sample of the first {len(starts)} symbols", ylabel="Phase, degrees", xlim=(0, len(true) - 1))
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure
 
@@ -110,20 +110,26 @@ def spectrum(config: Config) -> Figure:
 
 def filter_z(probe: Probe) -> Figure:
     """The bank that the link picks most often."""
-    config, rom, figure = probe.config, probe.tracker.rom, _figure(3.3)
-    bank = int(np.bincount(probe.tracker.select(probe.received, 0)).argmax())
-    stored = BandedFilter(rom.starts[bank], rom.coefs[bank] * probe.tracker.plan.coef.lsb).matrix(config.filter_inputs)
+    part, figure = probe.parts[0], _figure(3.3)
+    config, rom, places, bank = part.link, part.rom, part.places, int(np.bincount(part.banks).argmax())
+    stored = BandedFilter(rom.starts[bank], rom.coefs[bank] * part.plan.coef.lsb).matrix(config.filter_inputs)
     whole, one_row = figure.subplots(1, 2)
     reach, extent = np.abs(stored).max() or 1, (-0.5, config.filter_inputs - 0.5, config.link.dft_size, 0)
     image = whole.imshow(
-        stored, "RdBu_r", vmin=-reach, vmax=reach, aspect="auto", extent=extent, interpolation="nearest"
+        stored[places.astype(int)],
+        "RdBu_r",
+        vmin=-reach,
+        vmax=reach,
+        aspect="auto",
+        extent=extent,
+        interpolation="nearest",
     )
     figure.colorbar(image, label="Coefficient")
     title = "Z in the ROM" + (f", bank {bank}" if len(rom.starts) > 1 else "")
     whole.set(title=title, xlabel="Input of the filter", ylabel="Sample")
 
-    row = config.filter_rows * 7 // 16
-    sample, start, coefs = row * config.fixed.row_step, rom.starts[bank, row], config.row_coefs
+    row = len(stored) * 7 // 16
+    sample, start, coefs = int(np.abs(places - row).argmin()), rom.starts[bank, row], config.row_coefs
     dense = bank_covariances(config)[bank].dense()[sample].reshape(config.filter_inputs, -1).sum(axis=1)
     window = np.arange(start, start + coefs)
     around = np.arange(max(start - coefs, 0), min(start + 2 * coefs, len(dense)))

@@ -36,6 +36,8 @@ class Analysis:
     config: Config
     loss: Loss
     symbols: int
+    shown: str
+    """The kind of grant that the plots show."""
     ranges: Table
     budget: Table
     images: dict[str, str]
@@ -48,17 +50,19 @@ def analyse(config: Config, loss: Loss, progress: Progress = silent) -> Analysis
     plots: dict[str, Callable[[], Figure]] = {
         "constellations": lambda: figures.constellations(probe),
         "phases": lambda: figures.phases(probe),
-        "z": lambda: figures.filter_z(probe),
         "loss": lambda: loss_view.loss_figure(loss),
-        "budget": lambda: figures.budget_bars(budget),
     }
+    if budget:
+        plots |= {"z": lambda: figures.filter_z(probe), "budget": lambda: figures.budget_bars(budget)}
     if Oscillators.of(config).sources:
         plots["spectrum"] = lambda: figures.spectrum(config)
     images = {}
     for done, (name, plot) in enumerate(plots.items(), start=1):
         images[name] = _data_uri(plot())
         progress("report", done, len(plots))
-    return Analysis(config, loss, len(probe.received), range_table(tap_ranges(probe)), budget_table(budget), images)
+    return Analysis(
+        config, loss, probe.symbols, probe.parts[0].name, range_table(tap_ranges(probe)), budget_table(budget), images
+    )
 
 
 def write_report(folder: Path, analysis: Analysis, sim: Mapping[str, Any], coverage: Coverage | None) -> Path:

@@ -10,9 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from pntrack.estimators.refine.design import design_passes
 from pntrack.widths.budget_predict import FloatPath, power, predict
-from pntrack.widths.probe import Probe
+from pntrack.widths.probe import Part, Probe
 from pntrack.widths.ranges import cordic_gain
 
 TOTAL = "total"
@@ -44,35 +43,48 @@ class StageError:
 
 
 def error_budget(probe: Probe) -> list[StageError]:
-    """One row a stage, then the total against the same structure in floating point."""
-    config, plan = probe.config, probe.tracker.plan
-    ideal = FloatPath.of(probe)
-    quantised, rotated = probe.samples("input"), probe.samples("rotated")
-    outputs = [
-        ideal.derotated(probe.received),
-        ideal.derotated(quantised),
-        ideal.turned(quantised, np.angle(probe.samples("accumulator"))),
-        ideal.turned(quantised, np.angle(probe.samples("estimate"))),
-        ideal.turned(quantised, 2 * np.pi * probe.values("angle")),
-        quantised * np.exp(-2j * np.pi * probe.values("phase")),
-        rotated / cordic_gain(plan.rotate),
-        rotated * math.ldexp(plan.gain.constant, -config.fixed.gain_bits),
-        probe.samples(plan.refine.sample_taps[0]),
-    ]
-    measured = {stage: power(after - before) for stage, (before, after) in zip(_KEYS, pairwise(outputs), strict=True)}
-    keys, wanted, samples = dict(_KEYS), outputs[0], outputs[-1]
-    for n, (one, name) in enumerate(zip(design_passes(config), plan.refine.sample_taps[1:], strict=True), start=1):
-        exact, refined = samples * (1 - 1j * probe.values(f"correction_{n}")), probe.samples(name)
-        measured |= {f"pass {n} correction": power(exact - one(samples)), f"pass {n} output": power(refined - exact)}
-        keys |= {f"pass {n} {part}": names for part, names in _PASS_KEYS.items()}
-        wanted, samples = one(wanted), refined
-    measured[TOTAL] = power(samples - wanted)
+    """One row a stage, then the total against the same structure in floating point.
 
-    float_error = max(power((wanted - probe.batch.sent)[:, config.pattern.data_positions]), _EXACT)
+    With grants it is the mean over the samples of the symbols that have PT-RS, and empty if none has.
+    """
+    if not (parts := [part for part in probe.parts if part.pilots.size]):
+        return []
+    keys = dict(_KEYS)
+    for n in range(1, probe.config.tracker.refine + 1):
+        keys |= {f"pass {n} {step}": names for step, names in _PASS_KEYS.items()}
+    keys[TOTAL] = ""
+    powers = [_powers(part) for part in parts]
+    expected, found, float_error = (
+        np.average(column, axis=0, weights=[part.sent.size for part in parts]) for column in zip(*powers, strict=True)
+    )
     return [
-        StageError(stage, keys.get(stage, ""), _db(expected), _db(found), _db(1 + found / float_error))
-        for (stage, found), expected in zip(measured.items(), predict(probe, ideal), strict=True)
+        StageError(stage, keys[stage], _db(predicted), _db(measured), _db(1 + measured / max(float_error, _EXACT)))
+        for stage, predicted, measured in zip(keys, expected, found, strict=True)
     ]
+
+
+def _powers(part: Part) -> tuple[list[float], list[float], float]:
+    """The error of each row, predicted and measured; and that of the structure in float against what was sent."""
+    plan, ideal = part.plan, FloatPath.of(part)
+    quantised, rotated = part.samples("input"), part.samples("rotated")
+    outputs = [
+        ideal.derotated(part.received),
+        ideal.derotated(quantised),
+        ideal.turned(quantised, np.angle(part.samples("accumulator"))),
+        ideal.turned(quantised, np.angle(part.samples("estimate"))),
+        ideal.turned(quantised, 2 * np.pi * part.values("angle")),
+        quantised * np.exp(-2j * np.pi * part.values("phase")),
+        rotated / cordic_gain(plan.rotate),
+        rotated * math.ldexp(plan.gain.constant, -part.link.fixed.gain_bits),
+        part.samples(plan.refine.sample_taps[0]),
+    ]
+    measured, wanted, samples = [power(after - before) for before, after in pairwise(outputs)], outputs[0], outputs[-1]
+    for n, (one, name) in enumerate(zip(part.passes, plan.refine.sample_taps[1:], strict=True), start=1):
+        exact, refined = samples * (1 - 1j * part.values(f"correction_{n}")), part.samples(name)
+        measured += [power(exact - one(samples, plan.refine.wrap)), power(refined - exact)]
+        wanted, samples = one(wanted, plan.refine.wrap), refined
+    float_error = power((wanted - part.sent)[:, plan.pattern.data_positions])
+    return predict(part, ideal), [*measured, power(samples - wanted)], float_error
 
 
 def _db(ratio: float) -> float:

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pntrack.config import Config
 from pntrack.config.fixed import Rounding
-from pntrack.estimators.filter.banded import BandedFilter, design_banks
-from pntrack.estimators.pilots import demodulate, group_sums, interpolate
-from pntrack.estimators.refine.design import design_passes
+from pntrack.config.knots import SEGMENTS
+from pntrack.config.refine import UNIT_GAIN
+from pntrack.estimators.filter.banded import BandedFilter
+from pntrack.estimators.pilots import along, group_sums
 from pntrack.estimators.refine.one_pass import look_up, widen
+from pntrack.fixed.blocks.knot_interp import knot_places
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Format
 from pntrack.link.waveform import Real, Samples
-from pntrack.widths.probe import Probe
+from pntrack.widths.probe import Part
 from pntrack.widths.ranges import cordic_gain
 
 _TURN = 2 * math.pi
@@ -33,29 +33,25 @@ def power(values: np.ndarray) -> float:
 class FloatPath:
     """The ROM's structure in double precision, in pieces. Rows of Z are scaled as the ROM's are."""
 
-    config: Config
+    part: Part
     filters: list[Real]
-    banks: NDArray[np.intp]
 
     @classmethod
-    def of(cls, probe: Probe) -> Self:
-        config = probe.config
-        filters = [bank.matrix(config.filter_inputs) for bank in design_banks(config)]
-        scaled = [z / np.maximum(np.abs(z).sum(axis=1, keepdims=True), 1e-300) for z in filters]
-        return cls(config, scaled, probe.tracker.select(probe.received, 0))
+    def of(cls, part: Part) -> Self:
+        filters = [bank.matrix(part.plan.taps["group"].length) for bank in part.filters]
+        return cls(part, [z / np.maximum(np.abs(z).sum(axis=1, keepdims=True), 1e-300) for z in filters])
 
     def estimate(self, samples: Samples, filters: list[Real] | None = None) -> Samples:
         """Z a, at the scale of the `estimate` tap over `Plan.unit`."""
-        config = self.config
-        inputs = group_sums(demodulate(config, samples, 0), config.summed_pilots) * config.pilot_amplitude * 2**0.5
-        estimate = np.empty((len(samples), config.filter_rows), np.complex128)
+        plan, banks = self.part.plan, self.part.banks
+        inputs = group_sums(samples[:, plan.pattern.positions] * self.part.pilots.conj(), plan.summed_pilots) * 2**0.5
+        estimate = np.empty((len(samples), plan.taps["estimate"].length), np.complex128)
         for bank, z in enumerate(filters or self.filters):
-            estimate[self.banks == bank] = inputs[self.banks == bank] @ z.T
+            estimate[banks == bank] = inputs[banks == bank] @ z.T
         return estimate
 
     def interpolated(self, rows_rad: Real) -> Real:
-        knots = np.arange(self.config.filter_rows, dtype=np.float64) * self.config.fixed.row_step
-        return interpolate(rows_rad, knots, self.config.link.dft_size)
+        return along(rows_rad, self.part.places)
 
     def turned(self, samples: Samples, rows_rad: Real) -> Samples:
         return samples * np.exp(-1j * self.interpolated(rows_rad))
@@ -83,32 +79,32 @@ def rounding_noise(drop: int, rounding: Rounding) -> Noise:
     return Noise(step / 2 if rounding == "half-up" else (step - 1) / 2, (1 - step**2) / 12)
 
 
-def predict(probe: Probe, ideal: FloatPath) -> list[float]:
+def predict(part: Part, ideal: FloatPath) -> list[float]:
     """The error power of each stage of `budget.error_budget`, and the total."""
-    config, plan, rom = probe.config, probe.tracker.plan, probe.tracker.rom
+    config, plan, rom = part.link, part.plan, part.rom
     formats = {name: tap.format for name, tap in plan.taps.items()}
-    kept = _clipped(probe.received, formats["input"], plan)
+    kept = _clipped(part.received, formats["input"], plan)
     signal, estimate = power(kept), ideal.estimate(kept)
     inverse = np.divide(1, estimate, out=np.zeros_like(estimate), where=estimate != 0)
     derotated = ideal.turned(kept, np.angle(estimate))
     # Between two rows, their independent errors partly average out.
-    spread = (2 + plan.row_step**-2) / 3
+    spread = (2 + (SEGMENTS / plan.pattern.dft_size if plan.grants else 1 / plan.row_step) ** 2) / 3
 
     # The pilots carry the input's noise into the phase as well.
     rail = rounding_noise(_ANALOGUE, plan.rounding).power * (formats["input"].lsb / plan.unit) ** 2
-    weights = np.array([np.sum(z**2, axis=1) for z in ideal.filters])[ideal.banks]
+    weights = np.array([np.sum(z**2, axis=1) for z in ideal.filters])[part.banks]
     through_pilots = 2 * plan.summed_pilots * np.mean(weights * np.abs(inverse) ** 2)
-    quantiser = rail * (2 + signal * through_pilots) + power(derotated - ideal.derotated(probe.received))
+    quantiser = rail * (2 + signal * through_pilots) + power(derotated - ideal.derotated(part.received))
 
     # The ROM's errors are known, and to first order the phase moves by Im(dZ a / Z a).
-    stored = [BandedFilter(*bank).matrix(config.filter_inputs) for bank in zip(rom.starts, rom.coefs, strict=True)]
+    stored = [BandedFilter(*bank).matrix(plan.taps["group"].length) for bank in zip(rom.starts, rom.coefs, strict=True)]
     moved = ideal.estimate(kept, [words * plan.coef.lsb - z for words, z in zip(stored, ideal.filters, strict=True)])
     coefficients = power(ideal.interpolated((moved * inverse).imag))
 
     cut = rounding_noise(plan.estimate_cut.drop, plan.rounding)
     shortened = (cut.mean**2 + spread * cut.variance) * power(inverse) * (formats["estimate"].lsb / plan.unit) ** 2
 
-    arg, lines = _arg_noise(plan), _interpolation_noise(plan)
+    arg, lines = _arg_noise(plan), _knot_noise(part, np.angle(estimate)) if plan.grants else _interpolation_noise(plan)
     arg = Noise(arg.mean, arg.variance * spread)
     scale = math.ldexp(plan.gain.constant, -config.fixed.gain_bits) * cordic_gain(plan.rotate)
     stages = [
@@ -117,7 +113,7 @@ def predict(probe: Probe, ideal: FloatPath) -> list[float]:
         _rotation_error(plan, signal),
         signal * (scale - 1) ** 2,
         _output_error(plan, plan.gain.cut.drop, derotated * scale),
-        *_pass_errors(probe, derotated),
+        *_pass_errors(part, derotated),
     ]
     # Errors add in power, but the two biases of the phase add in amplitude.
     return [*stages, sum(stages) + 2 * signal * arg.mean * lines.mean]
@@ -158,6 +154,16 @@ def _interpolation_noise(plan: Plan) -> Noise:
     return Noise(mean, lsb**2 * sum(noise.power for noise in places) / step - mean**2)
 
 
+def _knot_noise(part: Part, rows_rad: Real) -> Noise:
+    """With grants a sample's place between two knots is cut to a few bits, and the line there is rounded."""
+    plan, lsb = part.plan, _TURN * part.plan.arg.angle.lsb
+    assert plan.grants
+    segment, fraction = knot_places(plan.grants, plan.pattern.dft_size)
+    moved = along(rows_rad, segment + fraction / (1 << plan.grants.fraction_bits)) - along(rows_rad, part.places)
+    cut = rounding_noise(plan.grants.fraction_bits, plan.rounding)
+    return Noise(cut.mean * lsb, cut.variance * lsb**2 + power(np.angle(np.exp(1j * moved))))
+
+
 def _rotation_error(plan: Plan, signal: float) -> float:
     rotate = plan.rotate
     zeros, rails = rotate.rotated.frac - rotate.source.frac, 0.0
@@ -169,11 +175,11 @@ def _rotation_error(plan: Plan, signal: float) -> float:
     return signal * angle + rails * (rotate.rotated.lsb / plan.unit / cordic_gain(rotate)) ** 2
 
 
-def _pass_errors(probe: Probe, samples: Samples) -> Iterator[float]:
+def _pass_errors(part: Part, samples: Samples) -> Iterator[float]:
     """The table's errors are white, so the window leaves the sum of its squared weights of them."""
-    plan, rom = probe.tracker.plan.refine, probe.tracker.rom.refine
-    for one, table in zip(design_passes(probe.config), rom.tables if rom else (), strict=True):
-        stored = np.kron(table * plan.error.lsb, np.ones((len(one.table) // len(table),) * 2))
+    plan = part.plan.refine
+    for one, (table, _), gain in zip(part.passes, part.rom.passes, part.rom.gains, strict=True):
+        stored = np.kron(table * (plan.error.lsb * gain / UNIT_GAIN), np.ones((len(one.table) // len(table),) * 2))
         left, rounding, response = 1.0, 0.0, np.eye(1, 4 << one.stages, 2 << one.stages, dtype=np.float32)
         # Each stage floors the mean of the sides, and rounds its mean with the centre up. The first one is exact.
         for stage in reversed(range(one.stages)):
@@ -182,5 +188,5 @@ def _pass_errors(probe: Probe, samples: Samples) -> Iterator[float]:
             left = float(np.sum(response**2))
         window = (rounding + (max(one.stages - 1, 0) / 8) ** 2) * plan.correction.lsb**2
         yield power(samples) * (left * power(look_up(stored - one.table, one.span, samples)) + window)
-        samples = one(samples)
-        yield _output_error(probe.tracker.plan, plan.cut.drop, samples)
+        samples = one(samples, plan.wrap)
+        yield _output_error(part.plan, plan.cut.drop, samples)

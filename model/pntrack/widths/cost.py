@@ -1,17 +1,22 @@
 """What a core takes on a Xilinx 7-series FPGA, without running synthesis.
 
 LUTs are a weighted sum of the bits that each part of the HDL works on. cost_xc7.json holds the weights and the Yosys
-results that they were fitted to; model/studies/cost_fit.py makes it. DSPs and block RAMs are counted.
+results that they were fitted to; model/studies/cost_fit.py makes it. A part that none of those designs had
+gets the weight 1: so far the counter of weak estimates, and all that grants add. DSPs and block RAMs are counted.
 """
 
 import json
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pntrack.fixed.plan.refine import SCALE_BITS
+import numpy as np
+
+from pntrack.config.knots import SEGMENTS
+from pntrack.fixed.plan.refine import GAIN_BITS, SCALE_BITS
 from pntrack.fixed.plan.rom import RomLayout
 from pntrack.hardware.core import Core
 
@@ -40,10 +45,10 @@ class Resources:
         return asdict(self) | {"cost": self.cost}
 
 
-def estimate(core: Core, weights: dict[str, float] | None = None) -> Resources:
-    """By the shipped fit, unless other `weights` are given."""
+def estimate(core: Core, weights: dict[str, float] | None = None, lacks: Collection[str] = ()) -> Resources:
+    """By the shipped fit, unless other `weights` are given. `lacks` are parts that a core was built without."""
     parts, block_rams = features(core)
-    luts = sum(weight * parts[name] for name, weight in (weights or _fitted_weights()).items())
+    luts = sum((weights or _fitted_weights()).get(name, 1) * size for name, size in parts.items() if name not in lacks)
     return Resources(round(luts), _dsps(core), block_rams)
 
 
@@ -52,9 +57,9 @@ def features(core: Core) -> tuple[Counter[str], int]:
     plan, lanes, rows = core.plan, core.lanes, core.rows_per_beat
     bits = {name: tap.format.bits for name, tap in plan.taps.items()}
     arg, rotate, coefs = plan.arg, plan.rotate, plan.row_coefs
-    pilot_lanes, end_lanes = (
-        len(set((places % lanes).tolist())) for places in (plan.pattern.positions, core.group_ends)
-    )
+    # With grants, a pilot can lie in any lane.
+    positions = (np.arange(lanes),) * 2 if plan.grants else (plan.pattern.positions, core.group_ends)
+    pilot_lanes, end_lanes = (len(set((places % lanes).tolist())) for places in positions)
     ties = int(plan.rounding == "half-even")
     shortened = 2 * rows * bits["estimate"] + 2 * lanes * bits["output"]
     parts = Counter(
@@ -72,10 +77,15 @@ def features(core: Core) -> tuple[Counter[str], int]:
         gain=lanes * 2 * (len(plan.gain.terms) - 1) * bits["rotated"],
         saturation=shortened,
         rounding=(plan.rounding != "floor") * shortened // 4 + ties * (lanes + rows) * 8,
+        weak_estimate=4 * pilot_lanes * bits["pilot"] + 4 * rows * bits["estimate"] + 180,
     )
     refinement, layout = plan.refine, RomLayout.of(plan)
     parts["passes"] = refinement.passes * lanes * (4 * bits["output"] + 6 * refinement.cell_bits)
     parts["windows"] = refinement.passes * refinement.stages * (4 * lanes * refinement.correction.bits + 15)
+    if plan.grants:
+        parts["packets"] = 900 + 60 * lanes + plan.grants.terminals * bits["angle"] // 4
+        parts["knots"] = lanes * (bits["angle"] * (plan.grants.fraction_bits + 1) + 60)
+        parts["passes"] += refinement.passes * lanes * GAIN_BITS * refinement.error.bits
 
     # Two lanes share a table, whose word holds the entries of all passes.
     block_rams, pages = (
@@ -88,12 +98,14 @@ def features(core: Core) -> tuple[Counter[str], int]:
     start_bits = (last_start // coefs).bit_length() + min(last_start, coefs - 1).bit_length()
     row_bits = layout.word_bits if core.reloadable else coefs * plan.coef.bits + start_bits
     memories = [
-        (1, pages * core.beats, 2 * lanes * bits["input"], True),
+        (1, core.buffer_depth, 2 * lanes * bits["input"], True),
         (1, core.fifo_depth, 2 * lanes * bits["output"], True),
         (rows * coefs, pages << layout.line_bits, 2 * bits["group"], True),
         (1, (plan.banks + core.reloadable) * layout.bank_rows // rows, rows * row_bits, core.reloadable),
         (refinement.passes, wait, 2 * lanes * bits["output"], True),
     ]
+    if plan.grants:
+        memories.append((lanes, 4 * SEGMENTS, 2 * bits["angle"], True))
     for copies, depth, width, writable in memories:
         blocks = _blocks(depth, width)
         price, luts = _lut_ram(depth, width) if writable else (depth * width / 64, -(-depth // 64) * width)
@@ -120,11 +132,11 @@ def _blocks(depth: int, width: int) -> int:
 
 
 def _dsps(core: Core) -> int:
-    """One is for the seed of the pilot sequence."""
+    """Without grants, one is for the seed of the pilot sequence."""
     plan, output_bits = core.plan, core.plan.taps["output"].format.bits
     filters = 2 * core.rows_per_beat * plan.row_coefs * _multiplier(plan.taps["group"].format.bits, plan.coef.bits)
     one_pass = sum(_multiplier(output_bits, other) for other in (SCALE_BITS + 1, plan.refine.correction.bits))
-    return 1 + filters + 2 * core.lanes * plan.refine.passes * one_pass
+    return (not plan.grants) + filters + 2 * core.lanes * plan.refine.passes * one_pass
 
 
 def _multiplier(bits: int, other_bits: int) -> int:

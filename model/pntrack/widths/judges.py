@@ -7,24 +7,25 @@ from contextlib import contextmanager
 
 from pntrack.config import Config
 from pntrack.measure.designs import Trackers
-from pntrack.measure.reference import Penalty, Reference
+from pntrack.measure.kinds import abridged
+from pntrack.measure.reference import Penalty, Reference, links, references
 from pntrack.widths.probe import probe_symbols
 
 _MOST_THREADS = 8
 
 
 class Judge:
-    """The loss as `pntrack loss` measures it. With `loss.target_tbler`, that at the target where it is larger."""
+    """The loss as `pntrack loss` measures it. Of several targets and kinds of grant, the largest."""
 
     def __init__(self, config: Config, stream: int = 0) -> None:
-        kinds = (False, True) if config.loss.target_tbler else (False,)
-        self._trackers, self._references = Trackers(config), [Reference(config, coded=x, stream=stream) for x in kinds]
+        self._trackers = Trackers()
+        self._references = [one for _, link, share in links(config) for one in references(link, stream, share)]
         for reference in self._references:
             # Ahead of any threads, which would each make the same noise.
             _ = reference.snr_db
 
     def __call__(self, design: Config) -> Penalty:
-        penalties = [reference.penalty(self._trackers(design)) for reference in self._references]
+        penalties = [one.penalty(self._trackers(design, one.config)) for one in self._references]
         return max(penalties, key=lambda penalty: (penalty.status == "missed", penalty.total.high))
 
 
@@ -33,12 +34,13 @@ class Screen:
 
     def __init__(self, config: Config) -> None:
         # No errors are counted, so any target will do that a few symbols are enough for.
+        config = abridged(config)
         few = config.replace({"loss.symbols": probe_symbols(config) // 2, "loss.target_ber": 0.19})
-        self._trackers, self._reference = Trackers(config), Reference(few)
+        self._trackers, self._reference = Trackers(), Reference(few)
         _ = self._reference.energies
 
     def __call__(self, design: Config) -> float:
-        energies = self._reference.trials.energies(self._trackers(design), design.link.snr_db)
+        energies = self._reference.trials.energies(self._trackers(design, self._reference.config), design.link.snr_db)
         # Rounded, so that a search does not chase differences that mean nothing.
         return round(float(self._reference.error_ratio_db(energies)[0]), 5)
 

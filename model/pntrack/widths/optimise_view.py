@@ -33,6 +33,8 @@ def describe(optimum: Optimum) -> str:
     counts = f"Screened {optimum.screened} designs and measured {len(optimum.designs)}"
     if rejected := optimum.rejected_on_fresh_noise:
         counts += f"; {rejected} passed the search and failed on fresh noise"
+    if optimum.best.config.grants:
+        counts += ". The LUTs that grants add are counted, not fitted to synthesis; check the winner with `synth`"
     return f"{verdict}\n{table_text(table)}\n{counts}."
 
 

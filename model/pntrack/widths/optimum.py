@@ -17,7 +17,7 @@ class Design(Record):
     """Those that were searched."""
     resources: Resources
     penalty: Penalty
-    """On the search's noise. With `loss.target_tbler`: the larger of the two."""
+    """On the search's noise. Of several targets and kinds of grant: the largest."""
 
     def to_dict(self) -> dict[str, Any]:
         return self.resources.to_dict() | self.penalty.to_dict() | {"keys": self.keys}

@@ -54,7 +54,7 @@ def cordic_gain(plan: RotatePlan) -> float:
 
 def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Span]:
     """Bounds for every input, by interval arithmetic. With `any_filter` they hold for whatever Z is loaded."""
-    spans = {name: _whole(plan.taps[name].format) for name in ("input", "angle", "phase")}
+    spans = {name: _whole(plan.taps[name].format) for name in plan.taps if name == "input" or plan.taps[name].wraps}
     spans["input"] = spans["input"]._replace(can_saturate=True)
     rail = spans["input"].peak
     spans["pilot"] = _within(2 * rail)
@@ -74,6 +74,8 @@ def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Sp
     for n, (name, table) in enumerate(zip(later, rom.refine.tables if rom.refine else (), strict=True), start=1):
         low, high = int(table.min()), int(table.max())
         spans[f"error_{n}"] = Span(low, high)
+        if plan.grants:  # The errors are multiplied by a gain from 0 to 1.
+            low, high = min(low, 0), max(high, 0)
         # A mean, however it is rounded, lies between its least and its greatest term.
         guard_bits = refinement.correction.frac - refinement.error.frac
         correction = spans[f"correction_{n}"] = Span(low << guard_bits, high << guard_bits)
@@ -87,6 +89,7 @@ def tap_ranges(probe: Probe) -> list[TapRange]:
     plan, saturations, rows = probe.tracker.plan, _saturations(probe), []
     for name, proven in proven_spans(plan, probe.tracker.rom, probe.config.rtl.reloadable).items():
         words, format = probe.trace.taps[name], plan.taps[name].format
+        words = words if words.size else np.zeros(1, int)  # No grant has PT-RS.
         seen = Span(int(words.min()), int(words.max()))
         rows.append(
             TapRange(

@@ -22,7 +22,9 @@ def budget_of(config):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_each_stage_and_the_total_are_predicted_within_1_db(preset):
     for row in budget_of(load_config(preset)).values():
-        assert row.predicted_db == pytest.approx(row.measured_db, abs=1), row.stage
+        # A table's errors are taken as white, which the manual says can be 1.4 dB too low.
+        margin_db = 1.4 if row.stage.endswith("correction") else 1
+        assert row.predicted_db == pytest.approx(row.measured_db, abs=margin_db), row.stage
 
 
 @pytest.mark.parametrize(

@@ -118,10 +118,10 @@ def test_a_coded_target_must_be_met_too():
 
 def test_a_shared_rom_changes_no_bit():
     config = LINK.replace({"tracker.refine": 1, "tracker.filter": "bank"})
-    trackers, received = Trackers(config), simulate(config, 14).received(20)
+    trackers, received = Trackers(), simulate(config, 14).received(20)
     for key, values in design_space(config).items():
         design = config.replace({key: values[1]})
-        np.testing.assert_array_equal(trackers(design)(received, 0), fixed_tracker(design)(received, 0), key)
+        np.testing.assert_array_equal(trackers(design, config)(received, 0), fixed_tracker(design)(received, 0), key)
 
 
 @pytest.mark.parametrize(

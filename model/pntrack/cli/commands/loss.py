@@ -8,8 +8,16 @@ from typing import Annotated
 import typer
 
 from pntrack.cli.commands.optimize import source_words
-from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
-from pntrack.cli.unused import warn_of_unused_force, warn_of_unused_keys
+from pntrack.cli.common import (
+    ConfigArgument,
+    ForceOption,
+    JsonOption,
+    SetOption,
+    finish,
+    load,
+    progress_bars,
+    warn_of_idle_force,
+)
 
 _RECORD, _PLOT = _FILES = ("loss.json", "loss.png")
 
@@ -25,9 +33,8 @@ def command(
 
     Over loss.budget_db it exits with 1.
     """
-    config = load(source, overrides)
-    warn_of_unused_keys("loss", config, overrides, "rtl", "vectors")
-    warn_of_unused_force(force, out)
+    config = load(source, overrides, unread=("rtl", "vectors"))
+    warn_of_idle_force(force, out)
 
     from pntrack.io.atomic import output_folder
     from pntrack.measure.loss import measure_loss

@@ -15,7 +15,6 @@ from pntrack.cli.common import (
     load,
     progress_bars,
 )
-from pntrack.cli.unused import warn_of_unused_keys
 
 
 def command(
@@ -31,7 +30,6 @@ def command(
     It exits with 1 if the RTL differs from the model, or the loss is over loss.budget_db.
     """
     config = load(source, overrides)
-    warn_of_unused_keys("run", config, overrides)
 
     from pntrack_rtl.main_job import run
 

@@ -18,7 +18,7 @@ def command(
     """Count the core's resources with Yosys, and time it with nextpnr."""
     from pntrack_rtl.synthesis.synth import synthesise, table
 
-    config = load(source, overrides)
+    config = load(source, overrides, unread=("code", "vectors", "loss"))
     with progress_bars() as progress:
         result = synthesise(config, target, route=route, block=block, progress=progress)
     finish(result.to_dict(), table([result]), as_json)

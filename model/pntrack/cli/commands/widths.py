@@ -7,11 +7,19 @@ from typing import Annotated
 
 import typer
 
-from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, load, progress_bars
-from pntrack.cli.unused import warn_of_unused_force, warn_of_unused_keys
+from pntrack.cli.common import (
+    ConfigArgument,
+    ForceOption,
+    JsonOption,
+    SetOption,
+    finish,
+    load,
+    progress_bars,
+    warn_of_idle_force,
+)
 
 _PLOT = "widths.png"
-_UNUSED = ("rtl.lanes", "rtl.packing", "rtl.prefix", "vectors", "loss.budget_db")
+_UNREAD = ("rtl.lanes", "rtl.packing", "rtl.prefix", "vectors", "loss.budget_db")
 
 
 def command(
@@ -22,9 +30,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show each tap's range, the error budget, and the loss against each width."""
-    config = load(source, overrides)
-    warn_of_unused_keys("widths", config, overrides, *_UNUSED)
-    warn_of_unused_force(force, out)
+    config = load(source, overrides, _UNREAD)
+    warn_of_idle_force(force, out)
 
     from pntrack.io.atomic import output_folder
     from pntrack.widths.budget import error_budget
@@ -49,9 +56,10 @@ def command(
             for key, points in curves.items()
         },
     }
+    counted = ", in symbols with PT-RS" if config.grants else ""
     parts = [
         f"Ranges of I or Q in LSBs, and unused top bits\n{table_text(range_table(ranges))}",
-        f"Error power of each stage over the signal's\n{table_text(budget_table(budget), 2)}",
+        f"Error power of each stage over the signal's{counted}\n{table_text(budget_table(budget), 2)}",
         f"Loss in dB against each key alone; * marks the given value\n{sensitivity_text(config, curves)}",
     ]
     finish(result, "\n\n".join(parts) + (f"\n\nWrote {_PLOT} in {out}." if out else ""), as_json)

@@ -4,7 +4,8 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from operator import add
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ FIRST_STREAM = 1 << 32
 """Chunk i is stream FIRST_STREAM + i: independent of the others, and of all noise that anything is trained on."""
 MAX_RECEIVERS = 32
 """In one job. A worker keeps twice as many ready, which bounds its memory."""
+_STRETCH_SYMBOLS = 448
+"""A chunk of more symbols is made a few clusters at a time."""
 
 
 class Receiver(NamedTuple):
@@ -45,7 +48,7 @@ class Counts(NamedTuple):
 
 
 def cluster_symbols(config: Config, coded: bool) -> int:
-    """A slot, rounded up to whole transport blocks."""
+    """A slot, rounded up to whole transport blocks or rounds of grants."""
     block = least_symbols(config, coded)
     return -(-SYMBOLS_PER_SLOT // block) * block
 
@@ -53,7 +56,15 @@ def cluster_symbols(config: Config, coded: bool) -> int:
 def noise_key(config: Config) -> tuple[object, ...]:
     """Equal for configurations that send and receive the same samples, and so can share a job."""
     link = config.link.model_copy(update={"snr_db": 0})
-    return config.seed, link, config.phase_noise, config.pilots, config.code.rate, config.code.block_symbols
+    return (
+        config.seed,
+        link,
+        config.phase_noise,
+        config.pilots,
+        config.grants,
+        config.code.rate,
+        config.code.block_symbols,
+    )
 
 
 @cache
@@ -72,21 +83,25 @@ def measure(receivers: Sequence[Receiver], chunk: int, coded: bool, digest: str)
     """The counts of receivers that share a `noise_key`."""
     if digest != model_digest():
         raise ToolError("a worker runs another version of pntrack; install the same one everywhere")
-    link = receivers[0].config
-    symbols, first = cluster_symbols(link, coded), chunk * CLUSTERS * SYMBOLS_PER_SLOT
-    stretch = Stretch.of(link, CLUSTERS * symbols, coded=coded, first_symbol=first, stream=FIRST_STREAM + chunk)
+    link, parts = receivers[0].config, []
+    symbols = cluster_symbols(link, coded)
+    step = max(1, _STRETCH_SYMBOLS // symbols)
+    for done in range(0, CLUSTERS, step):
+        clusters, first = min(step, CLUSTERS - done), (chunk * CLUSTERS + done) * symbols
+        stretch = Stretch.of(link, clusters * symbols, coded=coded, first_symbol=first, stream=FIRST_STREAM + chunk)
+        parts.append([_count(receiver, stretch, clusters, Load.of(link, symbols)) for receiver in receivers])
+    return [Counts(*(reduce(add, field) for field in zip(*own, strict=True))) for own in zip(*parts, strict=True)]
 
-    def count(receiver: Receiver) -> Counts:
-        tracked, saturations = _receive(receiver, stretch.batch)
-        wrong = stretch.bit_errors(tracked)
-        failed = np.zeros(CLUSTERS, dtype=bool)
-        if coded:
-            failed = stretch.block_errors(tracked, _demapper(receiver), receiver.config)
-        power = stretch.energies(tracked)[:, 0] / Load.of(link, symbols).data_samples
-        bits, blocks, powers = (counts.reshape(CLUSTERS, -1).sum(axis=1).tolist() for counts in (wrong, failed, power))
-        return Counts(bits, blocks, powers, int(np.count_nonzero(wrong)), saturations)
 
-    return [count(receiver) for receiver in receivers]
+def _count(receiver: Receiver, stretch: Stretch, clusters: int, load: Load) -> Counts:
+    """`load` is that of a cluster."""
+    tracked, saturations = _receive(receiver, stretch.batch)
+    wrong, failed = stretch.bit_errors(tracked), np.zeros(clusters, dtype=bool)
+    if stretch.payload is not None:
+        failed = stretch.block_errors(tracked, _demapper(receiver), receiver.config)
+    power = stretch.energies(tracked)[:, 0] / load.data_samples
+    bits, blocks, powers = (counts.reshape(clusters, -1).sum(axis=1).tolist() for counts in (wrong, failed, power))
+    return Counts(bits, blocks, powers, int(np.count_nonzero(wrong)), saturations)
 
 
 def _receive(receiver: Receiver, batch: Batch) -> tuple[Samples, int]:

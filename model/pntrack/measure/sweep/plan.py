@@ -12,6 +12,7 @@ from pntrack.fixed.plan.datapath import Plan
 from pntrack.io.configfile import override
 from pntrack.io.loose_toml import dotted_key
 from pntrack.measure.designs import as_text
+from pntrack.measure.kinds import abridged
 from pntrack.measure.stretch import least_symbols
 
 YARDSTICKS = ("ideal", "genie")
@@ -88,7 +89,7 @@ def _curve(config: Config, name: str, settings: tuple[tuple[str, Any], ...], cod
     except InputError as error:
         reason = str(error).removeprefix("configuration: ")
         raise InputError(f"{Curve(name, settings, config).label}: {reason}") from None
-    return Curve(name, settings, config)
+    return Curve(name, settings, abridged(config))
 
 
 def snr_grid(config: Config, snr_db: Iterable[float]) -> list[float]:
@@ -103,7 +104,11 @@ def snr_grid(config: Config, snr_db: Iterable[float]) -> list[float]:
 
 def default_snr_db(configs: Iterable[Config]) -> list[float]:
     """From the capacity limit to well past the waterfall of the raw bits; half steps where the code's is steep."""
-    links = {(config.link.qm, config.code.rate) for config in configs}
-    limits = [math.floor(10 * math.log10(2 ** (qm * rate) - 1)) for qm, rate in links]
+    links = {
+        (qm, config.code.rate, round(-config.link.snr_offset_db(qm)) if config.grants else 0)
+        for config in configs
+        for qm in ([kind.qm for kind in config.schedule.allocations] if config.grants else [config.link.qm])
+    }
+    limits = [math.floor(10 * math.log10(2 ** (qm * rate) - 1)) + shift_db for qm, rate, shift_db in links]
     halves = [limit + step + 0.5 for limit in limits for step in range(1, 6)]
-    return [*range(min(limits), 3 * max(qm for qm, _ in links) + 13), *halves]
+    return [*range(min(limits), max(3 * qm + shift_db for qm, _, shift_db in links) + 13), *halves]
