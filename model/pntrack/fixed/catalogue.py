@@ -77,7 +77,7 @@ def blocks_of(plan: Plan) -> dict[str, Block]:
     blocks: dict[str, Block] = {}
     for name, block in BLOCKS.items():
         blocks |= GRANT_BLOCKS if plan.grants and name == "phase_interp" else {name: block}
-    if "power_angle" in plan.taps and not plan.only_pattern:
+    if "power_angle" in plan.taps and plan.taps["power_angle"].length:
         blocks["phase_hold"] = replace(blocks["phase_hold"], inputs=("angle", "power_angle"))
     if plan.refine.passes:
         return blocks | {"gain": replace(BLOCKS["gain"], outputs=("derotated",))}

@@ -123,3 +123,12 @@ def test_compare_names_a_block(tmp_path):
         clear = np.zeros(words.shape[1], bool)
         causes = find_causes(Window(found, "output", chunk, Dumped(words, clear, clear)))
         assert [cause.block for cause in causes] == [block]
+
+
+@pytest.mark.parametrize("stimulus", ["link", "random"])
+def test_phase_hold_takes_the_angles_of_a_fourth_power_too(stimulus):
+    config = REFINED.replace({"grants.time_density": 2, "vectors.stimulus": stimulus})
+    chunk = Chunk.joined(list(generate(config, "phase_hold")))
+    inputs = chunk.taps | {"power_angle": 0 * chunk.taps["power_angle"]}
+    held = respond(Plan.of(config), build_rom(config), "phase_hold", 0, inputs, chunk.banks, chunk.packets)
+    assert np.count_nonzero(held.taps["knot"] != chunk.taps["knot"]) >= 0.9 * chunk.taps["power_angle"].size > 0

@@ -100,7 +100,7 @@ class Traffic:
         pairs = [pairs[n // 2 if n % 2 else ~(n // 2)] for n in range(len(pairs))]
         modulations = np.resize(grants.modulations, len(pairs)).tolist()
         lists = {name: [Shape(Allocation(*pair, code), OWN) for pair, code in zip(pairs, modulations, strict=True)]}
-        if self.plan.refine.passes and self.block in (TOP, "refine"):
+        if self.plan.refine.passes and self.block in (TOP, "refine", "phase_hold"):
             lists["modulations, each with each start and size class"] = kinds(grants)
         return lists
 
@@ -137,7 +137,12 @@ class Traffic:
         own, held, stale = (Shape(with_pilots, source) for source in (OWN, HELD, STALE))
         choices = (own, own, own, held, held, stale, Shape(without, HELD))
         drawn = [choices[n] for n in self.dice.below(len(choices), (_MIXED_PACKETS,))]
-        packets = self._drawn([held] * count + [own] * count + [held] * count + drawn + [own])
+        # The last row for a fourth power shows only in a packet that holds it.
+        followed = (shape for shape in kinds(grants) if shape.allocation.modulation == grants.modulations[0])
+        pairs = [one for shape in followed if self.plan.of_shape(shape).fourth for one in (shape, held)]
+        packets = self._drawn([held] * count + [own] * count + [held] * count + pairs + drawn + [own])
+        handing = slice(3 * count, 3 * count + len(pairs))
+        packets.terminal[handing] = packets.first[handing] = 0
         packets.terminal[: 3 * count], packets.first[: 3 * count] = np.arange(3 * count) % count, 0
         return self._run(packets)
 
