@@ -20,6 +20,7 @@ class Judge:
     def __init__(self, config: Config, stream: int = 0) -> None:
         self._trackers = Trackers()
         self._references = [one for _, link, share in links(config) for one in references(link, stream, share)]
+        self.symbols = self._references[0].trials.symbols
         for reference in self._references:
             # Ahead of any threads, which would each make the same noise.
             _ = reference.snr_db

@@ -126,6 +126,7 @@ class _Search:
         budget_db, rough, exact = self.budget_db, self.rough, self.exact
         rough.explore([self.start])
         exact.explore([self.start])
+        self._warn_if_blurred(self.penalties[self.start])
 
         # The two losses are roughly in proportion. Each round brings the screen's limit nearer to the budget.
         limit = budget_db
@@ -150,6 +151,16 @@ class _Search:
             designs=[self._measured(point) for point in exact.losses],
             screened=len(rough.losses),
         )
+
+    def _warn_if_blurred(self, given: Penalty) -> None:
+        """Ahead of a search that too little noise is likely to make fail."""
+        margin_db = given.total.high - given.total.value
+        if not given.exceeds(self.budget_db) and 0 < self.budget_db < margin_db:
+            symbols = math.ceil((2 * margin_db / self.budget_db) ** 2) * self.judge.symbols
+            warn(
+                f"the given design's loss is known only to {margin_db:.2f} dB, so hardly any can be shown to be within "
+                f"{self.budget_db:g} dB; raise the budget, or loss.symbols to about {symbols}"
+            )
 
     def _design(self, point: Point) -> Config:
         return self.config.replace({key: axis[at] for (key, axis), at in zip(self.space.items(), point, strict=True)})

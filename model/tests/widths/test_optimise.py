@@ -6,7 +6,7 @@ import pytest
 
 from pntrack.config import Config
 from pntrack.engines import fixed_tracker
-from pntrack.errors import InputError
+from pntrack.errors import InputError, InputWarning
 from pntrack.hardware.core import Core
 from pntrack.link.simulate import simulate
 from pntrack.measure.designs import Trackers, design_space
@@ -114,6 +114,17 @@ def test_a_coded_target_must_be_met_too():
     both = [Reference(config, coded=coded).penalty(fixed_tracker(config)) for coded in (False, True)]
     assert both[0] != both[1]
     assert Judge(config)(config).total.high == max(penalty.total.high for penalty in both)
+
+
+def test_a_budget_that_the_noise_blurs_gets_a_warning_whose_cure_works():
+    config = LINK.replace({"fixed.input_bits": 8, "loss.symbols": 112, "loss.target_ber": 0.003})
+    given = Judge(config)(config).total
+    budget_db = 0.95 * (given.high - given.value)
+    with pytest.warns(InputWarning, match="loss.symbols to about") as caught:
+        assert not optimise(config, budget_db, only(config, {})).met
+    more = config.replace({"loss.symbols": int(str(caught[0].message).split()[-1])})
+    closer = Judge(more)(more).total
+    assert closer.high - closer.value < 0.75 * budget_db
 
 
 def test_a_shared_rom_changes_no_bit():
