@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from pntrack.config.knots import SEGMENTS
+from pntrack.fixed.plan.fourth_power import PART_BITS
 from pntrack.fixed.plan.refine import GAIN_BITS, SCALE_BITS
 from pntrack.fixed.plan.rom import RomLayout
 from pntrack.hardware.core import Core
@@ -86,6 +87,8 @@ def features(core: Core) -> tuple[Counter[str], int]:
         parts["packets"] = 900 + 60 * lanes + plan.grants.terminals * bits["angle"] // 4
         parts["knots"] = lanes * (bits["angle"] * (plan.grants.fraction_bits + 1) + 60)
         parts["passes"] += refinement.passes * lanes * GAIN_BITS * refinement.error.bits
+    if plan.fourth:
+        parts["fourth_power"] = 300 + lanes * (np.size(plan.fourth.table) * PART_BITS // 64 + 60)
 
     # Two lanes share a table, whose word holds the entries of all passes.
     block_rams, pages = (

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pntrack.config.fourth_power import FOLLOWED_CLASSES
+from pntrack.config.refine import size_class
 from pntrack.fixed.fast.gain import gain
 from pntrack.fixed.fast.refine_rotate import refine_rotate
 from pntrack.fixed.plan.cordic import RotatePlan
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Cut, Format, rounded
 from pntrack.fixed.plan.rom import Rom
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack.widths.probe import Probe
 
 
@@ -59,6 +62,8 @@ def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Sp
     rail = spans["input"].peak
     spans["pilot"] = _within(2 * rail)
     spans["group"] = _within(2 * rail * plan.summed_pilots)
+    if plan.fourth:
+        spans["power_sum"] = _power_sum(plan)
     weight = -plan.coef.low * plan.row_coefs if any_filter else int(np.abs(rom.coefs).sum(axis=2).max())
     spans["accumulator"] = _within(weight * spans["group"].peak)
     spans["estimate"] = _shortened(spans["accumulator"].peak, plan.estimate_cut)
@@ -89,7 +94,7 @@ def tap_ranges(probe: Probe) -> list[TapRange]:
     plan, saturations, rows = probe.tracker.plan, _saturations(probe), []
     for name, proven in proven_spans(plan, probe.tracker.rom, probe.config.rtl.reloadable).items():
         words, format = probe.trace.taps[name], plan.taps[name].format
-        words = words if words.size else np.zeros(1, int)  # No grant has PT-RS.
+        words = words if words.size else np.zeros(1, int)  # No grant has words in this tap.
         seen = Span(int(words.min()), int(words.max()))
         rows.append(
             TapRange(
@@ -115,6 +120,15 @@ def _saturations(probe: Probe) -> dict[str, int]:
     for n in range(1, len(names)):
         counts[names[n]] = refine_rotate(plan.refine, taps[names[n - 1]], taps[f"correction_{n}"])[1]
     return counts
+
+
+def _power_sum(plan: Plan) -> Span:
+    """The longest sum of any size, if each of its terms is the table's largest."""
+    assert plan.fourth and plan.grants
+    sizes = (SUBCARRIERS * prbs for prbs in plan.grants.prb_counts if size_class(prbs) in FOLLOWED_CLASSES)
+    plans = (plan.fourth.of_size(size, size) for size in sizes)
+    terms = max((int(np.diff((0, *one.ends)).max()) << one.class_shift for one in plans), default=0)
+    return _shortened(terms * int(np.abs(plan.fourth.table).max()), plan.fourth.cut)
 
 
 def _whole(format: Format) -> Span:
