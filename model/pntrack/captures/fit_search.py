@@ -65,7 +65,7 @@ def _slots(first_symbol: Any, symbols: int) -> NDArray[np.intp]:
     return np.add.outer(first_symbol, np.arange(symbols)) // SYMBOLS_PER_SLOT % SLOTS_PER_FRAME
 
 
-def _sent_steps(pattern: PilotPattern, seeds: NDArray[np.int64]) -> Samples:
+def sent_steps(pattern: PilotPattern, seeds: NDArray[np.int64]) -> Samples:
     """What turns the steps of the received pilots into those of the demodulated ones; a row for each c_init."""
     re, im = pattern.slot_signs(seeds).astype(np.float32)
     sent = re + 1j * im
@@ -80,7 +80,7 @@ def _lead(change: Mapping[str, Any], pattern: PilotPattern, rows: Samples, first
     size = pattern.dft_size
     rows = rows.reshape(-1)[: rows.size // size * size].reshape(-1, size)[:SYMBOLS]
     slots, which = np.unique(_slots(first_symbol, len(rows)), return_inverse=True)
-    products = steps(rows[:, pattern.positions]) * _sent_steps(pattern, c_init(slots, pattern.n_id))[which]
+    products = steps(rows[:, pattern.positions]) * sent_steps(pattern, c_init(slots, pattern.n_id))[which]
     return Lead(change, float(products.real.sum()) / len(rows), _signs(pattern, len(rows)), rivals)
 
 
@@ -90,7 +90,7 @@ def _identity(pattern: PilotPattern, rows: Samples, first_symbol: int) -> Lead:
     fits = np.zeros(len(identities))
     for slot in np.unique(slots):
         seeds = c_init(slot, identities)
-        fits += (_sent_steps(pattern, seeds) @ heard[slots == slot].sum(axis=0)).real / len(rows)
+        fits += (sent_steps(pattern, seeds) @ heard[slots == slot].sum(axis=0)).real / len(rows)
     signs = _signs(pattern, len(rows))
     return Lead({"pilots.n_id": int(fits.argmax())}, float(fits.max()), signs, len(fits))
 
@@ -98,7 +98,7 @@ def _identity(pattern: PilotPattern, rows: Samples, first_symbol: int) -> Lead:
 def _starts(pattern: PilotPattern, rows: Samples, first_symbol: int) -> Iterator[Lead]:
     """Another number of the first symbol; and another first sample, in the slot as given or in any."""
     size, flat = pattern.dft_size, rows.reshape(-1)
-    frame = _sent_steps(pattern, c_init(np.arange(SLOTS_PER_FRAME), pattern.n_id))
+    frame = sent_steps(pattern, c_init(np.arange(SLOTS_PER_FRAME), pattern.n_id))
     # Of numbers that fit alike the first wins, so they begin with the given one.
     numbers = (first_symbol + np.arange(SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)) % (SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)
 

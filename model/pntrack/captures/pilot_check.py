@@ -75,7 +75,7 @@ class PilotCheck:
             )
         else:
             problem = f"the pilots do not fit: their correlation is {figures}"
-        if best := _likeliest(leads, prediction.fit):
+        if best := likeliest(leads, prediction.fit):
             likely = [self._settings(lead) for lead in best]
             cure = f"They fit ({best[0].fit:.2f}) " + ", or ".join(map(self._worded, likely))
         elif strays and first_stray and not leads:
@@ -108,21 +108,24 @@ class PilotCheck:
         return {**lead.change, "skip": skip + later, "trim": trim + earlier}
 
     def _worded(self, settings: dict[str, Any]) -> str:
-        if "conjugate" in settings:
-            return "if the samples are conjugated (or I and Q swapped)"
-        if self._cut is None:
-            words = [f"{key} = {value}" for key, value in settings.items() if key not in ("skip", "trim")]
-            words += [f"the flat samples [{settings['skip']}:-{settings['trim']}]"] if "skip" in settings else []
-        else:
-            words = [
-                f"--set {key}={value}" if "." in key else f"--{key.replace('_', '-')} {value}"
-                for key, value in settings.items()
-            ]
         modulo = f" (modulo {self._config.pattern.per_group})" * ("pilots.rnti" in settings)
-        return f"with {(' ' if self._cut else ' and ').join(words)}{modulo}"
+        return worded(settings, self._cut is not None) + modulo
 
 
-def _likeliest(leads: list[Lead], predicted: float) -> list[Lead]:
+def worded(settings: dict[str, Any], as_options: bool) -> str:
+    if "conjugate" in settings:
+        return "if the samples are conjugated (or I and Q swapped)"
+    if as_options:
+        options = (
+            f"--set {k}={value}" if "." in k else f"--{k.replace('_', '-')} {value}" for k, value in settings.items()
+        )
+        return f"with {' '.join(options)}"
+    words = [f"{key} = {value}" for key, value in settings.items() if key not in ("skip", "trim")]
+    words += [f"the flat samples [{settings['skip']}:-{settings['trim']}]"] if "skip" in settings else []
+    return f"with {' and '.join(words)}"
+
+
+def likeliest(leads: list[Lead], predicted: float) -> list[Lead]:
     """The lead that luck explains least, and any that are as good: on many patterns a conjugate looks like a cover."""
     ranked = sorted(
         (lead for lead in leads if lead.chance(predicted) < _MOST_CHANCE), key=lambda x: x.chance(predicted)

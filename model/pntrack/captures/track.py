@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pntrack.captures.capture import FRAME_SYMBOLS, Capture, checked_config, checked_rows, chunk_symbols
-from pntrack.captures.grants import checked_flat, track_grants
+from pntrack.captures.capture import Capture, checked_config, checked_samples
+from pntrack.captures.framing import CHUNK_SAMPLES, Framing
+from pntrack.captures.grant_check import GrantCheck
 from pntrack.captures.npy import npy_writer
 from pntrack.captures.pilot_check import PilotCheck, PilotFit
 from pntrack.captures.stored import Samples
@@ -34,10 +34,17 @@ class Tracked:
     pilots: PilotFit | None
 
 
-def _learned(config: Config, chunks: Iterable[Samples], first_symbol: int, source: str, check: PilotCheck) -> Config:
+def _check(framing: Framing, source: str, cut: tuple[int, int] | None = None) -> PilotCheck | GrantCheck:
+    return (GrantCheck if framing.config.grants else PilotCheck)(framing.config, framing.first_symbol, source, cut)
+
+
+def _learned(framing: Framing, chunks: Iterable[Samples], source: str, cut: tuple[int, int] | None = None) -> Config:
     """The `online` filter learns from the pilots of the user's first symbols, not from the simulated link."""
+    config, first_symbol = framing.config, framing.first_symbol
     if (config.tracker.filter, config.tracker.estimator) != ("online", "if"):
         return config
+    if config.grants:
+        raise InputError("tracker.filter = online cannot learn from samples of grants; choose matched, robust or bank")
 
     def first_rows() -> Iterator[tuple[Samples, None]]:
         left = config.tracker.training_symbols
@@ -46,7 +53,7 @@ def _learned(config: Config, chunks: Iterable[Samples], first_symbol: int, sourc
             if (left := left - len(rows)) <= 0:
                 return
 
-    return train_checked(config, first_rows(), first_symbol, source, check)
+    return train_checked(config, first_rows(), first_symbol, source, PilotCheck(config, first_symbol, source, cut))
 
 
 def _precision(config: Config, engine: Engine, given: np.dtype) -> np.dtype:
@@ -60,23 +67,20 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     `received` is (symbols, dft_size) or flat. `first_symbol` is the index of its first symbol in the frame. Pilots that
     do not fit the configuration get a warning. With grants it is flat, and `first_symbol` counts through them.
     """
-    size, source = checked_config(config).link.dft_size, "the array"
+    config, source = checked_config(config), "the array"
     if not (isinstance(engine, str) or callable(engine)):
         raise InputError(f"engine is of type {type(engine).__name__}; give float, fixed, reference or rtl_tracker")
-    if config.grants:
-        flat = checked_flat(source, received)
-        flat = np.ascontiguousarray(flat, _precision(config, engine, flat.dtype))
-        return track_grants(config, flat, engine, whole_number("first_symbol", first_symbol), source)
-    first_symbol = whole_number("first_symbol", first_symbol) % FRAME_SYMBOLS
-    rows = checked_rows(source, received, size)
-    rows = rows.astype(_precision(config, engine, rows.dtype), copy=False)
-    firsts = range(0, len(rows), chunk_symbols(size))
-    new_check, chunks = partial(PilotCheck, config, first_symbol, source), np.split(rows, firsts[1:])
-    config, check = _learned(config, chunks, first_symbol, source, new_check()), new_check()
-    tracker, tracked = tracker_of(config, engine), np.empty_like(rows)
-    for first in firsts:
-        check.add(chunk := rows[first : first + firsts.step])
-        tracked[first : first + len(chunk)] = tracker(chunk, first_symbol + first)
+    framing = Framing.of(config, whole_number("first_symbol", first_symbol))
+    samples = checked_samples(source, received, framing)
+    flat = samples.astype(_precision(config, engine, samples.dtype), copy=False).reshape(-1)
+    firsts = [first for first, _ in framing.spans(framing.whole(len(flat)))]
+    starts = [framing.start(first) for first in firsts]
+    chunks = [framing.shaped(chunk) for chunk in np.split(flat, starts[1:])]
+    config, check = _learned(framing, chunks, source), _check(framing, source)
+    tracker, tracked = tracker_of(config, engine), np.empty_like(flat)
+    for first, start, chunk in zip(firsts, starts, chunks, strict=True):
+        check.add(chunk)
+        tracked[start : start + chunk.size] = tracker(chunk, framing.first_symbol + first).reshape(-1)
     check.report(config)
     return tracked.reshape(np.shape(received))
 
@@ -85,22 +89,21 @@ def track_capture(
     config: Config, capture: Capture, out: Path, engine: Engine, progress: Progress = silent, force: bool = False
 ) -> Tracked:
     """Streams a capture through a tracker into the .npy file `out`, in the capture's shape and scale."""
-    dtype, step, source = _precision(config, engine, capture.dtype), None, str(capture.path)
-    first_symbol = capture.first_symbol
-    new_check = partial(PilotCheck, config, first_symbol, source, (capture.selection.skip, capture.selection.trim))
+    dtype, step, source = _precision(config, engine, capture.dtype), CHUNK_SAMPLES, str(capture.path)
+    framing, cut = capture.framing, (capture.selection.skip, capture.selection.trim)
     with npy_writer(out, capture.shape, dtype, force) as append:
         if not isinstance(engine, str):
             capture.check()
-            step = chunk_symbols(capture.dft_size, _SIMULATOR_CHUNK_SAMPLES)
+            step = _SIMULATOR_CHUNK_SAMPLES
         progress("track", 0, capture.symbols)
         with listening(progress):
-            config = _learned(config, (rows for _, rows in capture.chunks()), first_symbol, source, new_check())
-            tracker, check = tracker_of(config, engine), new_check()
-        for first, rows in capture.chunks(step):
+            config = _learned(framing, (rows for _, rows in capture.chunks()), source, cut)
+            tracker, check = tracker_of(config, engine), _check(framing, source, cut)
+        for first, rows in capture.chunks(samples=step):
             check.add(rows)
-            tracked = tracker(rows.astype(dtype, copy=False), first_symbol + first).astype(dtype, copy=False)
+            tracked = tracker(rows.astype(dtype, copy=False), framing.first_symbol + first).astype(dtype, copy=False)
             append(tracked if capture.scale == 1 else tracked * capture.scale)
-            progress("track", first + len(rows), capture.symbols)
+            progress("track", framing.whole(framing.start(first) + rows.size), capture.symbols)
     saturations, weak_symbols = (getattr(tracker, name, None) for name in ("saturations", "weak_symbols"))
     counted = None if saturations is None else dict(saturations)
     return Tracked(capture.shape, dtype, counted, weak_symbols, check.report(config))

@@ -3,21 +3,27 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pntrack.captures.capture import FRAME_SYMBOLS, checked_config, checked_rows
+from pntrack.captures.capture import checked_config, checked_samples
+from pntrack.captures.framing import Framing
 from pntrack.captures.pilot_check import PilotCheck
 from pntrack.config import Config
+from pntrack.config.grants import no_grants
 from pntrack.errors import InputError, whole_number
 from pntrack.estimators.filter import learn
 
 _PAIRS = "give pairs of received and sent symbols, as in [(received, None)]"
 
 
+def trainable(config: Config) -> Config:
+    if config.grants:
+        raise no_grants("train")
+    return config
+
+
 def train(config: Config, chunks: Iterable[learn.Chunk], first_symbol: int = 0, source: str = "the capture") -> Config:
     """`config` with Z learned from consecutive pairs of received and sent symbols; sent may be None."""
-    size, first_symbol = (
-        checked_config(config).link.dft_size,
-        whole_number("first_symbol", first_symbol) % FRAME_SYMBOLS,
-    )
+    framing = Framing.of(trainable(checked_config(config)), whole_number("first_symbol", first_symbol))
+    first_symbol = framing.first_symbol
     if not isinstance(chunks, Iterable):
         raise InputError(f"chunks is of type {type(chunks).__name__}; {_PAIRS}")
 
@@ -25,7 +31,9 @@ def train(config: Config, chunks: Iterable[learn.Chunk], first_symbol: int = 0, 
         if not (isinstance(chunk, tuple | list) and len(chunk) == 2):
             raise InputError(f"a chunk is of type {type(chunk).__name__} and no pair; {_PAIRS}")
         received, sent = chunk
-        return checked_rows(source, received, size), None if sent is None else checked_rows("sent", sent, size)
+        return checked_samples(source, received, framing), None if sent is None else checked_samples(
+            "sent", sent, framing
+        )
 
     check = PilotCheck(config, first_symbol, source)
     trained = train_checked(config, map(checked, chunks), first_symbol, source, check)

@@ -112,8 +112,9 @@ def command(
     if warning:
         warn(warning)
     lines = [f"Read {capture.variable} from {path}."] if capture.variable else []
+    kind = f"grants, {capture.samples} samples in all," if config.grants else f"{config.link.dft_size} samples"
     lines += [
-        f"Tracked {capture.symbols} symbols of {capture.dft_size} samples with the {engine} engine.",
+        f"Tracked {capture.symbols} symbols of {kind} with the {engine} engine.",
         f"Scale {capture.scale:.6g}"
         + (
             ", measured from the power."
@@ -131,7 +132,7 @@ def command(
     result = {
         "engine": engine.value,
         "symbols": capture.symbols,
-        "samples": capture.symbols * capture.dft_size,
+        "samples": capture.samples,
         "scale": capture.scale,
         "power_db": capture.power_db,
         "saturations": tracked.saturations,

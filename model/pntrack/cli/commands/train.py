@@ -101,12 +101,12 @@ def command(
     from pntrack.captures.capture import open_capture
     from pntrack.captures.formats import Selection
     from pntrack.captures.pilot_check import PilotCheck
-    from pntrack.captures.train import train_checked
+    from pntrack.captures.train import train_checked, trainable
     from pntrack.estimators.filter.learn import Chunk
     from pntrack.io.atomic import output_file
     from pntrack.io.configfile import config_toml
 
-    config = load(source, overrides)
+    config = trainable(load(source, overrides))
     if sent_variable and not sent:
         raise InputError("--sent-variable names an array in the file of --sent; give that too")
     if sent and first_symbol:
