@@ -5,41 +5,46 @@ import subprocess
 import pytest
 
 from pntrack.config import Config
+from pntrack.engines import build_rom
+from pntrack.hardware.core import Core
 from pntrack.vectors.compare.check import compare
+from pntrack.vectors.stimulus.generate import generate
 from pntrack.vectors.stored import open_set
-from pntrack_rtl.kit.write import write_kit
+from pntrack.vectors.writer import write_set
+from pntrack_rtl.tools import hdl_sources
 
+GRANTS = [
+    {"prbs": 8, "groups": 4, "per_group": 2, "modulation": "qpsk", "length": 4, "dmrs_symbols": [0], "time_density": 2},
+    {"prbs": 3, "groups": 2, "per_group": 4, "modulation": "qpsk", "length": 4, "dmrs_symbols": [2]},
+]
 SHAPES = {
     "one lane": {},
     "two lanes, padded": {"rtl.lanes": 2, "rtl.packing": "bytes", "fixed.row_step": 1, "tracker.refine": 1},
     "eight lanes": {"rtl.lanes": 8, "tracker.refine": 2},
+    "grants": {"grants": GRANTS, "rtl.lanes": 8, "vectors.symbols": 5, "tracker.refine": 1, "refine.cell_bits": 4},
 }
 BENCH = """
+`include "sizes.svh"
 module bench;
-  localparam int LANES = pnt_pkg::LANES, BITS = pnt_pkg::IN_LANE_BITS, HALF = pnt_pkg::INPUT_BITS;
-  localparam int SIZE = pnt_pkg::DFT_SIZE, BEATS = pnt_pkg::BEATS, LSB = pnt_pkg::IN_IM_LSB;
+  localparam int DATA = pnt_pkg::LANES * pnt_pkg::IN_LANE_BITS;
   logic clk_i = 0, rst_i = 1, m_axis_tready = 0;
   always #5 clk_i = !clk_i;
-  logic [2*HALF-1:0] words[0:2*SIZE-1];
+  logic [DATA+64:0] beats[0:`BEATS-1];
   int beat = 0;
   wire s_axis_tready;
-  wire [LANES*BITS-1:0] data;
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    wire [2*HALF-1:0] word = words[(beat / BEATS * SIZE + beat % BEATS * LANES + lane) % (2 * SIZE)];
-    assign data[lane*BITS+:BITS] = BITS'({LSB'($signed(word[HALF+:HALF])), LSB'($signed(word[0+:HALF]))});
-  end
+  wire [DATA+64:0] now = beats[beat % `BEATS];
   pnt_tracker u_core (
-    .clk_i, .rst_i, .m_axis_tready, .s_axis_tready, .s_axis_tdata(data), .s_axis_tvalid(beat < 2 * BEATS),
-    .s_axis_tlast(beat % BEATS == BEATS - 1), .s_axis_tuser('0), .s_axis_tkeep('1),
+    .clk_i, .rst_i, .m_axis_tready, .s_axis_tready, .s_axis_tvalid(beat < `BEATS), .s_axis_tkeep('1),
+    .s_axis_tlast(now[0]), .s_axis_tdata(now[1+:DATA]), .s_axis_tuser(now[1+DATA+:`USER]),
     .s_axil_awvalid(1'b0), .s_axil_wvalid(1'b0), .s_axil_arvalid(1'b0), .s_axil_bready(1'b0), .s_axil_rready(1'b0)
   );
   always @(posedge clk_i) {beat, m_axis_tready} <= {beat + int'(!rst_i && s_axis_tready), 1'($random)};
   initial begin
-    $readmemh("input.mem", words);
-    $dumpfile("waves");
+    $readmemh("beats.mem", beats);
+    $dumpfile("waves.dump");
     $dumpvars(0, u_core);
     #40 rst_i = 0;
-    #(10 * (pnt_pkg::LATENCY + 6 * BEATS + 20)) $finish;
+    #(10 * (pnt_pkg::LATENCY + 3 * `BEATS + 100)) $finish;
   end
   FAULT
 endmodule
@@ -49,16 +54,28 @@ endmodule
 @pytest.fixture(scope="module", params=SHAPES)
 def kit(request, tmp_path_factory):
     config = Config().replace({"link.dft_size": 60, "vectors.symbols": 2} | SHAPES[request.param])
-    write_kit(config, folder := tmp_path_factory.mktemp("kit"))
+    folder = tmp_path_factory.mktemp("set")
+    write_set(folder, config, "top", build_rom(config), generate(config, "top"), bare=True)
+    stored, core, beats = open_set(folder), Core.of(config), []
+    chunk, lane = next(stored.chunks()), core.lane("input")
+    words = iter(lane.pack(*chunk.taps["input"].reshape(2, -1).astype("i8")).tolist())
+    for user, size in zip(chunk.tuser.tolist(), stored.layout("input").lengths.tolist(), strict=True):
+        for left in range(size, 0, -core.lanes):
+            data = sum(next(words) << k * lane.bits for k in range(min(left, core.lanes)))
+            beats.append((user << core.lanes * lane.bits | data) << 1 | (left <= core.lanes))
+    (folder / "beats.mem").write_text("".join(f"{beat:x}\n" for beat in beats))
+    (folder / "sizes.svh").write_text(f"`define BEATS {len(beats)}\n`define USER {core.user_bits}\n")
     return folder
 
 
 def waves(need, kit, stuck=None, *options):
     """`stuck` is a signal of the datapath that is held at zero."""
     (kit / "bench.sv").write_text(BENCH.replace("FAULT", f"initial force u_core.u_datapath.{stuck} = 0;" * bool(stuck)))
-    subprocess.run([need("iverilog"), "-g2012", "-s", "bench", "-f", "files.f", "bench.sv"], cwd=kit, check=True)
+    subprocess.run(
+        [need("iverilog"), "-g2012", "-s", "bench", "pnt_pkg.sv", *hdl_sources(), "bench.sv"], cwd=kit, check=True
+    )
     subprocess.run([need("vvp"), "a.out", *options], cwd=kit, check=True, capture_output=True)
-    return next(kit.glob("waves*"))
+    return kit / "waves.dump"
 
 
 def test_a_right_core_has_every_tap_right(need, kit):
@@ -75,6 +92,7 @@ def test_a_right_core_has_every_tap_right(need, kit):
         ("two lanes, padded", "estimate", "estimate", "z_filter"),
         ("two lanes, padded", "u_refine.g_pass[1].g_refine.correction", "correction_1", "refine"),
         ("eight lanes", "g_lane[5].rotated", "rotated", "cordic_rotate"),
+        ("grants", "g_knots.knot", "knot", "phase_hold"),
     ],
     indirect=["kit"],
 )

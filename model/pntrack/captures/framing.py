@@ -70,6 +70,8 @@ class Framing:
             raise InputError(
                 f"--skip and --trim leave less than a symbol of the {samples} samples of {name}; lower them"
             )
+        if grants and not cut:
+            return self.config.schedule.count_symbols(str(name), left, self.first_symbol)
         symbols = self.whole(left)
         if rest := left - self.start(symbols):
             cure = "cut it to whole symbols"

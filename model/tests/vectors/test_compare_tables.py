@@ -8,17 +8,21 @@ from collections import Counter
 import pytest
 
 from pntrack.config import Config
+from pntrack.engines import build_rom
 from pntrack.errors import InputError
 from pntrack.vectors.compare.check import compare
+from pntrack.vectors.stimulus.generate import generate
 from pntrack.vectors.stored import open_set
-from pntrack_rtl.kit.write import write_kit
+from pntrack.vectors.writer import write_set
 
 ILA = "Sample in Buffer,Sample in Window,TRIGGER,"
 
 
 def kit(folder, bare=True, **changes):
     base = {"link.dft_size": 60, "fixed.input_bits": 12, "fixed.output_bits": 12, "vectors.symbols": 2}
-    write_kit(Config().replace(base | {k.replace("__", "."): v for k, v in changes.items()}), folder, bare=bare)
+    config = Config().replace(base | {k.replace("__", "."): v for k, v in changes.items()})
+    folder.mkdir(exist_ok=True)
+    write_set(folder, config, "top", build_rom(config), generate(config, "top"), bare=bare)
     return open_set(folder)
 
 
@@ -235,6 +239,21 @@ def test_a_window_of_beats_with_empty_lanes(tmp_path, check, beat):
     beats = ["".join(f"{word:06x}" for word in reversed(lanes[k : k + 8])) for k in range(0, 128, 8)]
     result = check(beats[beat : beat + 6], wide, window=True)
     assert result.passed and result.window.first_word == 8 * beat - 4 * (beat > 7)
+
+
+def test_beats_of_grants(tmp_path, check):
+    grants = [{"prbs": prbs, "groups": 2, "per_group": 2, "length": 4, "dmrs_symbols": [0]} for prbs in (3, 2)]
+    mixed = kit(tmp_path / "mixed", grants=grants, rtl__lanes=8, vectors__symbols=6)
+    words, beats = iter(words_of(mixed)), []
+    for size in (36, 36, 36, 24, 24, 24):
+        beats += [[f"{next(words):06x}" for _ in range(min(left, 8))] for left in range(size, 0, -8)]
+    lines = ["".join(beat[::-1]).rjust(48, "7") for beat in beats]
+    assert check(lines, mixed).passed
+    found = check(lines[14:20], mixed, window=True)
+    assert found.passed and (found.window.symbol, found.window.sample, found.window.words) == (2, 32, 44)
+    lines[19] = lines[19][:-6] + "000001"
+    first = check(lines, mixed).first_mismatch
+    assert (first.symbol, first.sample) == (4, 8)
 
 
 def test_the_signoffs_dump_is_examined(tmp_path, check):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pntrack.io.signals.integers import Bits
 from pntrack.vectors.compare.dump import Dumped
+from pntrack.vectors.compare.frames import Frames
 from pntrack.vectors.compare.probes import Bus, Probe, width
 from pntrack.vectors.compare.waveform import Value
 
@@ -53,18 +54,18 @@ class Beats:
     def count(self) -> int:
         return len(self.last.values)
 
-    def words(self, length: int, beat: int) -> tuple[Dumped, int]:
-        """From beat `beat` on, in symbols of `length` lanes. Also how many beats have a wrong tlast or tkeep."""
+    def words(self, frames: Frames, beat: int) -> tuple[Dumped, int]:
+        """From beat `beat` on. Also how many beats have a wrong tlast or tkeep."""
         probe, lanes = self.probe, self.probe.packing.lanes
-        places = probe.packing.places(length, beat, self.count).reshape(-1, lanes)
+        left = frames.at(beat, self.count)[2]
         wrong = np.zeros(self.count, bool)
         if probe.last:
-            wrong |= (self.last.values != (places[:, -1] >= length - 1)) | (self.last.unknown != 0)
+            wrong |= (self.last.values != (left <= lanes)) | (self.last.unknown != 0)
         if probe.keep:
-            kept = (places < length).sum(axis=1).astype(object) * (width(probe.keep) // lanes)
+            kept = np.minimum(left, lanes).astype(object) * (width(probe.keep) // lanes)
             wrong |= (self.keep.values != (1 << kept) - 1) | (self.keep.unknown != 0)
-        used = places < length if probe.places is None else np.isin(places, probe.places)
-        return self.lanes._replace(misfit=self.lanes.misfit | wrong.repeat(lanes)).at(used.ravel()), int(wrong.sum())
+        used = frames.used(beat, self.count)
+        return self.lanes._replace(misfit=self.lanes.misfit | wrong.repeat(lanes)).at(used), int(wrong.sum())
 
 
 @dataclass

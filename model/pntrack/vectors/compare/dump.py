@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from pntrack.fixed.plan.datapath import Tap
 from pntrack.io.signals.integers import WORDING, Bits, Integers, Notation, signed
 from pntrack.io.signals.stream import Stream
 from pntrack.io.text import excerpt
+from pntrack.nr.packets import Ragged
+from pntrack.vectors.compare.frames import Frames
 
 _MISFIT_SHARE = 0.3
 """With more words than this outside the format, a way to read the dump is taken to be wrong."""
@@ -81,10 +84,6 @@ class Packing:
         lanes.append(np.minimum(wide >> (self.lanes - 1) * self.lane_bits, limit))
         return np.stack(lanes, axis=1).ravel().astype(object if self.lane_bits > 61 else np.int64)
 
-    def places(self, length: int, start: int, beats: int) -> NDArray[np.intp]:
-        """Each lane's place in its symbol, from beat `start` on. From `length` up, a lane holds nothing."""
-        return (start * self.lanes + np.arange(beats * self.lanes)) % (-(-length // self.lanes) * self.lanes)
-
 
 @dataclass(frozen=True)
 class Reading:
@@ -92,6 +91,7 @@ class Reading:
 
     stream: Stream
     tap: Tap
+    layout: Ragged
     notations: tuple[Notation, ...]
     """Of each column."""
     packing: Packing
@@ -107,7 +107,7 @@ class Reading:
 
     def words(self, start: int = 0) -> Iterator[Dumped]:
         """Streams the dump, whose first word is the set's word `start`. Raises InputError at a wrong number."""
-        beat, left = start % self.tap.length // self.packing.lanes, list[str]()
+        beat, left = self.frames.beat_of(start), list[str]()
         for lines, columns in self.stream.rows():
             cells = [[*left, *column] for column in columns]
             left = [cells[0].pop()] if self._in_turn and len(cells[0]) % 2 else []
@@ -123,6 +123,10 @@ class Reading:
             beat += len(cells[0])
         if left:
             yield Dumped.blank(2, 1)
+
+    @cached_property
+    def frames(self) -> Frames:
+        return Frames(self.layout, self.packing.lanes)
 
     @property
     def _in_turn(self) -> bool:
@@ -146,17 +150,17 @@ class Reading:
         if self._in_turn:
             found = [found[0].at(slice(k, found[0].size // 2 * 2, 2)) for k in (0, 1)]
         words = found[0].beside(found[1]) if found[1:] else found[0]
-        return words.at(packing.places(self.tap.length, beat, words.size // packing.lanes) < self.tap.length)
+        return words.at(self.frames.used(beat, words.size // packing.lanes)) if packing.lanes > 1 else words
 
 
-def readings(stream: Stream, name: str, tap: Tap, lanes: int, radix: str | None) -> list[Reading]:
+def readings(stream: Stream, name: str, tap: Tap, layout: Ragged, lanes: int, radix: str | None) -> list[Reading]:
     """The ways to read the dump that fit its first rows best; at least one. `lanes` words may share a number."""
     lines, columns = next(stream.rows(), ([], [[]] * max(1, len(stream.data))))
     declared = [radix or column.radix for column in stream.data] or [radix]
     found, refusals = [], []
     options = dict.fromkeys(tuple(own or each for own in declared) for each in ("hex", "bin", "dec", "unsigned"))
     for radices in options:
-        plain = Reading(stream, tap, tuple(map(Notation.of, radices, columns)), Packing(tap.format.bits))
+        plain = Reading(stream, tap, layout, tuple(map(Notation.of, radices, columns)), Packing(tap.format.bits))
         try:
             for packing in _packings(plain, columns[0], lanes):
                 words = replace(plain, packing=packing).convert(columns)

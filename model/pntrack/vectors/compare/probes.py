@@ -1,13 +1,18 @@
 """Where each tap's words are in a waveform: on the stream ports, or inside our core."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pntrack.errors import InputError, suggest
+from pntrack.fixed.plan.datapath import Plan
 from pntrack.hardware.core import Core
 from pntrack.hardware.lane import Lane
 from pntrack.io.signals import names
 from pntrack.vectors.compare.dump import Packing
+from pntrack.vectors.compare.frames import Frames
 from pntrack.vectors.compare.waveform import Signal, Waveform, key
 from pntrack.vectors.stored import VectorSet
 
@@ -29,8 +34,8 @@ class Probe:
     delay: int = 0
     im: Bus = ()
     """Q, if it has a signal of its own."""
-    places: Sequence[int] | None = None
-    """Which of a symbol's samples have a word, if not all. The signal has a lane for each sample."""
+    framed_as: str | None = None
+    """The tap for whose every word the signal has a lane, if that is not its own."""
     held: int = 1
     """Each beat stays for so many cycles."""
     last: Bus = ()
@@ -110,8 +115,36 @@ def port_probe(stored: VectorSet, scope: Scope, side: str, name: str) -> Probe:
         )
     if packing.lane_bits < (2 * packing.im_lsb or packing.bits):
         raise InputError(f"{side}_axis_tdata has {bits} bits, too few for the tap {name}; check the set and --port")
-    user = scope.ports["s_axis_tuser"] if side == "s" and stored.config.tracker.bank_count > 1 else ()
+    user = (
+        scope.ports["s_axis_tuser"]
+        if side == "s" and (stored.config.tracker.bank_count > 1 or stored.config.grants)
+        else ()
+    )
     return Probe(data, packing, valid + ready, last=last, keep=keep if side == "m" else (), user=user)
+
+
+def frames_of(stored: VectorSet, name: str, probe: Probe) -> Frames:
+    """The core works out a pilot and a group in every lane, and with grants rows for packets without PT-RS too."""
+    layout, picked = stored.layout(probe.framed_as or name), None
+    if probe.framed_as == "knot":
+        picked = np.repeat(stored.layout(name).lengths > 0, layout.lengths)
+    elif probe.framed_as:
+        plan, picked = Plan.of(stored.config), np.zeros(layout.total, bool)
+        kinds = [(plan, np.arange(stored.symbols))]
+        if stored.packets:
+            kinds = [(plan.of_shape(shape), rows) for shape, rows in stored.packets.shapes()]
+        for one, rows in kinds:
+            if one.taps[name].length:
+                picked[layout.starts[rows, None] + _samples_of(one, name)] = True
+    return Frames(layout, probe.packing.lanes, picked)
+
+
+def _samples_of(plan: Plan, name: str) -> NDArray[np.intp]:
+    """The samples in whose lanes a pilot stands, or a sum is complete."""
+    if name == "power_sum" and plan.fourth:
+        return np.array(plan.fourth.ends) - 1
+    step = plan.summed_pilots if name == "group" else 1
+    return plan.pattern.positions[step - 1 :: step]
 
 
 def inner_probes(stored: VectorSet, scope: Scope, lanes: int) -> dict[str, Probe]:
@@ -135,28 +168,23 @@ def inner_probes(stored: VectorSet, scope: Scope, lanes: int) -> dict[str, Probe
 
 def _wiring(core: Core) -> Iterator[tuple[str, str, int, list[list[str]], Probe]]:
     """Each tap with its valid, the cycles by which it follows that, and its signals, lowest first."""
-    cycles, plan = core.latencies, core.plan
+    cycles, plan, count = core.latencies, core.plan, core.rows_per_beat
     samples = Probe((), Packing(0, lanes=core.lanes), ())
-    rows = Probe((), Packing(0, lanes=core.rows_per_beat), (), held=core.beats_per_row)
-    sums = [
-        f"u_z_filter.g_row[{row}].g_part[{part}].u_row.accumulator"
-        for row in range(core.rows_per_beat)
-        for part in (0, 1)
-    ]
-    yield (
-        "pilot",
-        "pilot_valid",
-        0,
-        [["pilot_re"], ["pilot_im"]],
-        replace(samples, places=plan.pattern.positions.tolist()),
-    )
-    yield "group", "pilot_valid", cycles["group_sum"], [["group"]], replace(samples, places=core.group_ends.tolist())
-    yield "accumulator", "read_valid_i", cycles["z_filter"] - _SATURATE_CYCLES, [sums], rows
-    yield "estimate", "read_valid_i", cycles["z_filter"], [["estimate"]], rows
-    yield "angle", "angle_valid", 0, [["angle"]], rows
-    yield "phase", "angle_valid", cycles["phase_interp"], [["phase"]], samples
+    pilots, knots = replace(samples, framed_as="input"), Probe((), Packing(0, lanes=count), ())
+    rows = replace(knots, framed_as="knot") if plan.grants else replace(knots, held=core.beats_per_row)
+    asked = "row_valid_i" if plan.grants else "read_valid_i"
+    sums = [f"u_z_filter.g_row[{row}].g_part[{part}].u_row.accumulator" for row in range(count) for part in (0, 1)]
     rotated = [f"g_lane[{lane}].rotated" for lane in range(core.lanes)]
-    yield "rotated", "angle_valid", cycles["phase_interp"] + cycles["cordic_rotate"], [rotated], samples
+    yield "pilot", "pilot_valid", 0, [["pilot_re"], ["pilot_im"]], pilots
+    yield "group", "pilot_valid", cycles["group_sum"], [["group"]], pilots
+    yield "accumulator", asked, cycles["z_filter"] - _SATURATE_CYCLES, [sums], rows
+    yield "estimate", asked, cycles["z_filter"], [["estimate"]], rows
+    yield "angle", "angle_valid", 0, [["angle"]], rows
+    yield "power_sum", "pilot_valid", cycles["group_sum"], [["group"]], pilots
+    yield "power_angle", "angle_valid", 0, [["angle"]], rows
+    yield "knot", "g_knots.knot_valid", 0, [["g_knots.knot"]], knots
+    yield "phase", "read_valid_i", core.phase_latency, [["phase"]], samples
+    yield "rotated", "read_valid_i", core.phase_latency + cycles["cordic_rotate"], [rotated], samples
     for n, name in enumerate(plan.refine.sample_taps[:-1]):
         here, inside = f"u_refine.g_pass[{n}]", f"u_refine.g_pass[{n + 1}].g_refine"
         window = core.pass_latencies["refine_window"]

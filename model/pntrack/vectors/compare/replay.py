@@ -1,7 +1,7 @@
 """One run of a waveform, from reset, held against one set: every tap that was probed."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pntrack.vectors.compare.beats import Beats
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped
+from pntrack.vectors.compare.frames import Frames, symbol_at
 from pntrack.vectors.compare.result import Comparison, Mismatch
 from pntrack.vectors.compare.tally import Tally
 from pntrack.vectors.stored import VectorSet
@@ -20,8 +21,8 @@ from pntrack.vectors.stored import VectorSet
 class Replay:
     """From the first symbol whose input is not the set's, nothing is judged."""
 
-    def __init__(self, stored: VectorSet, name: str, taps: Sequence[str]) -> None:
-        self.stored, self._tallies = stored, {tap: Tally(stored, tap) for tap in taps}
+    def __init__(self, stored: VectorSet, name: str, frames: Mapping[str, Frames]) -> None:
+        self.stored, self.frames, self._tallies = stored, frames, {tap: Tally(stored, tap) for tap in frames}
         self.main = self._tallies[name]
         self._input = self._tallies.get("input") if name != "input" else None
         self._beats = Counter[str]()
@@ -35,12 +36,11 @@ class Replay:
         """The input comes first."""
         for name, beats in heard.items():
             tally = self._tallies[name]
-            length = tally.tap.length if beats.probe.places is None else self.stored.config.link.dft_size
-            words, framing = beats.words(length, self._beats[name])
+            words, framing = beats.words(self.frames[name], self._beats[name])
             if tally is self._input:
-                self._feed(tally, self._with_banks(beats, words))
+                self._feed(tally, self._with_tuser(beats, words))
             else:
-                room = None if self._symbols is None else max(0, self._symbols * tally.tap.length - tally.dumped)
+                room = None if self._symbols is None else max(0, int(tally.layout.starts[self._symbols]) - tally.dumped)
                 tally.add(words.cut(0, room))
                 if tally is self.main and room is not None and words.size > room:
                     self._beyond = self._beyond or Tally(self.stored, name, tally.dumped)
@@ -56,20 +56,18 @@ class Replay:
             if tally.first or tally.dumped > tally.total:
                 self._symbols = tally.first.symbol if tally.first else self.stored.symbols
 
-    def _with_banks(self, beats: Beats, words: Dumped) -> Dumped:
-        """A symbol with another bank in the tuser of its first beat is other input."""
+    def _with_tuser(self, beats: Beats, words: Dumped) -> Dumped:
+        """A symbol with another tuser on its first beat is other input."""
         if not beats.probe.user or self._symbols is not None:
             return words
-        length, lanes = self.stored.config.link.dft_size, beats.probe.packing.lanes
-        symbols, beat = np.divmod(self._beats["input"] + np.arange(beats.count), -(-length // lanes))
-        wrong = (beats.user.values != self._banks.take(symbols, mode="clip")) | (beats.user.unknown != 0)
-        misfit = words.misfit.copy()
-        misfit[symbols[wrong & (beat == 0)] * length - self.fed_words] = True
-        return words._replace(misfit=misfit)
+        symbols, places, left = self.frames["input"].at(self._beats["input"], beats.count)
+        wrong = (beats.user.values != self._tuser[symbols]) | (beats.user.unknown != 0)
+        marked = np.repeat(wrong & (places == 0), np.minimum(left, beats.probe.packing.lanes))
+        return words._replace(misfit=words.misfit | marked)
 
     @cached_property
-    def _banks(self) -> NDArray[np.integer]:
-        return np.concatenate([chunk.banks for chunk in self.stored.chunks(["group"])])
+    def _tuser(self) -> NDArray[np.integer]:
+        return np.concatenate([chunk.tuser for chunk in self.stored.chunks(["angle"])])
 
     def closed(self) -> Self:
         """Lets go of the set's files and words, so that many runs cost little."""
@@ -81,8 +79,8 @@ class Replay:
     def likeness(self) -> tuple[int, int]:
         """How far the input was this set's, and how many of the words were."""
         fed = self._input
-        same = 0 if not fed else fed.first.symbol * fed.tap.length + fed.first.sample if fed.first else fed.dumped
-        return same // self.main.tap.length, min(self.main.dumped, self.main.total) - self.main.wrong
+        same = 0 if not fed else fed.first.symbol if fed.first else symbol_at(fed.layout, fed.dumped)[0]
+        return same, min(self.main.dumped, self.main.total) - self.main.wrong
 
     @property
     def judged(self) -> int:
@@ -102,15 +100,12 @@ class Replay:
 
     def result(self, reading: str, blind: bool, hung: bool) -> Comparison:
         """Words that were still to come are missing only if the core `hung`. `blind` says that no input was seen."""
-        length = self.main.tap.length
         if self.judged > self.main.dumped:
             return replace(self.main.result(reading), dumped=self.judged)
-        begun = self.stored.symbols if blind else -(-self.fed_words // self.stored.config.link.dft_size)
-        whole = 0 if blind else self.fed_words // self.stored.config.link.dft_size
-        most, least = (
-            min(count, self.stored.symbols if self._symbols is None else self._symbols) for count in (begun, whole)
-        )
-        return self.main.result(reading, min(max(self.main.dumped, least * length * hung), most * length))
+        fed = self.stored.symbols if self._symbols is None else self._symbols
+        whole, rest = symbol_at(self._input.layout, self.fed_words) if self._input and not blind else (0, 0)
+        least, most = (int(self.main.layout.starts[min(n, fed)]) for n in (whole, fed if blind else whole + (rest > 0)))
+        return self.main.result(reading, min(max(self.main.dumped, least * hung), most))
 
     def unfinished(self, reading: str, stored: VectorSet) -> Comparison:
         """The failure of a waveform in which no run gives all of `stored`, and this one comes nearest."""

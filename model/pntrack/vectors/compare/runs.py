@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,7 +15,8 @@ from pntrack.progress import Progress
 from pntrack.vectors.compare.beats import Beats, Columns, Listener, levels
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped
-from pntrack.vectors.compare.probes import Probe, Scope, inner_probes, port_probe
+from pntrack.vectors.compare.frames import Frames
+from pntrack.vectors.compare.probes import Probe, Scope, frames_of, inner_probes, port_probe
 from pntrack.vectors.compare.replay import Replay
 from pntrack.vectors.compare.result import Comparison
 from pntrack.vectors.compare.waveform import Cycles, Waveform
@@ -22,6 +24,7 @@ from pntrack.vectors.compare.window import compare_window, with_window_hint
 from pntrack.vectors.stored import TOP, VectorSet
 
 MAX_WINDOW_BEATS = 1 << 18
+_POWER_BLOCKS = {"power_sum": "fourth_power", "power_angle": "z_filter or cordic_arg"}
 _WRITE = ("s_axil_wvalid", "s_axil_wready")
 
 
@@ -44,12 +47,11 @@ class _Run:
     def replay(self) -> Replay:
         return max(self.replays, key=lambda replay: replay.likeness)
 
-    def words(self, start: int) -> Iterator[Dumped]:
+    def words(self, frames: Frames, start: int) -> Iterator[Dumped]:
         """As a window."""
-        length = self.replay.main.tap.length
-        beat = start % length // self.heard[0].probe.packing.lanes if self.heard else 0
+        beat = frames.beat_of(start)
         for beats in self.heard:
-            yield beats.words(length, beat)[0]
+            yield beats.words(frames, beat)[0]
             beat += beats.count
 
 
@@ -57,6 +59,7 @@ class _Runs:
     def __init__(self, stored: VectorSet, name: str, scope: Scope, probes: dict[str, Probe]) -> None:
         self.stored, self.name, self.scope, self.probes = stored, name, scope, probes
         self.sets = [stored, *filter(None, [stored.signoff])]
+        self.frames = [{tap: frames_of(each, tap, probe) for tap, probe in probes.items()} for each in self.sets]
         self.writes = scope.bus(*_WRITE) if scope.signals.keys() >= set(_WRITE) else ()
         buses = [bus for p in probes.values() for bus in (p.data, p.im, p.gates, p.last, p.keep, p.user)]
         buses += [scope.ports["rst_i"], scope.ports["rst_ni"], self.writes]
@@ -84,7 +87,7 @@ class _Runs:
         listeners = {name: Listener(probe, beats) for name, probe in self.probes.items()}
         # A reloaded ROM outlasts a reset.
         written = bool(self.runs) and self.runs[-1].written and self.stored.config.rtl.reloadable
-        replays = [Replay(each, self.name, list(self.probes)) for each in self.sets]
+        replays = [Replay(each, self.name, frames) for each, frames in zip(self.sets, self.frames, strict=True)]
         self.runs.append(_Run(len(self.runs) + 1, listeners, replays, written))
 
     def _follow(self, run: _Run, columns: Columns) -> None:
@@ -128,9 +131,9 @@ def compare_waveform(
     if not window:
         result = _verdict(runs, reading)
         if len(giving) == 1 and giving[0].heard and not result.passed:
-            result = with_window_hint(stored, result, giving[0].words, lanes)
+            result = with_window_hint(stored, result, partial(giving[0].words, runs.frames[0][name]), lanes)
     elif len(giving) == 1 and giving[0].heard:
-        result = compare_window(stored, name, giving[0].words, reading, lanes)
+        result = compare_window(stored, name, partial(giving[0].words, runs.frames[0][name]), reading, lanes)
     else:
         raise InputError(f"--window takes one stretch of 16 to {MAX_WINDOW_BEATS:,} beats, with no reset among them")
     absent = [port for port in ("m_axis_tready", "m_axis_tlast") if not found.ports[port]]
@@ -196,7 +199,8 @@ def _blamed(run: _Run, result: Comparison, runs: int) -> Comparison:
         causes.insert(0, Cause("framing", f"tlast or tkeep is wrong in {replay.framing} beats: a packet is a symbol."))
     elif replay.has_inner and (first := first or result.first_mismatch) and first.tap != "input":
         blocks = blocks_of(Plan.of(replay.stored.config))
-        block = next((name for name, each in blocks.items() if first.tap in each.outputs), "refine")
+        block = next((name for name, each in blocks.items() if first.tap in each.outputs), None)
+        block = block or _POWER_BLOCKS.get(first.tap, "refine")
         cause = Cause("first-tap", f"the first tap that differs is {first.tap}: look at {block}.", block)
         causes = [cause, *(each for each in causes if each.block in (None, block))]
         result = replace(result, first_mismatch=first)

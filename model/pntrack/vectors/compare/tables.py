@@ -58,7 +58,9 @@ def compare_tables(
         raise InputError(f"the tap {name} has no Q; give one file")
     each = replace(tap, is_complex=False) if paths[1:] else tap
     streams = [_stream(stored, name, each, path, choice) for path in paths]
-    found = [readings(stream, name, each, stored.config.rtl.lanes, choice.radix) for stream in streams]
+    found = [
+        readings(stream, name, each, stored.layout(name), stored.config.rtl.lanes, choice.radix) for stream in streams
+    ]
     ways = [_Files((re, *others)) for re in found[0] for others in _partners(re, found[1:])]
     outcomes, errors = [], []
     for way in ways:
@@ -82,7 +84,7 @@ def compare_tables(
 
 
 def _stream(stored: VectorSet, name: str, tap: Tap, path: Path, choice: Choice) -> Stream:
-    check_file(path, MAX_SPARE_BYTES + MAX_BYTES_A_WORD * stored.symbols * tap.length)
+    check_file(path, MAX_SPARE_BYTES + MAX_BYTES_A_WORD * stored.layout(name).total)
     table = Table.of(path)
     if not choice.columns and name != stored.manifest.outputs[-1]:
         # --tap names a signal, and so its column.
@@ -135,7 +137,7 @@ def _part_alone(stored: VectorSet, name: str, stream: Stream, choice: Choice) ->
     """A failure that says so, if the dump is I alone or Q alone."""
     tap, expected = stored.taps[name], next(stored.chunks([name])).taps[name].reshape(2, -1)
     with suppress(InputError):
-        for reading in readings(stream, name, replace(tap, is_complex=False), 1, choice.radix):
+        for reading in readings(stream, name, replace(tap, is_complex=False), stored.layout(name), 1, choice.radix):
             if len(stream.data or stream.table.columns) > 1 or not (pieces := list(reading.words())):
                 break
             words = Dumped.join(pieces)
@@ -147,7 +149,7 @@ def _part_alone(stored: VectorSet, name: str, stream: Stream, choice: Choice) ->
                     f"the dump is {here} alone, or {other} is stuck at zero. If {other} has its own file, give both: "
                     "pntrack compare SET I_FILE Q_FILE."
                 )
-                total = stored.symbols * tap.length
+                total = stored.layout(name).total
                 wrong = min(total, words.size)
                 return Comparison(name, str(reading), total, words.size, wrong, 0, 0, None, (Cause("alone", text),))
     return None

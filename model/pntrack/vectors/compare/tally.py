@@ -9,6 +9,7 @@ import numpy as np
 
 from pntrack.vectors.compare.causes import Cause, Window, errors_lsb, find_causes
 from pntrack.vectors.compare.dump import Dumped
+from pntrack.vectors.compare.frames import symbol_at
 from pntrack.vectors.compare.result import Comparison, Mismatch
 from pntrack.vectors.stored import VectorSet
 
@@ -21,7 +22,8 @@ class Tally:
 
     def __init__(self, stored: VectorSet, name: str, start: int = 0) -> None:
         self.stored, self.name, self.tap, self.start = stored, name, stored.taps[name], start
-        self.total = stored.symbols * self.tap.length
+        self.layout = stored.layout(name)
+        self.total = self.layout.total
         self.dumped = self.wrong = self.unknown = self.misfits = self.largest = 0
         self.first: Mismatch | None = None
         self._chunks = stored.chunks([name])
@@ -61,7 +63,7 @@ class Tally:
         if bad.any():
             errors, k = errors_lsb(self.tap, expected, got.parts), int(bad.argmax())
             values = (None, None) if got.unknown[k] else (got.parts[:, k].tolist(), errors[:, k].tolist())
-            symbol, sample = divmod(place + k, self.tap.length)
+            symbol, sample = symbol_at(self.layout, place + k)
             self.first = self.first or Mismatch(self.name, symbol, sample, expected[:, k].tolist(), *values)
             self.wrong += int(bad.sum())
             self.unknown += int(got.unknown.sum())
@@ -102,7 +104,7 @@ class Tally:
 def _length_cause(stored: VectorSet, result: Comparison) -> Cause:
     if not result.dumped:
         return Cause("empty", "the dump holds no words: the core gave nothing, or the bench never closed the file.")
-    others = [name for name, tap in stored.taps.items() if tap.length * stored.symbols == result.dumped]
+    others = [name for name in stored.taps if stored.layout(name).total == result.dumped]
     if others and 2 * result.wrong > min(result.dumped, result.samples):
         return Cause("tap", f"the dump has the length of {' or '.join(others)}; name its tap with --tap.")
     if result.dumped < result.samples:

@@ -10,6 +10,7 @@ import numpy as np
 from pntrack.errors import InputError
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped
+from pntrack.vectors.compare.frames import rows_at, symbol_at
 from pntrack.vectors.compare.result import Comparison, Span
 from pntrack.vectors.compare.tally import Tally
 from pntrack.vectors.stored import VectorSet
@@ -33,7 +34,7 @@ def compare_window(stored: VectorSet, name: str, words: Words, reading: str, lan
     if head.size < FEWEST_WORDS:
         raise InputError(f"--window: {head.size} words are too few to mean anything; capture {FEWEST_WORDS} or more")
     # Empty lanes shift the words behind them, so then only the window's first beats can say where it starts.
-    shifted = stored.taps[name].length % lanes
+    shifted = (stored.layout(name).lengths % lanes).any()
     places = _places(stored, name, head.cut(0, 4 * lanes) if shifted else head, lanes)
     tallies = [Tally(stored, name, start).add_all(words(start)) for start in places[:_MOST_PLACES] or [0]]
     results = [tally.result(reading, min(tally.dumped, tally.total - tally.start)) for tally in tallies]
@@ -49,7 +50,7 @@ def compare_window(stored: VectorSet, name: str, words: Words, reading: str, lan
         raise InputError(
             f"--window: {different} different words are too few to mean anything; capture a longer stretch"
         )
-    symbol, sample = divmod(tally.start, tally.tap.length)
+    symbol, sample = symbol_at(tally.layout, tally.start)
     return replace(tally.explained(result), window=Span(tally.start, symbol, sample, result.samples, tally.total))
 
 
@@ -67,20 +68,21 @@ def with_window_hint(stored: VectorSet, failed: Comparison, words: Words, lanes:
 
 def _places(stored: VectorSet, name: str, head: Dumped, lanes: int) -> list[int]:
     """Where the window may start, the likeliest first: each of some short runs of its words votes."""
-    length, end = stored.taps[name].length, head.size - _ANCHOR_WORDS
+    layout, end = stored.layout(name), head.size - _ANCHOR_WORDS
+    empties = {0, *np.unique(-layout.lengths % lanes).tolist()}
     anchors = sorted({*np.linspace(0, end, _ANCHORS).astype(int).tolist(), min(lanes, end)})
     votes, earlier = Counter[int](), np.empty((len(head.parts), 0), np.int64)
     for chunk in stored.chunks([name]):
         expected = np.hstack([earlier, chunk.taps[name].reshape(len(head.parts), -1)])
-        first = chunk.first_symbol * length - earlier.shape[1]
+        first = layout.starts[chunk.first_symbol] - earlier.shape[1]
         for anchor in anchors:
             hits = np.flatnonzero(expected[0, : 1 - _ANCHOR_WORDS] == head.parts[0, anchor])
             for k in range(_ANCHOR_WORDS):
                 hits = hits[(expected[:, hits + k] == head.parts[:, anchor + k, None]).all(axis=0)]
             # If the window starts with a symbol's last beat, that beat's empty lanes were read as words.
-            for empty in {0, -length % lanes * (anchor == lanes)}:
+            for empty in empties if anchor == lanes else [0]:
                 starts = first + hits - anchor + empty
-                votes.update(starts[starts % length % lanes == 0].tolist())
+                votes.update(starts[(starts >= 0) & (rows_at(layout, starts)[1] % lanes == 0)].tolist())
         earlier = expected[:, 1 - _ANCHOR_WORDS :]
-    enough = 1 if length % lanes else max(votes.values(), default=0)
-    return [start for start, count in votes.most_common() if count >= enough and start >= 0]
+    enough = 1 if len(empties) > 1 else max(votes.values(), default=0)
+    return [start for start, count in votes.most_common() if count >= enough]
