@@ -49,6 +49,7 @@ hardware: .venv/all ## the tables of resources and routed clock rates in docs/st
 studies: .venv/all ## the other measurements of the manual, into OUT
 	for study in filters refine optimiser track_scaling; do \
 	  $(BIN)/python model/studies/$$study.py --out "$(OUT)/$$study" || exit; done
+	$(BIN)/python model/studies/grants.py
 
 benches: .venv/base ## the cocotb benches on random configurations
 	$(CAMPAIGN).benches

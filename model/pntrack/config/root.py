@@ -149,6 +149,8 @@ class Config(Section):
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A validated copy with dotted keys changed: `config.replace({"link.snr_db": 25, "grants.0.prbs": 80})`."""
+        if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
+            raise InputError(f'changes = {changes!r:.60}; give a mapping of dotted keys, as in {{"link.snr_db": 25}}')
         data, link = self.to_dict(), self.link
         rescheduled = any(key == "rtl.max_prbs" or key.partition(".")[0] == "grants" for key in changes)
         # An IFFT and a prefix that only followed from other keys follow them again; but grants never shrink the IFFT.

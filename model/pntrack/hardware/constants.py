@@ -146,7 +146,7 @@ def _grants(core: Core) -> Constants:
         "SIZE_COUNT": len(sizes),
         "SIZES": _by_index(16, sizes),
         "SIZE_WRAPS": _by_index(16, plan.wraps if plan else [core.plan.refine.wrap or size]),
-        "SIZE_STEPS": _by_index(32, map(plan.step, sizes) if plan else [0]),
+        "SIZE_STEPS": _by_index(32, plan.steps if plan else [0]),
         "SIZE_CLASSES": _by_index(2, map(size_class, plan.prb_counts) if plan else [0]),
         "SEGMENTS": SEGMENTS,
         "KNOT_LEAD": plan.knots.lead if plan else 0,

@@ -1,4 +1,4 @@
-"""Latency, resources and routed clock rate of the preset line-rate, and the size of each CORDIC."""
+"""Latency, resources and routed clock rate of line-rate and of a core for grants, and the size of each CORDIC."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,6 +11,7 @@ SIXTEEN = ("input_bits", "output_bits", "estimate_bits", "angle_bits", "arg_iter
 
 def main() -> None:
     cores = [load_config("line-rate", [f"rtl.lanes={n}", f"tracker.refine={k}"]) for n, k in LANES_AND_PASSES]
+    cores.append(load_config("nr-mixed", ["tracker.refine=0", "rtl.max_prbs=270"]))
     wide = load_config("line-rate", [f"fixed.{key}=16" for key in SIXTEEN])
     with ThreadPoolExecutor(2) as pool:
         # The largest take the longest, so they start first.

@@ -14,19 +14,18 @@ def knot_interp(plan: Plan, knot: Words) -> Words:
 
 def fine_line(plan: Plan, knot: Words) -> Words:
     """The line at every sample, exact: it has `fraction_bits` more low bits than a knot."""
-    assert plan.grants
-    segment, fraction = knot_places(plan.grants, plan.pattern.dft_size)
+    segment, fraction = knot_places(plan.grant_plan, plan.pattern.dft_size)
     base = knot.astype(np.int64)[:, :-1]
     slope = wrapped(knot[:, 1:] - base, plan.phase_cut.bits)
-    return (base[:, segment] << plan.grants.fraction_bits) + slope[:, segment] * fraction
+    return (base[:, segment] << plan.grant_plan.fraction_bits) + slope[:, segment] * fraction
 
 
-def knot_places(plan: GrantPlan, size: int) -> tuple[Words, Words]:
+def knot_places(grant_plan: GrantPlan, size: int) -> tuple[Words, Words]:
     """The knot ahead of each sample, and how far the sample is towards the next."""
-    sample = np.arange(size)
-    position = sample * plan.step(size)
+    sample, index = np.arange(size), list(grant_plan.prb_counts).index(size // 12)
+    position = sample * grant_plan.steps[index]
     # Samples from the wrap on came from the prefix, a whole symbol earlier.
-    early = sample >= plan.wrap(size)
-    segment = (position >> POSITION_FRAC) + plan.knots.lead - np.where(early, SEGMENTS, 0)
-    fraction = (position >> (POSITION_FRAC - plan.fraction_bits)) & ((1 << plan.fraction_bits) - 1)
+    early = sample >= grant_plan.wraps[index]
+    segment = (position >> POSITION_FRAC) + grant_plan.knots.lead - np.where(early, SEGMENTS, 0)
+    fraction = (position % (1 << POSITION_FRAC)) >> (POSITION_FRAC - grant_plan.fraction_bits)
     return segment, fraction

@@ -14,11 +14,10 @@ from pntrack.fixed.plan.grants import GrantPlan
 
 def knot_interp(plan: Plan, knot: Words) -> Words:
     """`knot` to `phase`, for packets of the plan's size."""
-    assert plan.grants
-    if knot.shape[1:] != (plan.grants.knots.rows,):
-        raise ValueError(f"knots of shape {knot.shape} are not {plan.grants.knots.rows} a packet")
+    if knot.shape[1:] != (plan.grant_plan.knots.rows,):
+        raise ValueError(f"knots of shape {knot.shape} are not {plan.grant_plan.knots.rows} a packet")
     phase = np.empty((len(knot), plan.pattern.dft_size), np.int32)
-    runs, fraction = _runs(plan.grants, plan.pattern.dft_size)
+    runs, fraction = _runs(plan.grant_plan, plan.pattern.dft_size)
     word = word_type(plan.phase_cut.bits + plan.phase_cut.drop + 1, 32)
     _interpolate(np.ascontiguousarray(knot, np.int32), runs, fraction.astype(word), shifts(plan.phase_cut), phase)
     return phase

@@ -148,6 +148,13 @@ class Plan:
             raise no_grants("this job")
         return self.only_pattern
 
+    @property
+    def grant_plan(self) -> GrantPlan:
+        """`grants`, for the blocks that only a core of grants has."""
+        if self.grants is None:
+            raise InputError("this block exists only with [[grants]]")
+        return self.grants
+
     def of_shape(self, shape: Shape) -> "Plan":
         """With grants: the plan that the blocks take for packets of this shape. Its formats are the same."""
         if shape not in self._shapes:

@@ -26,6 +26,8 @@ class GrantPlan:
     angle_bits: int
     fraction_bits: int
     """Of the position, those that weigh two knots."""
+    steps: tuple[int, ...]
+    """For each of `prb_counts`: from sample to sample, in segments. Rounded up, so that none lies ahead of knot 0."""
     wraps: tuple[int, ...]
     """For each of `prb_counts`: the sample that arrives first, from the prefix."""
 
@@ -42,12 +44,9 @@ class GrantPlan:
             angle_bits=config.fixed.angle_bits,
             # The phase moves by about a hundredth of a turn in a segment, so that one step is near one LSB.
             fraction_bits=min(max(config.fixed.angle_bits - 6, 2), 8),
+            steps=tuple(-(-(SEGMENTS << POSITION_FRAC) // (SUBCARRIERS * count)) for count in counts),
             wraps=tuple(link.wrap(SUBCARRIERS * count) for count in counts),
         )
 
     def wrap(self, size: int) -> int:
         return self.wraps[self.prb_counts.index(size // SUBCARRIERS)]
-
-    def step(self, size: int) -> int:
-        """From sample to sample, in segments. It is rounded up, so that no sample lies ahead of the first knot."""
-        return -(-(SEGMENTS << POSITION_FRAC) // size)

@@ -1,18 +1,25 @@
 """A kit's datasheet. Its arithmetic is the reference's own source, with this configuration's constants filled in."""
 
 import ast
+import inspect
 import textwrap
 from dataclasses import dataclass
+from importlib import import_module
 from importlib.resources import files
 from operator import attrgetter
 from typing import Any
 
 from pntrack.config import Config
+from pntrack.config.refine import SIZE_CLASSES
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.rom import RomLayout
+from pntrack.hardware import user_word
 from pntrack.hardware.core import Core
 from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.registers import REGISTERS
+from pntrack.nr import ptrs
+from pntrack.nr.grant import MODULATIONS, PATTERNS, Allocation, least_prbs
+from pntrack.nr.packets import HELD, OWN, Shape
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS
 from pntrack.vectors.manifest import Manifest
 from pntrack.vectors.stored import TOP
@@ -30,10 +37,13 @@ _PAPER = (
     "gain",
 )
 _REFINEMENT = ("refine", "refine_error", "refine_window", "refine_rotate")
-_PARTS = {"cordic_arg": "arg", "cordic_rotate": "rotate", "gain": "gain", "weak_estimate": "weak"} | dict.fromkeys(
-    _REFINEMENT, "refine"
-)
+_PARTS = {
+    **{"cordic_arg": "arg", "cordic_rotate": "rotate", "gain": "gain", "weak_estimate": "weak"},
+    **{"phase_hold": "grants", "fourth_power": "fourth"},
+    **dict.fromkeys(_REFINEMENT, "refine"),
+}
 """The part of the whole plan that a block gets as its `plan`."""
+_POSITIONS = f"group_positions(12 * PRBS, *{dict(enumerate(PATTERNS[1:], start=1))}[PATTERN])"
 _SHARED = ("rounded", "saturated", "wrapped")
 _WIDTH = 116
 
@@ -63,15 +73,25 @@ def datasheet(config: Config, manifest: Manifest) -> str:
         max_memory_words=MAX_MEMORY_WORDS,
         shared=_functions(_source("plan", "formats"), _SHARED),
         datapath=_functions(_source("blocks", "datapath")),
+        positions=_functions(inspect.getsource(ptrs), ("group_positions",)),
+        user_fields=user_word.USER_FIELDS,
+        illegal=list(user_word.faults(grants, user_word.unpack([])[0])) if (grants := core.plan.grants) else [],
+        modulations=[MODULATIONS[code] for code in grants.modulations] if grants else [],
+        size_classes=SIZE_CLASSES,
         listings=[_listing(core.plan, name) for name in _modules(core.plan, manifest.block)],
     )
     return prefixed(text, core.prefix)
 
 
 def _modules(plan: Plan, block: str) -> tuple[str, ...]:
-    if block == TOP:
-        return _PAPER + (_REFINEMENT if plan.refine.passes else ())
-    return {"pilot_demod": _PAPER[:2], "refine": _REFINEMENT}.get(block, (block,))
+    if block != TOP:
+        return {"pilot_demod": _PAPER[:2], "refine": _REFINEMENT}.get(block, (block,))
+    knots = ("fourth_power",) * bool(plan.fourth and plan.grant_plan.prb_counts[-1] > SIZE_CLASSES[0]) + (
+        "phase_hold",
+        "knot_interp",
+    )
+    paper = (name for one in _PAPER for name in (knots if plan.grants and one == "phase_interp" else (one,)))
+    return (*paper, *(_REFINEMENT if plan.refine.passes else ()))
 
 
 def _source(folder: str, name: str) -> str:
@@ -85,18 +105,47 @@ def _functions(source: str, names: tuple[str, ...] | None = None) -> str:
 
 def _listing(plan: Plan, name: str) -> Listing:
     source = _source("blocks", name)
-    tree, part = ast.parse(source), getattr(plan, _PARTS[name]) if name in _PARTS else plan
-    lines = [f"plan.{field} = {_literal(attrgetter(field)(part))}" for field in _plan_fields(tree)]
-    constants = "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="    ") for line in lines)
-    return Listing(name, (ast.get_docstring(tree) or "").partition(": ")[2], constants, _functions(source))
+    # With grants, the core counts no slots.
+    code = _functions(source, ("pilot_signs", "shift_gold") if plan.grants and name == "pilot_sequence" else None)
+    tree, known = ast.parse(code), vars(import_module(f"pntrack.fixed.blocks.{name}"))
+    used = sorted(
+        {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and type(known.get(node.id)) is int}
+    )
+    lines = [f"{constant} = {known[constant]}" for constant in used]
+    lines += [f"plan.{field} = {_value(plan, name, field)}" for field in _plan_fields(tree)]
+    constants = "\n".join(_wrapped(line) for line in lines)
+    return Listing(name, (ast.get_docstring(ast.parse(source)) or "").partition(": ")[2], constants, code)
+
+
+def _wrapped(line: str) -> str:
+    return textwrap.fill(line, _WIDTH, subsequent_indent="    ")
+
+
+def _value(plan: Plan, block: str, field: str) -> str:
+    """With grants, a value that differs between packets is looked up by their field PRBS or PATTERN."""
+    read = attrgetter(f"{_PARTS[block]}.{field}" if block in _PARTS else field)
+    if not plan.grants:
+        return _literal(read(plan))
+    if field == "pattern.indices":
+        return _POSITIONS
+    source, modulation = HELD if block == "fourth_power" else OWN, plan.grants.modulations[0]
+    pairs = ((n, code) for n in plan.grants.prb_counts for code in range(1, len(PATTERNS)) if n >= least_prbs(code))
+    plans = {pair: plan.of_shape(Shape(Allocation(*pair, modulation), source)) for pair in pairs}
+    values = {pair: read(one) for pair, one in plans.items() if source == OWN or one.fourth}
+    if len(set(values.values())) == 1:
+        return repr(next(iter(values.values())))
+    by_prbs, by_pattern = ({pair[k]: value for pair, value in values.items()} for k in (0, 1))
+    if all(value == by_prbs[prbs] for (prbs, _), value in values.items()):
+        return f"{by_prbs}[PRBS]"
+    return f"{dict(sorted(by_pattern.items()))}[PATTERN]"
 
 
 def _plan_fields(tree: ast.AST) -> list[str]:
-    """The dotted fields that the code reads from `plan`, without those that lie inside another."""
+    """The dotted fields that the code reads from `plan`, or from its `grant_plan`, without those inside another."""
     attributes = [node for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
     inner = {node.value for node in attributes}
-    names = {ast.unparse(node) for node in attributes if node not in inner}
-    fields = {name.removeprefix("plan.") for name in names if name.startswith("plan.")}
+    names = {ast.unparse(node) for node in attributes if node not in inner} - {"plan.grant_plan"}
+    fields = {name.removeprefix("plan.") for name in names if name.startswith(("plan.", "grant_plan."))}
     return sorted(field for field in fields if field.rpartition(".")[0] not in fields)
 
 

@@ -34,9 +34,10 @@ def filter_files(core: Core, rom: Rom) -> Iterator[Piece]:
         image = np.frombuffer(lines.encode(), np.uint8).reshape(depth, hex_digits(bits) + 1)
         yield from _vendor_files(file.removesuffix(".mem"), Memory(bits, depth), 0, image[:, :-1])
     if rom.refine:
-        passes, cell_i, cell_q = np.indices(rom.refine.tables.shape)
-        yield "memories/refine_table.csv", "pass,cell_i,cell_q,error\n"
-        yield "memories/refine_table.csv", csv_rows(passes + 1, cell_i, cell_q, rom.refine.tables)
+        tables = rom.refine.tables.reshape(plan.refine.passes, -1, *rom.refine.tables.shape[-2:])
+        passes, table, *cells = np.indices(tables.shape)
+        yield "memories/refine_table.csv", f"pass,{'table,' if plan.grants else ''}cell_i,cell_q,error\n"
+        yield "memories/refine_table.csv", csv_rows(passes + 1, *[table] * bool(plan.grants), *cells, tables)
     start = Format(index_bits(plan.taps["group"].length), 0)
     for name, format, words in (("starts", start, rom.starts), ("coefs", plan.coef, rom.coefs)):
         text = hex_text(Tap(format, words.size, False, name), words)
