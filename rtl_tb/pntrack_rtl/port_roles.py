@@ -26,23 +26,27 @@ CORE_ROLES = (
 )
 
 SIDE_INPUTS = {"pilot_demod": ("signs",), "z_filter": ("banks",)}
-PINS = {
-    "pilot_demod": (("sample_im_i", "sample_re_i"), ("sign_im_i", "sign_re_i"), ("pilot_im_o", "pilot_re_o")),
-    "cordic_arg": (("estimate_im_i", "estimate_re_i"), ("angle_o",)),
-    "cordic_rotate": (("sample_im_i", "sample_re_i"), ("phase_i",), ("rotated_im_o", "rotated_re_o")),
-    "gain": (("rotated_i",), ("output_o",)),
+_BLIND_TO_PACKETS = ("cordic_arg", "cordic_rotate", "gain")
+_SAMPLE = ("sample_im_i", "sample_re_i")
+PINS: dict[str, dict[str, tuple[str, ...]]] = {
+    "pilot_demod": {"input": _SAMPLE, "signs": ("sign_im_i", "sign_re_i"), "pilot": ("pilot_im_o", "pilot_re_o")},
+    "cordic_arg": {"estimate": ("estimate_im_i", "estimate_re_i"), "angle": ("angle_o",)},
+    "cordic_rotate": {"input": _SAMPLE, "phase": ("phase_i",), "rotated": ("rotated_im_o", "rotated_re_o")},
+    "gain": {"rotated": ("rotated_i",), "output": ("output_o",), "derotated": ("output_o",)},
 }
 """The blocks that turn one word into one word. For each of their streams, the ports of our module that carry it."""
 
 
-def streams_of(name: str, block: Block) -> tuple[str, ...]:
-    """A block's streams of words, the one that comes out last."""
-    return (*block.inputs, *SIDE_INPUTS.get(name, ()), block.outputs[-1])
+def streams_of(name: str, block: Block, grants: bool) -> tuple[str, ...]:
+    """A block's streams of words, the one that comes out last. With grants, tuser has the bank."""
+    sides = [side for side in SIDE_INPUTS.get(name, ()) if not (grants and side == "banks")]
+    return (*block.inputs, *sides, *["tuser"] * (grants and name not in _BLIND_TO_PACKETS), block.outputs[-1])
 
 
-def block_roles(name: str, block: Block) -> tuple[str, ...]:
-    signals = (f"{stream}_{signal}" for stream in streams_of(name, block) for signal in ("data", "valid", "ready"))
-    return (*CLOCK_AND_RESET, *signals, *(pin for pins in PINS.get(name, ()) for pin in pins))
+def block_roles(name: str, block: Block, grants: bool) -> tuple[str, ...]:
+    signals = (f"{stream}_{end}" for stream in streams_of(name, block, grants) for end in ("data", "valid", "ready"))
+    pins = (pin for pins in PINS.get(name, {}).values() for pin in pins)
+    return (*CLOCK_AND_RESET, *signals, *pins)
 
 
 def port_names(ports: Mapping[str, str], role: str) -> str:

@@ -13,6 +13,7 @@ from typing import IO, Any, TypeVar
 
 T = TypeVar("T")
 POLL_S = 0.05
+_GRACE_S = 2
 
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
@@ -29,11 +30,18 @@ def started(
         yield process
     finally:
         if process.returncode is None:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
-            # A pipe closes only when the last of the group has gone, so that none writes to a folder that we remove.
-            with suppress(subprocess.TimeoutExpired):
-                process.communicate(timeout=5)
+            _end(process)
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """Asks first, since a program such as SymbiYosys has process groups of its own to end."""
+    for number in (signal.SIGTERM, getattr(signal, "SIGKILL", signal.SIGTERM)):
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, number) if os.name == "posix" else process.kill()
+        # A pipe closes only when the last of the group has gone, so that none writes to a folder that we remove.
+        with suppress(subprocess.TimeoutExpired):
+            process.communicate(timeout=_GRACE_S)
+            return
 
 
 def check_stop() -> None:

@@ -7,13 +7,17 @@ from functools import cached_property
 from pathlib import Path
 
 from pntrack.errors import InputError, suggest
-from pntrack.fixed.catalogue import BLOCKS
+from pntrack.fixed.catalogue import BLOCKS, GRANT_BLOCKS
 from pntrack_rtl.file_list import FileList, read_file_list
 from pntrack_rtl.port_roles import ABSENT, CORE_ROLES, block_roles
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _VERILOG, _VHDL, _HEADER, _LIST = (".sv", ".v"), (".vhd", ".vhdl"), (".svh", ".vh"), ".f"
-_ALL_ROLES = (*CORE_ROLES, *(role for pair in BLOCKS.items() for role in block_roles(*pair)))
+_BLOCKS = (BLOCKS | GRANT_BLOCKS).items()
+_ALL_ROLES = {
+    *CORE_ROLES,
+    *(role for pair in _BLOCKS for grants in (False, True) for role in block_roles(*pair, grants)),
+}
 
 
 @dataclass(frozen=True)

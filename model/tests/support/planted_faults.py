@@ -3,7 +3,7 @@
 import shutil
 from dataclasses import replace
 
-from pntrack.vectors.signoff import make
+from pntrack.vectors.signoff import make, search
 from pntrack_rtl import tools
 from pntrack_rtl.simulation import schedule, sim
 
@@ -30,5 +30,5 @@ def only(monkeypatch, *tests):
 
 def short_signoff(monkeypatch):
     """A few slots, in place of the thousand symbols that a small DFT size gets."""
-    monkeypatch.setattr(make, "_MOST_SLOTS", 1)
+    monkeypatch.setattr(search, "_MOST_SLOTS", 1)
     monkeypatch.setattr(make, "MOST_SAMPLES", 0)

@@ -1,76 +1,38 @@
 """The tests of one block, on the taps of the set and of the sign-off. Ours is read exactly at its stated latency."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
-from cocotb.triggers import Timer
 
 from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.plan.formats import Words
-from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
-from pntrack.vectors.stored import VectorSet, open_set
+from pntrack.nr import ptrs
+from pntrack.nr.packets import OWN, Ragged
+from pntrack.vectors.stored import Chunk, VectorSet, open_set
 from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, bench_test, known, pack, unpack
+from pntrack_rtl.benches.pipeline import (
+    LANES,
+    Cycle,
+    Symbol,
+    fields,
+    flat,
+    gaps,
+    pilots_of,
+    pipeline,
+    reset,
+    symbols_of,
+    with_grants,
+)
+from pntrack_rtl.benches.scoreboard import noise
 from pntrack_rtl.benches.words import replay_words
 
-LANES, BEATS, ROWS, HOLD = CORE.lanes, CORE.beats, CORE.rows_per_beat, CORE.beats_per_row
+ROWS, HOLD = CORE.rows_per_beat, 1 if PLAN.grants else CORE.beats_per_row
 BITS = {name: tap.format.bits for name, tap in PLAN.taps.items()}
-
-Cycle = tuple[Mapping[str, int], Callable[[], Any] | None]
-"""The inputs of one clock cycle, and how to read the result that belongs to them."""
-
-
-async def pipeline(case: Case, cycles: Sequence[Cycle], latency: int, rest: Mapping[str, int] | None = None) -> list:
-    """Drives the cycles and then `rest`, and returns what each reader gave `latency` cycles after its inputs."""
-    dut, results = case.dut, []
-    for now in range(len(cycles) + latency):
-        case.heartbeat()
-        dut.clk_i.value = 0
-        for name, value in (cycles[now][0] if now < len(cycles) else rest or {}).items():
-            port = getattr(dut, name)
-            port.value = value % (1 << len(port))
-        await Timer(4, "ns")
-        if now >= latency and (read := cycles[now - latency][1]):
-            results.append(read())
-        dut.clk_i.value = 1
-        await Timer(4, "ns")
-    return results
-
-
-async def reset(case: Case, **idle: int) -> None:
-    await pipeline(case, [({"rst_i": 1, **idle}, None), ({"rst_i": 0}, None)], 0)
-
-
-def fields(port: Any, bits: int, wanted: Iterable[int]) -> Callable[[], list[int]]:
-    """Reads the wanted fields of a port. The others may be anything, X too."""
-    places = list(wanted)
-    mask = sum((1 << bits) - 1 << place * bits for place in places)
-    return lambda: [unpack(known(port, mask) >> place * bits, bits, 1)[0] for place in places]
-
-
-def flat(results: list[list[int]]) -> Words:
-    return np.array([word for words in results for word in words])
-
-
-def lanes_of(positions: np.ndarray) -> list[list[int]]:
-    """For each beat, the lanes that hold one of the positions."""
-    return [(positions[positions // LANES == beat] % LANES).tolist() for beat in range(BEATS)]
-
-
-def among_junk(case: Case, words: Words, positions: np.ndarray, bits: int) -> Words:
-    """Spreads (..., n) words to their places in (..., BEATS, LANES)."""
-    spread = case.rng.integers(1 << bits, size=(*words.shape[:-1], BEATS * LANES))
-    spread[..., positions] = words
-    return spread.reshape(*words.shape[:-1], BEATS, LANES)
-
-
-def gaps(case: Case, **idle: int) -> list[Cycle]:
-    return [(idle, None)] * int(case.rng.integers(4) * (case.rng.random() < 0.3))
 
 
 async def word_by_word(case: Case, inputs: Mapping[str, Words], outputs: Sequence[str]) -> Words:
-    """For a block that has no state: one word a cycle. Returns (outputs, ...) in the shape of the inputs."""
+    """For a block that has no state: one word a cycle. Returns (outputs, words)."""
     ports = [getattr(case.dut, name) for name in outputs]
 
     def read() -> list[int]:
@@ -78,152 +40,184 @@ async def word_by_word(case: Case, inputs: Mapping[str, Words], outputs: Sequenc
 
     columns = zip(*(words.ravel().tolist() for words in inputs.values()), strict=True)
     cycles: list[Cycle] = [(dict(zip(inputs, column, strict=True)), read) for column in columns]
-    results = await pipeline(case, cycles, JOB.latency)
-    return np.array(results).T.reshape(len(outputs), *next(iter(inputs.values())).shape)
+    return np.array(await pipeline(case, cycles, JOB.latency)).T
 
 
-async def pilot_sequence(case: Case, vectors: VectorSet) -> None:
-    """Another slot, and a random n_id and rnti, for every symbol, with pauses."""
+def among_junk(case: Case, symbol: Symbol, words: Words, positions: np.ndarray, bits: int) -> Words:
+    return symbol.spread(words, positions, case.rng.integers(1 << bits, size=symbol.beats * LANES))
+
+
+async def pilot_sequence(case: Case) -> None:
+    """Another slot, and a random n_id and rnti, for every symbol; with pauses."""
     await reset(case, valid_i=0)
-    pilots = lanes_of(PLAN.pattern.positions)
-    readers = [(fields(case.dut.sign_re_o, 1, lanes), fields(case.dut.sign_im_o, 1, lanes)) for lanes in pilots]
-    slots = case.rng.permutation(SLOTS_PER_FRAME).tolist()
-    for symbol in range(SLOTS_PER_FRAME if JOB.full else vectors.symbols):
-        slot, n_id, rnti = slots[symbol % len(slots)], int(case.rng.integers(MAX_N_ID + 1)), int(case.rng.integers(4))
+    slots = case.rng.permutation(PLAN.grants.slots_per_frame if PLAN.grants else ptrs.SLOTS_PER_FRAME).tolist()
+    drawn = noise(case, len(slots) if JOB.full else VECTORS.symbols, source=OWN)
+    for number, symbol in enumerate(symbols_of(Chunk(0, {}, drawn.banks, packets=drawn.packets))):
+        pattern, first = symbol.plan.pattern, symbol.fields.get("ptrs_symbol", 0)
+        slot, n_id, rnti = slots[number % len(slots)], *case.rng.integers((ptrs.MAX_N_ID + 1, 4)).tolist()
+        numbers = symbol.spread(np.arange(pattern.count), pattern.positions).tolist()
         cycles: list[Cycle] = []
-        for beat, (real, imag) in enumerate(readers):
+        places: list[dict[str, int]] = [{}] * (JOB.latency - 1)  # They come one cycle ahead of the signs.
+        for beat, lanes in enumerate(symbol.lanes_of(pattern.positions)):
+            readers = [fields(port, 1, lanes) for port in (case.dut.sign_re_o, case.dut.sign_im_o)]
             inputs = {"valid_i": 1, "beat_i": beat, "slot_i": slot, "n_id_i": n_id, "rnti_i": rnti}
-            cycles += [*gaps(case, valid_i=0, beat_i=0), (inputs, lambda parts=(real, imag): [p() for p in parts])]
-        results = await pipeline(case, cycles, JOB.latency, {"valid_i": 0})
+            idle, read = gaps(case, valid_i=0, beat_i=0), partial(lambda parts: [part() for part in parts], readers)
+            cycles += [*idle, (inputs | with_grants(ptrs_symbol_i=first), read)]
+            places += [with_grants(number_i=pack(numbers[beat], 5), pairs_i=pattern.per_group == 2)] * (len(idle) + 1)
+        cycles += [({"valid_i": 0}, None)] * (JOB.latency - 1)
+        cycles = [({**inputs, **late}, read) for (inputs, read), late in zip(cycles, places, strict=True)]
+        results = await pipeline(case, cycles, JOB.latency)
         signs = 1 + 2 * np.array([flat([result[part] for result in results]) for part in (0, 1)])
-        expected = replace(PLAN.pattern, n_id=n_id, rnti=rnti).signs(slot * SYMBOLS_PER_SLOT, 1)
-        case.compare("signs", signs[:, None], expected, symbol)
+        expected = pattern.slot_signs(ptrs.c_init(np.array([slot]), n_id, first), np.array([rnti]))
+        case.compare("signs", signs, expected, number, Ragged(np.array([pattern.count])))
 
 
-async def pilot_demod(case: Case, vectors: VectorSet) -> None:
-    for chunk in vectors.chunks():
-        real, imag = chunk.taps["input"][..., PLAN.pattern.positions]
-        sign_re, sign_im = (PLAN.pattern.signs(chunk.first_symbol, len(real)) < 0).astype(int)
-        inputs = {"sample_re_i": real, "sample_im_i": imag, "sign_re_i": sign_re, "sign_im_i": sign_im}
-        got = await word_by_word(case, inputs, ["pilot_re_o", "pilot_im_o"])
-        case.compare("pilot", got, chunk.taps["pilot"], chunk.first_symbol)
+async def pilot_demod(case: Case, chunk: Chunk) -> Words:
+    (re, im), (sign_re, sign_im) = pilots_of(chunk)
+    inputs = {"sample_re_i": re, "sample_im_i": im, "sign_re_i": sign_re < 0, "sign_im_i": sign_im < 0}
+    return await word_by_word(case, inputs, ["pilot_re_o", "pilot_im_o"])
 
 
-async def group_sum(case: Case, vectors: VectorSet) -> None:
-    readers = [fields(case.dut.group_o, BITS["group"], lanes) for lanes in lanes_of(CORE.group_ends)]
-    for chunk in vectors.chunks():
-        cycles: list[Cycle] = []
-        beats = among_junk(case, chunk.taps["pilot"], PLAN.pattern.positions, BITS["pilot"]).reshape(-1, LANES)
-        for index, lanes in enumerate(beats.tolist()):
-            inputs = {"valid_i": 1, "pilot_i": pack(lanes, BITS["pilot"])}
-            cycles += [*gaps(case, valid_i=0, pilot_i=-1), (inputs, readers[index % BEATS])]
-        got = flat(await pipeline(case, cycles, JOB.latency))
-        case.compare("group", got.reshape(chunk.taps["group"].shape), chunk.taps["group"], chunk.first_symbol)
+async def group_sum(case: Case, chunk: Chunk) -> Words:
+    """It takes I or Q."""
+    cycles: list[Cycle] = []
+    for part, symbol in ((part, symbol) for part in (0, 1) for symbol in symbols_of(chunk)):
+        beats = among_junk(case, symbol, symbol.taps["pilot"][part], symbol.plan.pattern.positions, BITS["pilot"])
+        for words, ends in zip(beats.tolist(), symbol.lanes_of(symbol.group_ends), strict=True):
+            inputs = {"valid_i": 1, "pilot_i": pack(words, BITS["pilot"])}
+            inputs |= with_grants(pairs_i=symbol.plan.summed_pilots == 2)
+            cycles += [*gaps(case, valid_i=0, pilot_i=-1), (inputs, fields(case.dut.group_o, BITS["group"], ends))]
+    return flat(await pipeline(case, cycles, JOB.latency))
 
 
 def _rows_of(beat: int) -> range:
-    """The rows that the filter gives for a beat."""
+    """The rows that the filter gives for a request."""
     first = beat // HOLD * ROWS
     return range(first, min(first + ROWS, PLAN.taps["estimate"].length))
 
 
-async def z_filter(case: Case, vectors: VectorSet) -> None:
+async def z_filter(case: Case, chunk: Chunk) -> Words:
     """Writes a symbol's inputs to a page, and reads its estimates as soon as the store allows."""
     await reset(case, write_valid_i=0, read_valid_i=0, load_begin_i=0, load_word_i=0, load_commit_i=0)
-    readers = [fields(case.dut.estimate_o, BITS["estimate"], range(2 * len(_rows_of(beat)))) for beat in range(BEATS)]
-    for chunk in vectors.chunks():
-        cycles: list[Cycle] = []
-        symbols = among_junk(case, chunk.taps["group"], CORE.group_ends, BITS["group"]).transpose(1, 2, 3, 0)
-        for symbol, (beats, bank) in enumerate(zip(symbols, chunk.banks.tolist(), strict=True)):
-            page, words = symbol % CORE.pages, [0, *(pack(beat.ravel().tolist(), BITS["group"]) for beat in beats)]
-            for beat, late_word in enumerate(words):
-                write = {"write_valid_i": int(beat < BEATS), "write_beat_i": beat, "write_page_i": page}
-                cycles.append((write | {"group_i": late_word, "read_valid_i": 0}, None))
-            for beat in range(BEATS):
-                read = {"read_valid_i": 1, "read_last_i": int(beat == BEATS - 1), "read_beat_i": beat}
-                cycles.append(
-                    (read | {"read_page_i": page, "read_bank_i": bank}, None if beat % HOLD else readers[beat])
-                )
-        got = flat(await pipeline(case, cycles, JOB.latency, {"read_valid_i": 0}))
-        estimate = got.reshape(len(symbols), -1, 2).transpose(2, 0, 1)
-        case.compare("estimate", estimate, chunk.taps["estimate"], chunk.first_symbol)
+    requests, cycles = CORE.least_cycles, list[Cycle]()
+    readers = [fields(case.dut.estimate_o, BITS["estimate"], range(2 * len(_rows_of(n)))) for n in range(requests)]
+    for number, symbol in enumerate(one for one in symbols_of(chunk) if one.taps["group"].size):
+        page, ends = number % CORE.pages, symbol.group_ends
+        groups = among_junk(case, symbol, symbol.taps["group"], ends, BITS["group"]).transpose(1, 2, 0)
+        marks, numbers = (symbol.spread(words, ends).tolist() for words in (np.ones_like(ends), np.arange(len(ends))))
+        late = [
+            {"group_i": pack(words.ravel().tolist(), BITS["group"])}
+            | with_grants(is_end_i=pack(marks[beat], 1), group_number_i=pack(numbers[beat], 3))
+            for beat, words in enumerate(groups)
+        ]
+        for beat, inputs in enumerate([{}, *late]):
+            write = {"write_valid_i": int(beat < symbol.beats), "write_beat_i": beat, "write_page_i": page}
+            cycles.append((write | inputs | {"read_valid_i": 0}, None))
+        first_row = (symbol.fields.get("pattern", 1) - 1) * requests
+        for n in range(requests):
+            read = {"read_valid_i": 1, "read_last_i": int(n == requests - 1), "read_beat_i": first_row + n}
+            cycles.append((read | {"read_page_i": page, "read_bank_i": symbol.bank}, None if n % HOLD else readers[n]))
+    return flat(await pipeline(case, cycles, JOB.latency, {"read_valid_i": 0})).reshape(-1, 2).T
 
 
-async def cordic_arg(case: Case, vectors: VectorSet) -> None:
-    for chunk in vectors.chunks():
-        inputs = dict(zip(("estimate_re_i", "estimate_im_i"), chunk.taps["estimate"], strict=True))
-        (got,) = await word_by_word(case, inputs, ["angle_o"])
-        case.compare("angle", got, chunk.taps["angle"], chunk.first_symbol)
+async def cordic_arg(case: Case, chunk: Chunk) -> Words:
+    re, im = chunk.taps["estimate"]
+    return await word_by_word(case, {"estimate_re_i": re, "estimate_im_i": im}, ["angle_o"])
 
 
-async def phase_interp(case: Case, vectors: VectorSet) -> None:
+def _phase_readers(case: Case, symbol: Symbol) -> list:
+    samples = symbol.lanes_of(np.arange(symbol.plan.pattern.dft_size))
+    return [fields(case.dut.phase_o, BITS["phase"], lanes) for lanes in samples]
+
+
+async def phase_interp(case: Case, chunk: Chunk) -> Words:
     await reset(case, valid_i=0)
-    samples = lanes_of(np.arange(PLAN.pattern.dft_size))
-    readers = [fields(case.dut.phase_o, BITS["phase"], lanes) for lanes in samples]
-    for chunk in vectors.chunks():
-        cycles: list[Cycle] = []
-        for angles in chunk.taps["angle"].tolist():
-            for beat in range(BEATS):
-                word = pack([angles[row] for row in _rows_of(beat)], BITS["angle"])
-                cycles.append(({"valid_i": 1, "angle_i": word}, readers[beat]))
-            cycles += gaps(case, valid_i=0, angle_i=-1)
-        got = flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0}))
-        case.compare("phase", got.reshape(chunk.taps["phase"].shape), chunk.taps["phase"], chunk.first_symbol)
+    cycles: list[Cycle] = []
+    for symbol in symbols_of(chunk):
+        angles = symbol.taps["angle"].tolist()
+        for beat, read in enumerate(_phase_readers(case, symbol)):
+            cycles.append(({"valid_i": 1, "angle_i": pack([angles[n] for n in _rows_of(beat)], BITS["angle"])}, read))
+        cycles += gaps(case, valid_i=0, angle_i=-1)
+    return flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0}))
 
 
-async def cordic_rotate(case: Case, vectors: VectorSet) -> None:
-    for chunk in vectors.chunks():
-        real, imag = chunk.taps["input"]
-        inputs = {"sample_re_i": real, "sample_im_i": imag, "phase_i": chunk.taps["phase"]}
-        got = await word_by_word(case, inputs, ["rotated_re_o", "rotated_im_o"])
-        case.compare("rotated", got, chunk.taps["rotated"], chunk.first_symbol)
+async def phase_hold(case: Case, chunk: Chunk) -> Words:
+    """A packet without PT-RS brings junk for angles."""
+    await reset(case, last_i=0)
+    rows, read, cycles = CORE.least_cycles, fields(case.dut.knot_o, BITS["knot"], [0]), list[Cycle]()
+    for symbol in symbols_of(chunk):
+        angles = symbol.taps["angle"] if symbol.taps["angle"].size else case.rng.integers(1 << BITS["angle"], size=rows)
+        for row, angle in enumerate(angles.tolist(), start=1):
+            cycles.append(({"last_i": row == rows, "packet_i": symbol.packet_word, "angle_i": angle}, read))
+        cycles += gaps(case, last_i=0, packet_i=int(case.rng.integers(1 << 32)), angle_i=-1)
+    return flat(await pipeline(case, cycles, JOB.latency, {"last_i": 0}))
 
 
-async def gain(case: Case, vectors: VectorSet) -> None:
-    (tap,) = blocks_of(PLAN)["gain"].outputs
-    for chunk in vectors.chunks():
-        (got,) = await word_by_word(case, {"rotated_i": chunk.taps["rotated"]}, ["output_o"])
-        case.compare(tap, got, chunk.taps[tap], chunk.first_symbol)
+async def knot_interp(case: Case, chunk: Chunk) -> Words:
+    """A packet takes the cycles of its knots or of its beats, whichever are more."""
+    await reset(case, valid_i=0)
+    cycles: list[Cycle] = []
+    for symbol in symbols_of(chunk):
+        knots, readers = symbol.taps["knot"].tolist(), _phase_readers(case, symbol)
+        for n in range(max(len(knots), len(readers))):
+            given = {"valid_i": 1, "size_index_i": symbol.fields["size"]}
+            inputs = given | {"knot_i": knots[n]} if n < len(knots) else {"valid_i": 0, "knot_i": -1, "size_index_i": 0}
+            cycles.append((inputs, readers[n] if n < len(readers) else None))
+        cycles += gaps(case, valid_i=0, knot_i=-1)
+    return flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0}))
 
 
-async def refine(case: Case, vectors: VectorSet) -> None:
+async def cordic_rotate(case: Case, chunk: Chunk) -> Words:
+    re, im = chunk.taps["input"]
+    inputs = {"sample_re_i": re, "sample_im_i": im, "phase_i": chunk.taps["phase"]}
+    return await word_by_word(case, inputs, ["rotated_re_o", "rotated_im_o"])
+
+
+async def gain(case: Case, chunk: Chunk) -> Words:
+    return await word_by_word(case, {"rotated_i": chunk.taps["rotated"]}, ["output_o"])
+
+
+async def refine(case: Case, chunk: Chunk) -> Words:
     """Symbols back to back and with gaps of junk. In mid-symbol the scale is junk too."""
-    dut, size, scale = case.dut, PLAN.pattern.dft_size, PLAN.refine.scale
+    dut, scale, cycles = case.dut, PLAN.refine.scale, list[Cycle]()
     await reset(case, valid_i=0, saturated_i=0, scale_i=scale)
-    samples = fields(dut.output_o, BITS["output"], range(2 * LANES))
 
-    def read() -> list[int]:
+    def read(lanes: int) -> list[int]:
         assert known(dut.valid_o), "valid_o is low"
-        return samples()
+        return fields(dut.output_o, BITS["output"], range(2 * lanes))()
 
-    for chunk in vectors.chunks():
-        cycles: list[Cycle] = []
-        padded = np.pad(chunk.taps["derotated"], ((0, 0), (0, 0), (0, BEATS * LANES - size)))
-        for beats in padded.transpose(1, 2, 0).reshape(-1, BEATS, 2 * LANES).tolist():
-            for beat, words in enumerate(beats, start=1):
-                inputs = {"valid_i": 1, "derotated_i": pack(words, BITS["output"])}
-                cycles.append((inputs | {"scale_i": scale if beat == BEATS else ~scale}, read))
-            cycles += gaps(case, valid_i=0, derotated_i=int(case.rng.integers(1 << 62)) ** 7)
-        got = flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0}))
-        output = got.reshape(-1, BEATS * LANES, 2).transpose(2, 0, 1)[..., :size]
-        case.compare("output", output, chunk.taps["output"], chunk.first_symbol)
+    for symbol in symbols_of(chunk):
+        size = symbol.plan.pattern.dft_size
+        for beat, words in enumerate(symbol.spread(symbol.taps["derotated"], np.arange(size)).transpose(1, 2, 0)):
+            last = beat == symbol.beats - 1
+            inputs = {"valid_i": 1, "derotated_i": pack(words.ravel().tolist(), BITS["output"])}
+            inputs |= {"scale_i": scale if last else ~scale} | with_grants(last_i=last, packet_i=symbol.packet_word)
+            cycles.append((inputs, partial(read, min(LANES, size - beat * LANES))))
+        cycles += gaps(case, valid_i=0, derotated_i=int(case.rng.integers(1 << 62)) ** 7, **with_grants(last_i=0))
+    return flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0} | with_grants(last_i=0))).reshape(-1, 2).T
 
 
-BENCHES = (pilot_sequence, pilot_demod, group_sum, z_filter, cordic_arg, phase_interp, cordic_rotate, gain, refine)
-OUR_INPUTS = {"group_sum": "pilot_i", "z_filter": "group_i", "phase_interp": "angle_i", "refine": "derotated_i"}
+BENCHES = {
+    bench.__name__: bench
+    for bench in (pilot_demod, group_sum, z_filter, cordic_arg, phase_interp, phase_hold, knot_interp, cordic_rotate)
+} | {"gain": gain, "refine": refine}
+OUR_INPUTS = {
+    **{"group_sum": "pilot_i", "z_filter": "group_i", "phase_interp": "angle_i"},
+    **{"phase_hold": "angle_i", "knot_interp": "knot_i", "refine": "derotated_i"},
+}
 """Of the blocks with state. If the user's has this port, it is a copy of our module, and is driven as ours is."""
 
 
 async def replay(case: Case, vectors: VectorSet) -> None:
-    like_ours = JOB.block == "pilot_sequence" or (JOB.block in OUR_INPUTS and hasattr(case.dut, OUR_INPUTS[JOB.block]))
-    if JOB.foreign and (JOB.ports or not like_ours):
-        await replay_words(case, vectors)
-    else:
-        await next(bench for bench in BENCHES if bench.__name__ == JOB.block)(case, vectors)
+    like_ours = JOB.block in OUR_INPUTS and hasattr(case.dut, OUR_INPUTS[JOB.block]) and not JOB.ports
+    if JOB.foreign and not like_ours:
+        return await replay_words(case, vectors)
+    for chunk in vectors.chunks():
+        case.compare_tap(blocks_of(PLAN)[JOB.block].outputs[-1], await BENCHES[JOB.block](case, chunk), chunk)
 
 
 async def _stored_set(case: Case) -> None:
-    await replay(case, VECTORS)
+    await (pilot_sequence(case) if JOB.block == "pilot_sequence" else replay(case, VECTORS))
 
 
 stored_set = bench_test(_stored_set, JOB.block)

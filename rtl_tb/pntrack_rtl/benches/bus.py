@@ -7,7 +7,7 @@ from typing import Any
 
 from pntrack.fixed.plan.datapath import Trace
 from pntrack.hardware.registers import REGISTERS
-from pntrack_rtl.benches.case import JOB, NoSuchPortError
+from pntrack_rtl.benches.case import JOB, PLAN, NoSuchPortError
 from pntrack_rtl.benches.ports import Port
 from pntrack_rtl.benches.stream import Stream
 from pntrack_rtl.port_roles import ABSENT, BUS, BUS_CHANNELS
@@ -17,6 +17,7 @@ WHOLE_WORD = 0b1111
 COUNTERS = (
     *("SYMBOLS", "EARLY_TLAST", "MISSING_TLAST", "BAD_TKEEP", "BAD_BANK"),
     *("SAT_ESTIMATE", "SAT_OUTPUT", "WEAK_ESTIMATE"),
+    *["BAD_GRANT"] * bool(PLAN.grants),
 )
 _HANG_HINT = "no valid may wait for its ready" + f", and a stub needs --port {BUS}={ABSENT}" * JOB.foreign
 _COUNTING_CYCLES = 32

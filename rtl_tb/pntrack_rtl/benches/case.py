@@ -12,7 +12,8 @@ from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.fixed.plan.formats import Words
 from pntrack.hardware.core import Core
-from pntrack.vectors.stored import open_set
+from pntrack.nr.packets import Ragged
+from pntrack.vectors.stored import Chunk, layout, open_set
 from pntrack_rtl.benches.job import Job
 
 JOB = Job.load()
@@ -20,7 +21,7 @@ VECTORS = open_set(JOB.vectors)
 CONFIG = Config.from_dict(JOB.config)
 CORE = Core.of(CONFIG)
 PLAN = CORE.plan
-TIMEOUT = JOB.timeout or (64 * PLAN.pattern.dft_size + 20_000 if JOB.foreign else 20 * CORE.latency + 2000)
+TIMEOUT = JOB.timeout or (64 * PLAN.taps["input"].length + 20_000 if JOB.foreign else 20 * CORE.latency + 2000)
 """HDL that has all it needs for so many cycles, and moves no word, has hung. The user's may well be serial."""
 
 _DRIVER = os.getppid()
@@ -53,18 +54,30 @@ class Case:
             self._heard = time.monotonic()
             JOB.note(alive=True)
 
-    def compare(self, tap: str, got: Words, expected: Words, first_symbol: int = 0) -> None:
-        assert got.shape == expected.shape, f"{tap}: got {got.shape} words for {expected.shape}"
-        wrong = (got != expected).reshape(-1, *got.shape[-2:]).any(axis=0)
+    def compare(self, tap: str, got: Words, expected: Words, first_symbol: int, layout: Ragged) -> None:
+        """Both hold the words of `layout`, behind an axis for I and Q if they are complex."""
+        assert got.size == expected.size, f"{tap}: got {got.size} values for {expected.size}"
+        if not layout.total:
+            return
+        got, expected = (words.reshape(-1, layout.total) for words in (got, expected))
+        wrong = (got != expected).any(axis=0)
         if wrong.any() and not self.mismatches:
-            symbol, sample = np.argwhere(wrong)[0]
+            place = int(wrong.argmax())
+            symbol = int(np.searchsorted(layout.starts, place, "right")) - 1
             self.first_mismatch = (
-                f"{tap}, symbol {first_symbol + symbol}, sample {sample}: "
-                f"expected {expected[..., symbol, sample].tolist()}, got {got[..., symbol, sample].tolist()}"
+                f"{tap}, symbol {first_symbol + symbol}, sample {place - layout.starts[symbol]}: "
+                f"expected {expected[:, place].squeeze().tolist()}, got {got[:, place].squeeze().tolist()}"
             )
         self.samples += wrong.size
         self.mismatches += int(wrong.sum())
         JOB.note(compared=self.samples, by=self.name)
+
+    def compare_tap(self, tap: str, got: Words, chunk: Chunk) -> None:
+        self.compare(tap, got, chunk.taps[tap], chunk.first_symbol, layout_of(chunk, tap))
+
+
+def layout_of(chunk: Chunk, tap: str) -> Ragged:
+    return layout(PLAN, tap, len(chunk.banks), chunk.packets)
 
 
 def bench_test(body: Callable[[Case], Awaitable[None]], name: str | None = None) -> Any:

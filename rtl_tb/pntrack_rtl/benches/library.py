@@ -9,7 +9,7 @@ from cocotbext import axi
 from pntrack.hardware.registers import REGISTERS, sequence_word
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack_rtl.benches.case import PLAN, TIMEOUT, Case, bench_test
-from pntrack_rtl.benches.scoreboard import answer, noise
+from pntrack_rtl.benches.scoreboard import noise
 from pntrack_rtl.benches.stream import IN_LANE, OUT_LANE, Stream
 
 TIMEOUT_NS = 8 * TIMEOUT
@@ -28,19 +28,20 @@ async def library_peers(case: Case) -> None:
     for peer in (source, sink):
         peer.set_pause_generator(iter(lambda: stream.random.random() < 0.2, None))
 
-    first = 2 * SYMBOLS_PER_SLOT - 1
-    word = sequence_word(first, PLAN.pattern.n_id, PLAN.pattern.rnti)
-    await with_timeout(master.write_dword(REGISTERS["SEQUENCE"].address, word), TIMEOUT_NS, "ns")
-    samples, banks = noise(case, 2)
+    symbols = noise(case, 2, 2 * SYMBOLS_PER_SLOT - 1)
+    if not PLAN.grants:
+        word = sequence_word(int(symbols.numbers[0]), PLAN.pattern.n_id, PLAN.pattern.rnti)
+        await with_timeout(master.write_dword(REGISTERS["SEQUENCE"].address, word), TIMEOUT_NS, "ns")
     in_bytes, out_bytes = IN_LANE.bits // 8, OUT_LANE.bits // 8
-    for symbol, bank in zip(samples.transpose(1, 2, 0).tolist(), banks.tolist(), strict=True):
-        data = b"".join(IN_LANE.pack(*sample).to_bytes(in_bytes, "little") for sample in symbol)
-        source.send_nowait(axi.AxiStreamFrame(data, tuser=bank))
+    for samples, user in zip(symbols.split(), symbols.users, strict=True):
+        data = b"".join(IN_LANE.pack(*sample).to_bytes(in_bytes, "little") for sample in samples.T.tolist())
+        source.send_nowait(axi.AxiStreamFrame(data, tuser=user))
     got = []
-    for _ in banks:
+    for size in symbols.sizes.lengths:
         data = (await with_timeout(sink.recv(), TIMEOUT_NS, "ns")).tdata
+        assert len(data) == size * out_bytes, f"a packet of {size} samples came out with {len(data)} bytes"
         words = (int.from_bytes(data[k : k + out_bytes], "little") for k in range(0, len(data), out_bytes))
-        got.append([OUT_LANE.unpack(word) for word in words])
-    case.compare("output", np.array(got).transpose(2, 0, 1), answer(samples, banks, first).taps["output"])
+        got += [OUT_LANE.unpack(word) for word in words]
+    case.compare("output", np.array(got).T, symbols.answer().taps["output"], 0, symbols.sizes)
     count = await with_timeout(master.read_dword(REGISTERS["SYMBOLS"].address), TIMEOUT_NS, "ns")
-    assert count == len(banks), f"SYMBOLS is {count}, not {len(banks)}"
+    assert count == len(symbols), f"SYMBOLS is {count}, not {len(symbols)}"

@@ -3,6 +3,7 @@
 from typing import Any
 
 from pntrack.errors import InputError
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack_rtl.benches.case import CORE, JOB, PLAN, known
 from pntrack_rtl.port_roles import ABSENT, BUS, INVERTED_RESET, port_names
 
@@ -62,12 +63,12 @@ class Reset(Port):
 
 class StreamPorts:
     def __init__(self, dut: Any) -> None:
-        whole_beats = PLAN.pattern.dft_size % CORE.lanes == 0
+        whole_beats = (SUBCARRIERS if PLAN.grants else PLAN.pattern.dft_size) % CORE.lanes == 0
         self.clock = Port(dut, "clk_i").signals[0]
         self.reset = Reset(dut)
         self.in_data = Port(dut, "s_axis_tdata")
         self.in_keep = Port(dut, "s_axis_tkeep", optional=True)
-        self.in_user = Port(dut, "s_axis_tuser", optional=PLAN.banks == 1)
+        self.in_user = Port(dut, "s_axis_tuser", optional=PLAN.banks == 1 and not PLAN.grants)
         self.in_last = Port(dut, "s_axis_tlast")
         self.in_valid = Port(dut, "s_axis_tvalid")
         self.in_ready = Port(dut, "s_axis_tready", default=1)
@@ -77,6 +78,10 @@ class StreamPorts:
         self.out_valid = Port(dut, "m_axis_tvalid")
         self.out_ready = Port(dut, "m_axis_tready")
         self.framing_error = Port(dut, "framing_error_o", optional=JOB.foreign, default=0)
+        if PLAN.grants and self.in_user.bits < CORE.user_bits:
+            raise InputError(
+                f"s_axis_tuser has {self.in_user.bits} bits, but with [[grants]] it needs {CORE.user_bits}"
+            )
         self.in_stride = _stride(self.in_data, "s_axis_tdata", "input")
         self.out_stride = _stride(self.out_data, "m_axis_tdata", "output")
         # Also a register port that is not to be tested must be quiet.

@@ -1,52 +1,148 @@
 """Random symbols for the tests that the stored sets do not serve, and the reference's answer to them."""
 
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
 import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.fixed.blocks.datapath import datapath
-from pntrack.fixed.plan.datapath import Trace
-from pntrack.fixed.plan.formats import Words
-from pntrack_rtl.benches.case import CORE, PLAN, VECTORS, Case
-from pntrack_rtl.benches.stream import Stream
+from pntrack.fixed.packets import REFERENCE, packet_datapath
+from pntrack.fixed.plan.datapath import Plan, Trace
+from pntrack.fixed.plan.formats import Banks, Words
+from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware import user_word
+from pntrack.nr.packets import OWN, Packets, Ragged
+from pntrack.vectors.stored import Chunk, layout
+from pntrack_rtl.benches.case import PLAN, VECTORS, Case
+from pntrack_rtl.benches.stream import LANES, Beat, Stream
 
-SIZE, BEATS = PLAN.pattern.dft_size, CORE.beats
-
-
-def noise(case: Case, symbols: int) -> tuple[Words, NDArray[np.integer]]:
-    """Full-range samples, which also saturate, and a bank for each symbol."""
-    format = PLAN.taps["input"].format
-    samples = case.rng.integers(format.low, format.high + 1, (2, symbols, SIZE), dtype=np.int32)
-    return samples, case.rng.integers(PLAN.banks, size=symbols)
-
-
-def answer(samples: Words, banks: NDArray[np.integer], first_symbol: int = 0) -> Trace:
-    return datapath(PLAN, VECTORS.rom, samples, PLAN.pattern.signs(first_symbol, len(banks)), banks)
+_POOL = 16
+"""A scoreboard draws so many symbols at a time; with grants, a terminal's phase is held among them."""
 
 
-async def exchange(stream: Stream, samples: Words, banks: NDArray[np.integer], first_symbol: int = 0) -> Trace:
-    trace = answer(samples, banks, first_symbol)
-    stream.send(samples, banks)
-    stream.case.compare("output", await stream.receive(len(banks)), trace.taps["output"], first_symbol)
+@dataclass(frozen=True, eq=False)
+class Symbols:
+    """One after the other. With grants they differ in size, and none holds the phase of a symbol ahead of them."""
+
+    samples: Words
+    """(2, samples of all)."""
+    banks: Banks
+    numbers: NDArray[np.integer]
+    """From reset. Without grants, they give the slot."""
+    packets: Packets | None
+
+    @classmethod
+    def of(cls, chunk: Chunk) -> Self:
+        numbers = chunk.first_symbol + np.arange(len(chunk.banks))
+        return cls(chunk.taps["input"].reshape(2, -1), chunk.banks, numbers, chunk.packets)
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        arrays = (np.concatenate([getattr(one, name) for one in parts], -1) for name in ("samples", "banks", "numbers"))
+        packets = [one.packets for one in parts if one.packets]
+        return cls(*arrays, Packets.joined(packets) if packets else None)  # type: ignore[call-arg]
+
+    def __len__(self) -> int:
+        return len(self.banks)
+
+    def __getitem__(self, rows: slice | list[int]) -> Self:
+        """The symbols keep their order."""
+        chosen = np.isin(np.arange(len(self)), np.arange(len(self))[rows])
+        samples = self.samples[:, np.repeat(chosen, self.sizes.lengths)]
+        return type(self)(samples, self.banks[chosen], self.numbers[chosen], self.packets and self.packets[chosen])
+
+    @property
+    def sizes(self) -> Ragged:
+        return layout(PLAN, "input", len(self), self.packets)
+
+    @property
+    def beat_counts(self) -> NDArray[np.integer]:
+        return -(-self.sizes.lengths // LANES)
+
+    @property
+    def users(self) -> list[int]:
+        return list((user_word.pack(self.packets, self.banks) if self.packets else self.banks).tolist())
+
+    def split(self) -> list[Words]:
+        return np.split(self.samples, self.sizes.starts[1:-1], axis=1)
+
+    def beats(self, stream: Stream) -> list[list[Beat]]:
+        return [stream.beats(*packet) for packet in zip(self.split(), self.users, strict=True)]
+
+    def send(self, stream: Stream) -> None:
+        stream.queue.extend(beat for packet in self.beats(stream) for beat in packet)
+
+    def answer(self, plan: Plan = PLAN, rom: Rom = VECTORS.rom, signs: Words | None = None) -> Trace:
+        """With the tap `output` alone, flat. Without grants, `signs` may stand in for those of `numbers`."""
+        if self.packets:
+            return packet_datapath(REFERENCE, plan, rom, self.samples, self.packets, self.banks, ["output"])
+        if signs is None:
+            first = int(self.numbers.min())
+            signs = plan.pattern.signs(first, int(self.numbers.max()) + 1 - first)[:, self.numbers - first]
+        trace = datapath(plan, rom, self.samples.reshape(2, len(self), -1), signs, self.banks)
+        return replace(trace, taps={"output": trace.taps["output"].reshape(2, -1)})
+
+    async def expect(self, stream: Stream, output: Words) -> None:
+        """Runs until they have come out."""
+        stream.case.compare("output", await stream.receive(len(self)), output, int(self.numbers[0]), self.sizes)
+
+
+def noise(case: Case, count: int, first_symbol: int = 0, **fields: Any) -> Symbols:
+    """Full-range samples, which also saturate, in any bank. With grants, legal packets with those `fields`."""
+    packets, format = _packets(case.rng, count, fields), PLAN.taps["input"].format
+    total = layout(PLAN, "input", count, packets).total
+    samples = case.rng.integers(format.low, format.high + 1, (2, total), dtype=np.int32)
+    return Symbols(samples, case.rng.integers(PLAN.banks, size=count), first_symbol + np.arange(count), packets)
+
+
+def _packets(rng: np.random.Generator, count: int, fields: dict[str, Any]) -> Packets | None:
+    """Terminals interleave in every way. The smallest sizes and the largest come often."""
+    if not (grants := PLAN.grants):
+        return None
+    drawn = user_word.unpack(rng.integers(1 << user_word.USER_BITS, size=16 * count + 200))[0]
+    sizes = [*grants.prb_counts, *[*grants.prb_counts[:3], grants.prb_counts[-1]] * (len(grants.prb_counts) // 4)]
+    drawn = replace(
+        drawn,
+        prbs=rng.choice(sizes, len(drawn)),
+        modulation=rng.choice(grants.modulations, len(drawn)),
+        source=np.where(rng.random(len(drawn)) < 0.4, OWN, drawn.source),
+        first=drawn.first & rng.integers(2, size=len(drawn)),
+        terminal=drawn.terminal % grants.terminals,
+        slot=drawn.slot % grants.slots_per_frame,
+    )
+    drawn = replace(drawn, **{name: np.full(len(drawn), value) for name, value in fields.items()})
+    packets = drawn[user_word.is_legal(grants, drawn)][:count]
+    packets.first[np.unique(packets.terminal, return_index=True)[1]] = 1
+    return packets
+
+
+async def exchange(stream: Stream, symbols: Symbols) -> Trace:
+    trace = symbols.answer()
+    symbols.send(stream)
+    await symbols.expect(stream, trace.taps["output"])
     return trace
 
 
 class Scoreboard:
     """Sends random symbols to a core that was just reset, and checks them when the test has had its way."""
 
-    def __init__(self, stream: Stream) -> None:
-        self.stream = stream
-        self._expected: list[Words] = []
+    def __init__(self, stream: Stream, **fields: Any) -> None:
+        self.stream, self._fields = stream, fields
+        self.sent = self.beats = 0
+        self._pools: list[Symbols] = []
 
-    @property
-    def sent(self) -> int:
-        return len(self._expected)
-
-    def send(self, symbols: int = 1) -> None:
-        samples, banks = noise(self.stream.case, symbols)
-        self._expected += list(answer(samples, banks, self.sent).taps["output"].swapaxes(0, 1))
-        self.stream.send(samples, banks)
+    def send(self, symbols: int = 1, beats: int = 0) -> None:
+        """At least so many symbols, and at least so many beats."""
+        symbols, beats = self.sent + symbols, self.beats + beats
+        while self.sent < symbols or self.beats < beats:
+            if not (place := self.sent % _POOL):
+                self._pools.append(noise(self.stream.case, _POOL, self.sent, **self._fields))
+            one = self._pools[-1][[place]]
+            one.send(self.stream)
+            self.sent, self.beats = self.sent + 1, self.beats + int(one.beat_counts[0])
 
     async def check(self) -> None:
-        stream = self.stream
-        stream.case.compare("output", await stream.receive(self.sent), np.stack(self._expected, axis=1))
-        assert not stream.framing_errors, "framing_error_o rose, though every packet was whole"
+        sent = Symbols.joined(self._pools)[: self.sent]
+        await sent.expect(self.stream, sent.answer().taps["output"])
+        self.stream.expect_framing_errors(0)

@@ -9,7 +9,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, ReadOnly
-from numpy.typing import NDArray
 
 from pntrack.fixed.plan.formats import Words
 from pntrack_rtl.benches.case import CORE, JOB, TIMEOUT, Case, pack
@@ -18,6 +17,8 @@ from pntrack_rtl.benches.ports import StreamPorts
 LANES = CORE.lanes
 IN_LANE, OUT_LANE = CORE.lane("input"), CORE.lane("output")
 FOREIGN_RESET_CYCLES = 4
+LAST = -1
+"""As a beat's number: the last of any packet."""
 
 
 class Beat(NamedTuple):
@@ -43,6 +44,10 @@ class Pauses:
     """By a beat's number, the cycles for which the source keeps it back."""
     stall_on: Mapping[int, int] = field(default_factory=dict)
     """By a beat's number, the cycles for which the sink must have seen its tvalid before it raises tready."""
+
+
+def _cycles_for(cycles: Mapping[int, int], number: int, last: bool) -> int:
+    return cycles.get(LAST if last and LAST in cycles else number, 0)
 
 
 class Peer(Protocol):
@@ -79,7 +84,7 @@ class Stream:
         """Those that came out and were not yet received, each of shape (2, samples)."""
         self.in_cycles: list[int] = []
         self.out_cycles: list[int] = []
-        self.beats_in = self.beats_out = self.packets_out = 0
+        self.beats_in = self.beats_out = self.packets_in = self.packets_out = 0
         self.refused = self.stalled = 0
         """The cycles in a row for which the source's beat, and the core's, have now waited."""
         self._owed: deque[int] = deque()
@@ -118,18 +123,14 @@ class Stream:
             for start in range(0, size, LANES)
         ]
 
-    def send(self, samples: Words, users: NDArray[np.integer]) -> None:
-        for symbol, user in enumerate(users.tolist()):
-            self.queue.extend(self.beats(samples[:, symbol], user))
-
     async def until(self, done: Callable[[], object]) -> None:
         while not done():
             await self.tick()
 
     async def receive(self, symbols: int) -> Words:
-        """Runs until the queue is sent and that many packets of one length have come out."""
+        """Runs until the queue is sent and that many packets have come out. Returns them end to end."""
         await self.until(lambda: not self.queue and len(self.packets) >= symbols)
-        return np.stack([self.packets.popleft() for _ in range(symbols)], axis=1)
+        return np.concatenate([self.packets.popleft() for _ in range(symbols)], axis=1)
 
     async def wait(self, cycles: int) -> None:
         """The streams may well be idle meanwhile."""
@@ -141,6 +142,10 @@ class Stream:
         self.pauses = Pauses()
         await self.wait(Stream.settling)
 
+    def expect_framing_errors(self, count: int) -> None:
+        seen = self.framing_errors
+        assert seen == count or not self.ports.framing_error, f"framing_error_o was high for {seen} cycles, not {count}"
+
     async def tick(self, awaited: bool = True) -> None:
         """One cycle: drives behind the falling edge, and samples what the next rising edge will see.
 
@@ -151,10 +156,11 @@ class Stream:
         ports.reset.hold(False)
         if self.queue and not self._offered:
             self._kept_back += 1
-            waits = self._kept_back <= pauses.idle_before.get(self.queue[0].number, 0)
+            waits = self._kept_back <= _cycles_for(pauses.idle_before, self.queue[0].number, self.queue[0].last)
             self._offered = not waits and self.random.random() >= pauses.idle
         self._drive(self.queue[0] if self._offered else None)
-        waits = self.stalled < pauses.stall_on.get(len(self._words) // LANES, 0)
+        last = bool(self._owed) and self._owed[0] - len(self._words) <= LANES
+        waits = self.stalled < _cycles_for(pauses.stall_on, len(self._words) // LANES, last)
         ready = not ports.out_ready or (not waits and self.random.random() >= pauses.stall)
         ports.out_ready.write(ready)
 
@@ -189,8 +195,9 @@ class Stream:
 
     def _watch_input(self) -> None:
         if self.ports.in_ready.read() and self._offered:
-            if owed := self.queue.popleft().owed:
-                self._owed.append(owed)
+            beat = self.queue.popleft()
+            self._owed += [beat.owed] * bool(beat.owed)
+            self.packets_in += beat.last
             self.in_cycles.append(self.cycle)
             self.beats_in += 1
             self._offered, self._kept_back, self.refused = False, 0, 0

@@ -2,17 +2,20 @@
 
 import numpy as np
 
+from pntrack.nr.packets import OWN
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.vectors.stored import Chunk, chunk_spans, open_set
 from pntrack_rtl.benches.bus import Host, has_registers
-from pntrack_rtl.benches.case import CORE, JOB, VECTORS, Case, NoSuchPortError, bench_test
+from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, NoSuchPortError, bench_test
 from pntrack_rtl.benches.job import WALK_SYMBOLS
-from pntrack_rtl.benches.scoreboard import BEATS, SIZE, Scoreboard, answer, exchange, noise
-from pntrack_rtl.benches.stream import Pauses, Stream
+from pntrack_rtl.benches.scoreboard import Scoreboard, Symbols, exchange, noise
+from pntrack_rtl.benches.stream import LAST, Pauses, Stream
 
-OUR_CAPACITY = CORE.pages + -(-CORE.fifo_depth // BEATS) + 1
-"""So many symbols fill every buffer of our core."""
-LARGEST_CAPACITY = max(4 * OUR_CAPACITY, 2**13 // BEATS)
+BEATS = CORE.beats
+"""With grants, of the largest packet."""
+OUR_CAPACITY = CORE.buffer_depth + CORE.fifo_depth + BEATS
+"""So many beats fill every buffer of our core."""
+LARGEST_CAPACITY = max(4 * OUR_CAPACITY, 2**13)
 """A core that takes so many with its sink stalled is given no more."""
 NO_BACK_PRESSURE = "stalls (no m_axis_tready)"
 
@@ -24,29 +27,30 @@ async def started(case: Case) -> Stream:
 
 
 async def replay(stream: Stream, chunk: Chunk) -> None:
-    """Without a pause. Our core must take and give a beat every cycle, at the stated latency."""
-    case, first_cycle = stream.case, stream.cycle + 1
+    """Without a pause. Our core must take and give a beat every cycle at the stated latency, up to the first packet
+    that has fewer beats than it takes cycles."""
+    symbols, first_cycle = Symbols.of(chunk), stream.cycle + 1
     stream.in_cycles, stream.out_cycles = [], []
-    stream.send(chunk.taps["input"], chunk.banks)
-    case.compare("output", await stream.receive(len(chunk.banks)), chunk.taps["output"], chunk.first_symbol)
-    taken, given = np.array(stream.in_cycles), np.array(stream.out_cycles)
-    case.latency = int(given[0] - taken[0])
+    symbols.send(stream)
+    await symbols.expect(stream, chunk.taps["output"])
+    stream.case.latency = stream.out_cycles[0] - stream.in_cycles[0]
     if not JOB.foreign:
-        assert np.array_equal(taken, first_cycle + np.arange(len(taken))), "the core refused a beat"
+        counts = symbols.beat_counts
+        steady = max(1, int(counts[(counts >= CORE.least_cycles).cumprod() == 1].sum()))
+        taken, given = np.array(stream.in_cycles[:steady]), np.array(stream.out_cycles[:steady])
+        assert np.array_equal(taken, first_cycle + np.arange(steady)), "the core refused a beat"
         delays = set((given - taken).tolist())
         assert delays == {JOB.latency}, f"the latency is {min(delays)} to {max(delays)}, not {JOB.latency}"
 
 
 async def fill(board: Scoreboard, beat: int) -> None:
     """The sink holds that beat of a symbol, and the source sends, until the core has long taken no more."""
-    stream, limit = board.stream, board.sent + LARGEST_CAPACITY
+    stream, limit = board.stream, board.beats + LARGEST_CAPACITY
     stream.pauses = Pauses(stall_on={beat: 2**31})
     while not stream.stalled or min(stream.stalled, stream.refused) < Stream.settling:
         if not stream.queue:
-            if board.sent == limit:
-                stream.case.not_reached.append(
-                    f"full buffers (it took {LARGEST_CAPACITY} symbols with the sink stalled)"
-                )
+            if board.beats >= limit:
+                stream.case.not_reached.append(f"full buffers (it took {LARGEST_CAPACITY} beats with the sink stalled)")
                 return
             board.send()
         await stream.tick()
@@ -69,17 +73,18 @@ async def signoff(case: Case) -> None:
     """Behind a reset in mid-slot. Both sides pause until a slot has ended; at the end, the counters must be right."""
     assert JOB.signoff
     stream, traces = await started(case), []
-    Scoreboard(stream).send(2)
-    await stream.until(lambda: stream.beats_in > BEATS)
+    Scoreboard(stream, source=OWN).send(2)
+    await stream.until(lambda: not stream.queue or (stream.packets_in and stream.queue[0].number))
     await stream.reset(1)
     for chunk in open_set(JOB.signoff).chunks(["input", "output"]):
-        stream.send(chunk.taps["input"], chunk.banks)
+        symbols = Symbols.of(chunk)
+        symbols.send(stream)
         if not chunk.first_symbol:
-            stream.pauses = Pauses(idle_before={0: 2, BEATS - 1: 3}, stall=0.2 * stalls_are_possible(stream))
+            stream.pauses = Pauses(idle_before={0: 2, LAST: 3}, stall=0.2 * stalls_are_possible(stream))
             await stream.until(lambda: not stream.queue or stream.packets_out > SYMBOLS_PER_SLOT)
             stream.pauses = Pauses()
-        case.compare("output", await stream.receive(len(chunk.banks)), chunk.taps["output"], chunk.first_symbol)
-        traces.append(answer(chunk.taps["input"], chunk.banks, chunk.first_symbol))
+        await symbols.expect(stream, chunk.taps["output"])
+        traces.append(symbols.answer())
     await stream.expect_silence()
     if has_registers(case.dut):
         await Host(stream).expect_counts(*traces)
@@ -90,7 +95,7 @@ async def idle_and_stall(case: Case) -> None:
     """Each rate of source idling crossed with each rate of sink stalls, in turn, within one run of symbols."""
     stream = await started(case)
     board, stalls = Scoreboard(stream), (0.0, 0.3, 0.9) if stalls_are_possible(stream) else (0.0,)
-    board.send(max(OUR_CAPACITY + 2, 300 // BEATS))
+    board.send(beats=max(OUR_CAPACITY + 2 * BEATS, 300))
     rates = [(idle, stall) for idle in (0.0, 0.3, 0.8) for stall in stalls]
     while stream.packets_out < board.sent:
         for idle, stall in stream.random.sample(rates, len(rates)):
@@ -120,7 +125,7 @@ async def long_stall_on_last_beat(case: Case) -> None:
     stream = await started(case)
     board = Scoreboard(stream)
     if stalls_are_possible(stream):
-        await fill(board, BEATS - 1)
+        await fill(board, LAST)
         stream.pauses = Pauses(stall=0.6)
         board.send()
         await stream.until(lambda: stream.packets_out >= min(2, board.sent))
@@ -130,7 +135,7 @@ async def long_stall_on_last_beat(case: Case) -> None:
     else:
         case.not_reached.append("full buffers (no s_axis_tready)" if stream.ports.out_ready else NO_BACK_PRESSURE)
     long = Stream.settling
-    for pauses in (Pauses(idle_before={1: long, BEATS - 1: long}), Pauses(stall_on={BEATS // 2: long})):
+    for pauses in (Pauses(idle_before={1: long, LAST: long}), Pauses(stall_on={1: long})):
         stream.pauses = pauses
         board.send()
         await stream.until(lambda: stream.packets_out == board.sent)
@@ -157,7 +162,7 @@ async def reset_in_mid_symbol(case: Case) -> None:
         (BEATS, (CORE.latency - BEATS) // 2, 0),
         (0, 0, BEATS // 2),
     ):
-        Scoreboard(stream).send(3)
+        Scoreboard(stream).send(beats=3 * BEATS)
         while stream.beats_in < beats_in or stream.beats_out < beats_out:
             await stream.tick()
         await stream.wait(cycles)
@@ -166,7 +171,7 @@ async def reset_in_mid_symbol(case: Case) -> None:
         await fill(Scoreboard(stream), 1)
         await recover()
     for _ in range(min(6, 1000 // Stream.settling)):
-        Scoreboard(stream).send(3)
+        Scoreboard(stream).send(beats=3 * BEATS)
         stream.pauses = Pauses(0.1, 0.3 * stalls_are_possible(stream))
         await stream.wait(stream.random.randrange(2 * Stream.settling))
         await recover()
@@ -175,9 +180,14 @@ async def reset_in_mid_symbol(case: Case) -> None:
 
 @bench_test
 async def frame_walk(case: Case) -> None:
-    """A whole frame from reset, and its wrap."""
+    """A whole frame from reset, and its wrap. With grants the core counts no slots, so it gets a packet in each."""
     stream = await started(case)
-    for first, count in chunk_spans(WALK_SYMBOLS, SIZE):
-        await exchange(stream, *noise(case, count), first)
+    if PLAN.grants:
+        symbols = noise(case, PLAN.grants.slots_per_frame, prbs=1, source=OWN)
+        assert symbols.packets
+        symbols.packets.slot[:] = symbols.numbers
+        await exchange(stream, symbols)
+    for first, count in () if PLAN.grants else chunk_spans(WALK_SYMBOLS, PLAN.pattern.dft_size):
+        await exchange(stream, noise(case, count, first))
         stream.in_cycles, stream.out_cycles = [], []
     await stream.expect_silence()

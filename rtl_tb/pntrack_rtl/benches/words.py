@@ -12,7 +12,8 @@ from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.plan.formats import Words, index_bits
 from pntrack.hardware.lane import Lane
 from pntrack.vectors.stored import Chunk, VectorSet
-from pntrack_rtl.benches.case import JOB, PLAN, TIMEOUT, Case, unpack
+from pntrack_rtl.benches.case import CORE, JOB, PLAN, TIMEOUT, Case, layout_of, unpack
+from pntrack_rtl.benches.pipeline import pilots_of
 from pntrack_rtl.benches.ports import Port, Reset
 from pntrack_rtl.port_roles import PINS, port_names, streams_of
 
@@ -34,9 +35,10 @@ class WordStream:
         self.valid = Port(dut, f"{name}_valid", optional=True)
         self.ready = Port(dut, f"{name}_ready", optional=True, default=1)
 
-        side_inputs = {"signs": (1, True), "banks": (index_bits(PLAN.banks), False)}
+        side_inputs = {"signs": (1, True), "banks": (index_bits(PLAN.banks), False), "tuser": (CORE.user_bits, False)}
         bits, is_complex = side_inputs.get(name) or (PLAN.taps[name].format.bits, PLAN.taps[name].is_complex)
-        self.is_complex = is_complex and not (JOB.block in _PARTS_ALIKE and self.data.bits < 2 * bits)
+        self.in_turn = is_complex and JOB.block in _PARTS_ALIKE and self.data.bits < 2 * bits
+        self.is_complex = is_complex and not self.in_turn
         apart = self.is_complex and len(self.data.widths) == 2
         self.lane = Lane(bits, self.data.widths[0] if apart else bits)
         if min(self.data.widths if apart else [self.data.bits // (1 + self.is_complex)]) < bits:
@@ -59,16 +61,19 @@ class WordStream:
 
 class Bench:
     def __init__(self, case: Case) -> None:
-        dut, names = case.dut, streams_of(JOB.block, blocks_of(PLAN)[JOB.block])
-        pins = PINS.get(JOB.block, [()] * len(names))
-        *self.inputs, self.output = (WordStream(dut, *pair) for pair in zip(names, pins, strict=True))
+        dut, names = case.dut, streams_of(JOB.block, blocks_of(PLAN)[JOB.block], bool(PLAN.grants))
+        # With a ready for the signs, pilot_demod gets every sample and picks the pilots itself.
+        self.picks_pilots = JOB.block == "pilot_demod" and bool(Port(dut, "signs_ready", optional=True))
+        self.word_by_word = (JOB.block in PINS and not self.picks_pilots) or (
+            JOB.block == "group_sum" and not PLAN.grants
+        )
+        names = tuple(name for name in names if not (self.word_by_word and name == "tuser"))
+        *self.inputs, self.output = (WordStream(dut, name, PINS.get(JOB.block, {}).get(name, ())) for name in names)
         self.case, self.clock, self.reset = case, Port(dut, "clk_i"), Reset(dut, optional=True)
         self.random = random.Random(int(case.rng.integers(2**32)))
-        # With a ready for the signs, pilot_demod gets every sample and picks the pilots itself.
-        self.picks_pilots = JOB.block == "pilot_demod" and bool(self.inputs[1].ready)
-        self.word_by_word = JOB.block in (*PINS, "group_sum") and not self.picks_pilots
         self.at_fixed_latency = JOB.block in PINS and self.word_by_word and not self.output.valid
-        for stream in () if self.at_fixed_latency else (self.inputs[0], self.output):
+        told = [stream for stream in self.inputs if stream.name == "tuser"]
+        for stream in () if self.at_fixed_latency else (self.inputs[0], *told, self.output):
             if not stream.valid:
                 role = f"{stream.name}_valid"
                 raise InputError(f"{dut._name} has no port {role}; give its name with --port {role}=NAME")
@@ -98,11 +103,24 @@ class Bench:
 
     def columns(self, chunk: Chunk) -> list[list[int]]:
         """The words of each input."""
-        taps = chunk.taps | {"banks": chunk.banks}
+        taps = chunk.taps | {"banks": chunk.banks, "tuser": chunk.tuser}
         if JOB.block == "pilot_demod":
-            taps["signs"] = np.minimum(PLAN.pattern.signs(chunk.first_symbol, len(chunk.banks)), 0)
-            taps["input"] = taps["input"] if self.picks_pilots else taps["input"][..., PLAN.pattern.positions]
+            pilots, signs = pilots_of(chunk)
+            taps |= {"signs": np.minimum(signs, 0), "input": taps["input"] if self.picks_pilots else pilots}
         return [stream.encode(taps[stream.name]) for stream in self.inputs]
+
+    def batch_ends(self, chunk: Chunk, columns: list[list[int]]) -> list[list[int]]:
+        """For each stretch between two gaps, the place in each input at which it ends. It is a word, or a symbol."""
+        if self.word_by_word:
+            return [[end] * len(columns) for end in range(1, len(columns[0]) + 1)]
+        taps = ("pilot" if stream.name == "signs" else stream.name for stream in self.inputs)
+        lengths = [
+            layout_of(chunk, tap).lengths if tap in PLAN.taps else np.ones(len(chunk.banks), int) for tap in taps
+        ]
+        if self.inputs[0].in_turn:
+            # Each symbol comes twice, and so must its tuser.
+            lengths, columns[1:] = [np.tile(each, 2) for each in lengths], [2 * column for column in columns[1:]]
+        return list(np.cumsum(lengths, axis=1).T.tolist())
 
     async def without_handshake(self, columns: list[list[int]], expected: list[int]) -> list[int]:
         """A word a cycle. The latency is the one at which most words are right; then all must be."""
@@ -120,14 +138,13 @@ class Bench:
         assert got.min() >= 0, f"X or Z on {self.output.name}_data"
         return got.tolist()
 
-    async def with_handshake(self, columns: list[list[int]], count: int, batches: int) -> list[int]:
+    async def with_handshake(self, columns: list[list[int]], count: int, batches: list[list[int]]) -> list[int]:
         """The inputs come in `batches`, with gaps between them. The sink stalls, and waits for valid."""
         output, got, held = self.output, list[int](), None
-        places, batch, cycle, quiet, first_in = [0] * len(columns), 0, 0, 0, None
-        while len(got) < count or quiet < _QUIET_CYCLES:
-            ends = [len(column) * batch // batches for column in columns]
-            if places == ends and batch < batches and self.random.random() < 0.8:
-                batch += 1
+        places, ends, batch, cycle, quiet, first_in = [0] * len(columns), [0] * len(columns), 0, 0, 0, None
+        while len(got) < count or batch < len(batches) or quiet < _QUIET_CYCLES:
+            if places == ends and batch < len(batches) and self.random.random() < 0.8:
+                ends, batch = batches[batch], batch + 1
                 continue
             words = [column[at] if at < end else None for column, at, end in zip(columns, places, ends, strict=True)]
             waits = held is None and len(got) % 64 < 8
@@ -156,11 +173,10 @@ async def replay_words(case: Case, vectors: VectorSet) -> None:
     bench = Bench(case)
     await bench.start()
     for chunk in vectors.chunks():
-        tap, columns = chunk.taps[bench.output.name], bench.columns(chunk)
-        expected = bench.output.encode(tap)
+        columns, expected = bench.columns(chunk), bench.output.encode(chunk.taps[bench.output.name])
         if bench.at_fixed_latency:
             got = await bench.without_handshake(columns, expected)
         else:
-            batches = len(columns[0]) if bench.word_by_word else len(chunk.banks)
+            batches = bench.batch_ends(chunk, columns)
             got = await bench.with_handshake(columns, len(expected), batches)
-        case.compare(bench.output.name, bench.output.decode(got).reshape(tap.shape), tap, chunk.first_symbol)
+        case.compare_tap(bench.output.name, bench.output.decode(got), chunk)

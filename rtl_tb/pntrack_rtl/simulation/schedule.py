@@ -1,19 +1,26 @@
 """Which tests a simulation must run, and how much each of the stored ones must compare."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pntrack.fixed.catalogue import blocks_of
+from pntrack.fixed.plan.datapath import Plan
 from pntrack.hardware.core import Core
+from pntrack.nr.grant import SUBCARRIERS
+from pntrack.nr.packets import OWN
 from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
-from pntrack.vectors.stored import TOP
+from pntrack.vectors.stored import TOP, VectorSet
 from pntrack_rtl.benches.job import WALK_SYMBOLS
 
+SEQUENCE_BLOCK = "pilot_sequence"
+"""The one block that has no taps, and so no vectors of its own."""
 SIGNOFF_TEST, WALK_TEST = "signoff", "frame_walk"
 STREAM_TESTS = (
     *("back_to_back", SIGNOFF_TEST, "idle_and_stall"),
     *("sink_waits_for_valid", "long_stall_on_last_beat", "reset_in_mid_symbol"),
 )
-REGISTER_TESTS = ("registers_and_counters", "bus_masters", "sequence_at_run_time", "framing_errors")
+REGISTER_TESTS = ("registers_and_counters", "bus_masters", "framing_errors")
+_FULL = "(`sim --full` does)"
 
 
 @dataclass(frozen=True)
@@ -28,32 +35,40 @@ class Schedule:
     not_reached: tuple[str, ...] = ()
 
 
-def schedule(core: Core, block: str, symbols: int, signoff_symbols: int, foreign: bool, full: bool) -> Schedule:
-    plan = core.plan
-    if block == "pilot_sequence":
-        slots = SLOTS_PER_FRAME if full else symbols
-        gap = (
-            (f"{SLOTS_PER_FRAME - slots} of the frame's slots (`sim --full` does)",) if slots < SLOTS_PER_FRAME else ()
-        )
-        return Schedule(("blocks",), (block,), {block: slots * plan.taps["pilot"].length}, not_reached=gap)
+def schedule(
+    core: Core, block: str, stored: VectorSet, signoff: VectorSet | None, foreign: bool, full: bool
+) -> Schedule:
+    plan, grants = core.plan, core.plan.grants
+    if block == SEQUENCE_BLOCK:
+        frame = grants.slots_per_frame if grants else SLOTS_PER_FRAME
+        slots = frame if full else stored.symbols
+        gaps = [f"{frame - slots} of the frame's slots {_FULL}"] * (slots < frame)
+        return Schedule(("blocks",), (block,), {} if grants else {block: slots * plan.pattern.count}, (), tuple(gaps))
+
+    replay, tap = (STREAM_TESTS[0], "output") if block == TOP else (block, blocks_of(plan)[block].outputs[-1])
+    samples = {test: one.layout(tap).total for test, one in ((replay, stored), (SIGNOFF_TEST, signoff)) if one}
     if block != TOP:
-        length = plan.taps[blocks_of(plan)[block].outputs[-1]].length
-        samples = {block: symbols * length, SIGNOFF_TEST: signoff_symbols * length}
         return Schedule(("blocks",), tuple(samples), samples)
 
-    options = {"reload_under_traffic": core.reloadable, "scale_under_traffic": plan.refine.passes}
-    registers = (*REGISTER_TESTS, *(test for test, present in options.items() if present))
-    counts = {STREAM_TESTS[0]: symbols, SIGNOFF_TEST: signoff_symbols} | ({WALK_TEST: WALK_SYMBOLS} if full else {})
-    slots = -(-max(counts.values()) // SYMBOLS_PER_SLOT)
-    gap = (
-        (f"counting on from slot {slots - 1} to the frame's wrap (`sim --full` does)",)
-        if slots <= SLOTS_PER_FRAME
-        else ()
-    )
+    if full:
+        samples[WALK_TEST] = grants.slots_per_frame * SUBCARRIERS if grants else WALK_SYMBOLS * plan.pattern.dft_size
+    options = {"sequence_at_run_time": not grants, "reload_under_traffic": core.reloadable}
+    options |= {"scale_under_traffic": bool(plan.refine.passes), "illegal_words": bool(grants)}
+    ports = (*REGISTER_TESTS, *(test for test, present in options.items() if present))
+    others = {WALK_TEST: full, "shortest_packets": bool(grants), "library_peers": not foreign}
     return Schedule(
-        modules=("top", "registers", "control", *([] if foreign else ["library"])),
-        tests=(*STREAM_TESTS, *[WALK_TEST] * full, *registers, *([] if foreign else ["library_peers"])),
-        samples={test: count * plan.pattern.dft_size for test, count in counts.items()},
-        skippable=("sink_waits_for_valid", *registers) if foreign else (),
-        not_reached=gap,
+        modules=("top", "registers", "control", *["grants"] * bool(grants), *["library"] * (not foreign)),
+        tests=(*STREAM_TESTS, *ports, *(test for test, present in others.items() if present)),
+        samples=samples,
+        skippable=("sink_waits_for_valid", *ports) if foreign else (),
+        not_reached=() if full else _slots_left([one for one in (stored, signoff) if one]),
     )
+
+
+def _slots_left(sets: Sequence[VectorSet]) -> tuple[str, ...]:
+    if grants := Plan.of(sets[0].config).grants:
+        seen = {slot for one in sets if one.packets for slot in one.packets.slot[one.packets.source == OWN].tolist()}
+        left = grants.slots_per_frame - len(seen)
+        return (f"{left} of the frame's slots {_FULL}",) if left else ()
+    last = (max(one.symbols for one in sets) - 1) // SYMBOLS_PER_SLOT
+    return (f"counting on from slot {last} to the frame's wrap {_FULL}",) if last < SLOTS_PER_FRAME else ()

@@ -6,15 +6,15 @@ from typing import Any
 from pntrack.config import Config
 from pntrack.engines import build_rom
 from pntrack.errors import InputError
-from pntrack.fixed.catalogue import BLOCKS
 from pntrack.progress import Progress
 from pntrack.vectors.stimulus.generate import generate
 from pntrack.vectors.stored import TOP, VectorSet, open_set
 from pntrack.vectors.writer import check_size, write_set, write_signoff
+from pntrack_rtl.simulation.schedule import SEQUENCE_BLOCK
 
 
 def new_set(config: Config, folder: Path, block: str, progress: Progress) -> VectorSet:
-    block = block if block in BLOCKS else TOP
+    block = TOP if block == SEQUENCE_BLOCK else block
     check_size(config, block, folder, bare=True)
     write_set(folder / "set", config, block, build_rom(config), generate(config, block), progress, bare=True)
     return open_set(folder / "set")
@@ -34,7 +34,7 @@ def matching_set(config: Config, folder: Path, block: str) -> VectorSet:
 
 def signoff_of(stored: VectorSet, folder: Path, block: str, progress: Progress) -> VectorSet | None:
     """The set's own if it has one for this block, or else a new one from the set's ROM. pilot_sequence has none."""
-    if block not in (TOP, *BLOCKS):
+    if block == SEQUENCE_BLOCK:
         return None
     if stored.block == block and stored.signoff:
         return stored.signoff
@@ -45,7 +45,9 @@ def signoff_of(stored: VectorSet, folder: Path, block: str, progress: Progress) 
 def _design_keys(config: Config) -> dict[str, Any]:
     """The keys that shape the datapath or the contents of its memories."""
     data = config.to_dict()
-    sections = data.keys() - {"seed", "rtl", "vectors", "loss", "code"}
+    sections = data.keys() - {"seed", "rtl", "vectors", "loss", "code", "grants"}
     keys = {f"{name}.{key}": value for name in sorted(sections) for key, value in data[name].items()}
+    if config.grants:
+        keys |= {"grants": data["grants"], "rtl.terminals": config.rtl.terminals, "rtl.modulations": config.modulations}
     designed_on_noise = config.tracker.refine or config.tracker.filter in ("trained", "online")
     return keys | ({"seed": config.seed} if designed_on_noise else {})

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pntrack.config import Config
 from pntrack.errors import InputError, suggest, whole_number
-from pntrack.fixed.catalogue import BLOCKS
+from pntrack.fixed.catalogue import BLOCKS, GRANT_BLOCKS, blocks_of
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import write_memories
 from pntrack.progress import Progress, silent
@@ -20,13 +20,13 @@ from pntrack_rtl.simulation import subject as subjects
 from pntrack_rtl.simulation.build import built
 from pntrack_rtl.simulation.execute import REPORT_FILE, RESULTS_FILE, Notes, cocotb_environment, execute
 from pntrack_rtl.simulation.junit import junit_file
-from pntrack_rtl.simulation.schedule import Schedule, schedule
+from pntrack_rtl.simulation.schedule import SEQUENCE_BLOCK, Schedule, schedule
 from pntrack_rtl.simulation.sets import matching_set, new_set, signoff_of
 from pntrack_rtl.simulation.verdict import SimResult, judge, passed_in
 from pntrack_rtl.simulation.waves import dump_name, waves_file
 from pntrack_rtl.user_core import UserCore
 
-BENCHES = (TOP, "pilot_sequence", *BLOCKS)
+BENCHES = (TOP, SEQUENCE_BLOCK, *BLOCKS, *GRANT_BLOCKS)
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def simulate(
     """
     if block not in BENCHES:
         raise InputError(f"--block {block}: no such block; {suggest(block, BENCHES)}")
-    if full and block in BLOCKS:
+    if full and block not in (TOP, SEQUENCE_BLOCK):
         raise InputError(f"--full walks the slots of a frame, and {block} does not count them; leave it out")
     tools.require(simulator, vhdl=bool(core and core.is_vhdl))
     if core and block != TOP:
@@ -108,6 +108,8 @@ def _run(request: _Request) -> SimResult:
     core = Core.of(config)
     if block == "refine" and not core.plan.refine.passes:
         raise InputError("--block refine: this core has no passes; set tracker.refine")
+    if block not in (TOP, SEQUENCE_BLOCK, *blocks_of(core.plan)):
+        raise InputError(f"--block {block}: this core has no such block; choose from {', '.join(blocks_of(core.plan))}")
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pntrack-")))
         given = request.vectors
@@ -123,7 +125,7 @@ def _run(request: _Request) -> SimResult:
         progress(f"build for {simulator}", 1, 1)
 
         signoff, foreign = signoff_of(stored, folder, block, progress), subject.user is not None
-        planned = schedule(core, block, stored.symbols, signoff.symbols if signoff else 0, foreign, request.full)
+        planned = schedule(core, block, stored, signoff, foreign, request.full)
         job = Job(
             vectors=str(stored.folder.absolute()),
             signoff=str(signoff.folder.absolute()) if signoff else None,
@@ -159,7 +161,7 @@ def _subject(request: _Request, core: Core, stored: VectorSet, folder: Path) -> 
 
 def _show(progress: Progress, planned: Schedule, notes: Notes) -> None:
     """In samples. A test whose length is not known counts as much as the shortest that is."""
-    weights = {test: planned.samples.get(test, min(planned.samples.values())) for test in planned.tests}
+    weights = {test: planned.samples.get(test, min(planned.samples.values(), default=1)) for test in planned.tests}
     done = {note["by"]: note["compared"] for note in notes if note.get("by") in planned.samples}
     done |= {note["test"]: weights[note["test"]] for note in notes if "test" in note}
     progress("simulate", sum(done.values()), sum(weights.values()))

@@ -85,8 +85,8 @@ def kit_hdl(core: Core, block: str, stored: VectorSet) -> Subject:
 
 
 def users_hdl(core: Core, block: str, stored: VectorSet, user: UserCore) -> Subject:
-    blocks = blocks_of(core.plan)
-    roles = CORE_ROLES if block == TOP else block_roles(block, blocks[block]) if block in blocks else ()
+    blocks, grants = blocks_of(core.plan), bool(core.plan.grants)
+    roles = CORE_ROLES if block == TOP else block_roles(block, blocks[block], grants) if block in blocks else ()
     needed = NEEDED_BY_CORE if block == TOP else [role for role in roles if role.endswith("_data")]
     user.check_roles(roles, needed, block)
 

@@ -80,7 +80,7 @@ def test_a_register_port_can_be_left_untested(monkeypatch):
 def test_the_walk_finds_a_slot_counter_that_never_wraps(tmp_path, monkeypatch):
     only(monkeypatch, "frame_walk")
     sources = planted(tmp_path, "pnt_slot_counter.sv", "pnt_pkg::SLOTS_PER_FRAME - 1", "1023")
-    config = TINY.replace({"link.dft_size": 2, "pilots.spacing": 1})
+    config = TINY.replace({"link.dft_size": 4, "rtl.lanes": 2})
     result = simulate(config, "icarus", core=UserCore(sources, "pnt_tracker"), full=True)
     first_wrong = int(result.tests["frame_walk"].split("symbol ")[1].split(",")[0])
     assert not result.passed and first_wrong >= 640 * 14
