@@ -30,7 +30,7 @@ def extremes(config, stimuli=("link", "corners", "random")):
         for chunk in generate(config.replace({"vectors.stimulus": stimulus})):
             for name, words in chunk.taps.items():
                 low, high = seen.get(name, (0, 0))
-                seen[name] = (min(low, int(words.min())), max(high, int(words.max())))
+                seen[name] = (min(low, int(words.min(initial=0))), max(high, int(words.max(initial=0))))
     return seen
 
 
