@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from random_grants import random_packets, random_rom, random_samples
 
 import pntrack
 from pntrack import Config, InputError
@@ -19,7 +20,6 @@ from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware import user_word
 from pntrack.hardware.constant_files import c_header
 from pntrack.hardware.core import Core
-from pntrack_rtl.campaigns.grants.traffic import random_packets, random_rom, random_samples
 
 GRANTS = [{"prbs": 5, "time_density": 2, "rnti": 1}, {"prbs": 2, "groups": 2, "modulation": "qpsk", "time_density": 2}]
 SMALL = Config.from_dict({"link": {"fft_size": 128, "sample_rate_mhz": 122.88}, "grants": GRANTS})

@@ -7,16 +7,24 @@ from dataclasses import replace
 import numpy as np
 
 from pntrack.config import Config
-from pntrack.engines import build_rom
+from pntrack.config.fourth_power import set_inputs
+from pntrack.config.refine import UNIT_GAIN
 from pntrack.fixed.blocks.weak_estimate import weak_estimate
+from pntrack.fixed.packets import TWIN, packet_datapath
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import levels
 from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware.core import Core
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack.vectors.stimulus.generate import generate, respond
 from pntrack.vectors.stored import TOP, Chunk
-from pntrack_rtl.kit.parts.registers import COUNTERS
+from pntrack_rtl.kit.bench_files import PARTS
+from pntrack_rtl.kit.parts.registers import COUNTERS, absent_registers
+from pntrack_rtl.kit.parts.tape import Tape
 from pntrack_rtl.simulation.engine import Bench, Traffic
+
+_CHUNK_SAMPLES = 1 << 17
 
 
 class Failure(Exception):
@@ -27,26 +35,58 @@ def stimulus(config: Config, kind: str, symbols: int) -> Iterator[Chunk]:
     return generate(config.replace({"vectors.stimulus": kind, "vectors.symbols": symbols}))
 
 
+def any_packets(core: Core, rom: Rom, samples: float, seed: int, least_prbs: int = 1) -> Iterator[Chunk]:
+    """For a core of grants: at least so many random samples, in legal packets of any kinds in any order."""
+    assert core.plan.grants
+    tape, sizes = Tape("bulk", core.plan, rom, seed), [n for n in core.plan.grants.prb_counts if n >= least_prbs]
+    while samples > 0:
+        count = int(min(samples, _CHUNK_SAMPLES) / (SUBCARRIERS * np.mean(sizes))) + 2
+        drawn = tape.noise(count, prbs=np.take(sizes, tape.below(len(sizes), count)))
+        # Only the smaller words stay clear of the rails.
+        words = drawn.samples >> np.repeat(tape.below(4, count), drawn.sizes).astype(np.int32)
+        yield respond(core.plan, rom, TOP, tape.symbol, {"input": words}, drawn.banks, drawn.packets)
+        tape.symbol, samples = tape.symbol + count, samples - words.shape[1]
+
+
 def random_rom(config: Config) -> Rom:
     """A designed filter is smooth and mostly positive, and a designed pass may do nothing. This one has any words."""
-    plan, designed, rng = Plan.of(config), build_rom(config), np.random.default_rng(config.seed)
-    starts = rng.integers(plan.taps["group"].length - plan.row_coefs + 1, size=designed.starts.shape, dtype=np.int32)
-    coefs = rng.integers(plan.coef.low, plan.coef.high + 1, designed.coefs.shape, dtype=np.int32)
+    plan, rng = Plan.of(config), np.random.default_rng(config.seed)
+    shape, inputs, refinement = (plan.banks, plan.rom_rows), np.array(plan.taps["group"].length), plan.refine
+    if plan.grants:
+        inputs = np.repeat(set_inputs(refinement.passes), plan.taps["angle"].length)
+    starts = rng.integers(np.maximum(inputs - plan.row_coefs, 0) + 1, size=shape, dtype=np.int32)
+    coefs = rng.integers(plan.coef.low, plan.coef.high + 1, (*shape, plan.row_coefs), dtype=np.int32)
     # Only rows of small coefficients stay out of saturation.
-    coefs >>= rng.integers(min(levels(plan.row_coefs) + 2, plan.coef.bits - 1), size=(*starts.shape, 1), dtype=np.int32)
-    if designed.refine is None:
+    coefs >>= rng.integers(min(levels(plan.row_coefs) + 2, plan.coef.bits - 1), size=(*shape, 1), dtype=np.int32)
+    if not refinement.passes:
         return Rom(starts, coefs)
-    refinement = plan.refine
-    tables = rng.integers(refinement.error.low, refinement.error.high + 1, designed.refine.tables.shape, dtype=np.int32)
-    stages = rng.integers(refinement.stages + 1, size=refinement.passes, dtype=np.int32)
-    stages[0] = refinement.stages
-    return Rom(starts, coefs, RefineRom(tables, stages))
+    error, kinds = refinement.error, (refinement.passes, *refinement.kind_shape)
+    tables = rng.integers(error.low, error.high + 1, (refinement.passes, *refinement.table_shape), dtype=np.int32)
+    stages = rng.integers(refinement.stages + 1, size=kinds, dtype=np.int32)
+    stages.flat[0] = refinement.stages
+    gains = rng.integers(UNIT_GAIN + 1, size=kinds, dtype=np.int32) if plan.grants else None
+    return Rom(starts, coefs, RefineRom(tables, stages, gains))
 
 
 def with_rom(bench: Bench, rom: Rom, chunks: Iterable[Chunk]) -> tuple[Bench, Iterator[Chunk]]:
     """The same core and input with other memories, which takes no new build."""
-    answers = (respond(bench.core.plan, rom, TOP, chunk.first_symbol, chunk.taps, chunk.banks) for chunk in chunks)
+    plan = bench.core.plan
+    answers = (respond(plan, rom, TOP, one.first_symbol, one.taps, one.banks, one.packets) for one in chunks)
     return replace(bench, rom=rom), answers
+
+
+def play(bench: Bench, part: str, config: Config) -> None:
+    """One of the parts that a kit has, made for the bench's memories. Raises Failure."""
+    bench, (chunk,) = with_rom(bench, bench.rom, stimulus(config, "random", 1))
+    if failure := bench.play(chunk, part, PARTS[part](bench.core, bench.rom, config.seed)).failure:
+        raise Failure(f"{failure}, in the part {part}")
+
+
+def _weak_symbols(bench: Bench, chunk: Chunk) -> int:
+    plan, taps = bench.core.plan, chunk.taps
+    if chunk.packets:
+        return int(packet_datapath(TWIN, plan, bench.rom, taps["input"], chunk.packets, chunk.banks, []).weak.sum())
+    return int(weak_estimate(plan.weak, taps["pilot"], taps["estimate"]).sum())
 
 
 def compare(bench: Bench, chunks: Iterable[Chunk], traffic: Traffic) -> int:
@@ -57,15 +97,14 @@ def compare(bench: Bench, chunks: Iterable[Chunk], traffic: Traffic) -> int:
         for chunk in chunks:
             expected.update({f"SAT_{tap.upper()}": count for tap, count in chunk.saturations.items()})
             expected["SYMBOLS"] += len(chunk.banks)
-            weak = weak_estimate(bench.core.plan.weak, chunk.taps["pilot"], chunk.taps["estimate"])
-            expected["WEAK_ESTIMATE"] += int(weak.sum())
+            expected["WEAK_ESTIMATE"] += _weak_symbols(bench, chunk)
             yield chunk
 
     # Under Verilator the seed also sets the state in which the flip-flops power up.
     outcome = replace(bench, command=[*bench.command, f"+verilator+seed+{traffic.seed}"]).check(counted(), traffic)
     if outcome.failure:
         raise Failure(f"{outcome.failure}, with {traffic}")
-    for name in COUNTERS:
+    for name in (name for name in COUNTERS if name not in absent_registers(bench.core)):
         if outcome.registers.get(name) != expected[name]:
             raise Failure(f"{name} is {outcome.registers.get(name)}, not {expected[name]}, with {traffic}")
     return outcome.samples

@@ -1,6 +1,8 @@
 """Configurations for the campaigns: random ones, and a few small ones that together reach all of the HDL."""
 
+import json
 import random
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +15,8 @@ from pntrack.config.section import alternatives
 from pntrack.errors import InputError
 from pntrack.hardware.core import Core
 from pntrack.io.configfile import PRESETS, load_config
-from pntrack.nr.ptrs import GROUP_PATTERNS, MAX_N_ID
+from pntrack.nr.grant import MODULATIONS, PATTERNS, PRB_COUNTS, SPACINGS_KHZ, SUBCARRIERS, least_prbs
+from pntrack.nr.ptrs import GROUP_PATTERNS, MAX_N_ID, SYMBOLS_PER_SLOT
 from pntrack.nr.qam import BITS_PER_SAMPLE
 
 HARDWARE_SECTIONS = ("fixed", "rtl", "refine")
@@ -21,6 +24,11 @@ HARDWARE_SECTIONS = ("fixed", "rtl", "refine")
 MOST_PRODUCTS = 96
 """Larger filters only take longer to compile."""
 _MOST_DRAWS = 1000
+_LANES = (1, 8, 4, 2)
+_NOT_WITH_GRANTS = (
+    *("link.dft_size", "link.cp_length", "link.modulation", "fixed.row_step", "fixed.sum_groups"),
+    *("pilots.spacing", "pilots.groups", "pilots.per_group"),
+)
 
 _SMALL: dict[str, dict[str, Any]] = {
     "one tap": {
@@ -65,10 +73,11 @@ def small_presets() -> dict[str, Config]:
     """Each preset with a short symbol, which if it can still has more pilots than a row of the filter spans."""
     presets = {}
     for name in PRESETS:
-        config = load_config(name)
-        pattern = config.pattern
-        spacing = pattern.dft_size // pattern.count
-        size = 48 if pattern.per_group > 1 else min(config.row_coefs + 1, max(2, 128 // spacing)) * spacing - 4
+        if (config := load_config(name)).grants:
+            presets[name] = config.replace({f"grants.{n}.prbs": 3 + n % 4 for n in range(len(config.grants))})
+            continue
+        spacing = config.pattern.dft_size // config.pattern.count
+        size = 48 if config.pattern.per_group > 1 else min(config.row_coefs + 1, max(2, 128 // spacing)) * spacing - 4
         presets[name] = config.replace({"link.dft_size": size, **_numerology(size)})
     return presets
 
@@ -82,8 +91,9 @@ class Draw:
 
     def __str__(self) -> str:
         config = self.config
+        pilots = f"{len(config.grants)} grants" if config.grants else f"{config.pattern.count} pilots"
         return (
-            f"DFT size {config.link.dft_size}, {config.rtl.lanes} lanes, {config.pattern.count} pilots, "
+            f"DFT size {config.link.dft_size}, {config.rtl.lanes} lanes, {pilots}, "
             f"{config.row_coefs} taps, {config.fixed.input_bits} to {config.fixed.output_bits} bits, "
             f"{config.tracker.bank_count} banks, {config.tracker.refine} passes"
         )
@@ -91,15 +101,21 @@ class Draw:
 
 def as_options(keys: Mapping[str, Any]) -> str:
     """For the command line, behind the default preset."""
-    return " ".join(f"--set {key}={str(value).lower()}" for key, value in keys.items())
+
+    def text(value: Any) -> str:
+        return json.dumps(value, separators=(",", "=")) if isinstance(value, list) else str(value).lower()
+
+    return shlex.join(word for key, value in keys.items() for word in ("--set", f"{key}={text(value)}"))
 
 
-def draw(seed: int, number: int, largest_dft: int) -> Draw:
+def draw(seed: int, number: int, largest_dft: int, grants: bool = False) -> Draw:
     """The first random configuration that the core accepts. It does not depend on the other numbers of a seed."""
     rng = random.Random(f"{seed} {number}")
     refused = 0
     for _ in range(_MOST_DRAWS):
         keys = random_keys(rng, largest_dft)
+        if grants:
+            keys = _with_grants(rng, keys, largest_dft, number)
         try:
             config = Config().replace(keys)
             core = Core.of(config)
@@ -138,6 +154,37 @@ def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
         "tracker.refine": rng.choice((0, 0, 0, 0, 1, 1, 2, 2, 3, 4)),
         "fixed.taps": rng.choice((0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 17)),
         "fixed.backoff_db": rng.choice((-3, 3, 9, 20)),
+    }
+
+
+def _with_grants(rng: random.Random, keys: dict[str, Any], largest_dft: int, number: int) -> dict[str, Any]:
+    """The lane counts take turns, and the first build of each takes every size and modulation."""
+    counts = [count for count in PRB_COUNTS if SUBCARRIERS * count <= largest_dft]
+    modulations = [name for name in MODULATIONS if number <= len(_LANES) or rng.random() < 0.6] or ["16qam"]
+    if number > len(_LANES):
+        counts = counts[: rng.randint(1, len(counts))]
+
+    def grant() -> dict[str, Any]:
+        prbs = rng.choice(counts)
+        groups, per_group = rng.choice([one for code, one in enumerate(PATTERNS) if least_prbs(code) <= prbs])
+        start = rng.randint(0, 8)
+        length = rng.randint(3, SYMBOLS_PER_SLOT - start)
+        pilots = {"per_group": per_group, "time_density": rng.choice((1, 2))} if groups else {}
+        place = {"start_symbol": start, "length": length, "dmrs_symbols": [start + rng.randrange(length)]}
+        terminal = {"n_id": rng.randint(0, MAX_N_ID), "rnti": rng.randrange(1 << 16)}
+        return {"prbs": prbs, "groups": groups, **pilots, "modulation": rng.choice(modulations), **place, **terminal}
+
+    return {key: value for key, value in keys.items() if not key.startswith(_NOT_WITH_GRANTS)} | {
+        "grants": [grant() for _ in range(rng.randint(2, 6))],
+        "link.fft_size": 4096,
+        "link.sample_rate_mhz": 4096 * rng.choice(SPACINGS_KHZ) / 1000,
+        "link.window_advance": rng.choice((0, 144, rng.randint(1, 288))),
+        "tracker.refine": min(keys["tracker.refine"], 2),
+        "refine.cell_bits": min(keys["refine.cell_bits"], 5),
+        "rtl.lanes": _LANES[number % len(_LANES)],
+        "rtl.max_prbs": counts[-1],
+        "rtl.modulations": modulations,
+        "rtl.terminals": rng.choice((1, 3, 4, 16)),
     }
 
 

@@ -148,6 +148,7 @@ def problems(grades: Sequence[Grade]) -> list[str]:
 def command(
     faults: Annotated[int, typer.Option(min=1, help="How many to plant, of those that compile.")] = 300,
     configs: Annotated[int, typer.Option(min=0, help="Random configurations, beside the presets.")] = 10,
+    grants: Annotated[bool, typer.Option("--grants", help="Grade the kits with grants, and no others.")] = False,
     seed: SeedOption = 11,
     trust: Annotated[bool, typer.Option("--trust", help="Run a fault that has an argument on the set alone.")] = False,
     journal: Annotated[Path | None, typer.Option(help="Keeps the outcomes, so that a later run goes on.")] = None,
@@ -155,11 +156,13 @@ def command(
     """Fails unless run.sh passes each kit as it is, and catches each fault that survivors.toml does not argue."""
     tools.require("icarus")
     with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
-        outcomes, designs = Journal(journal or Path(name, "journal")), small_presets()
+        outcomes = Journal(journal or Path(name, "journal"))
+        designs = {title: config for title, config in small_presets().items() if bool(config.grants) == grants}
         for number in range(1, configs + 1):
-            drawn = draw(seed, number, LARGEST_DFT)
-            designs[f"random {seed}.{number}"] = drawn.config
-            say(f"random {seed}.{number} is {as_options(drawn.keys)}")
+            drawn = draw(seed, number, LARGEST_DFT, grants)
+            title = f"random {'grants ' * grants}{seed}.{number}"
+            designs[title] = drawn.config
+            say(f"{title} is {as_options(drawn.keys)}")
         kits = [Kit.write(title, config, Path(name, title)) for title, config in designs.items()]
         grades = list[Grade]()
         for kit, fault in drawn_faults(kits, seed):

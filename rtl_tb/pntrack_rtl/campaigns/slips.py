@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from pntrack.hardware.core import Core
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack_rtl.campaigns.mutants import Mutant
 
 SLOT_COUNTER = "slot counter"
@@ -38,7 +39,11 @@ def _refines(core: Core) -> bool:
 
 
 def _interpolates(core: Core) -> bool:
-    return core.plan.row_step > 1 and core.plan.taps["angle"].length > 1
+    return not core.plan.grants and core.plan.row_step > 1 and core.plan.taps["angle"].length > 1
+
+
+def _has_null_lanes(core: Core) -> bool:
+    return (SUBCARRIERS if core.plan.grants else core.plan.pattern.dft_size) % core.lanes > 0
 
 
 def _has_banks(core: Core) -> bool:
@@ -122,7 +127,7 @@ def _handshakes() -> Iterator[Slip]:
     yield slip("framer", "early_tlast = accept && tlast", "early_tlast = tlast")
     yield slip("framer", take_bank, "if (accept) bank_o <=", _has_banks)
     yield slip("framer", take_bank, "if (beat <= 1) bank_o <=", _has_banks)
-    yield slip("framer", "is_null ? '0", "1'b0 ? '0", lambda core: core.plan.pattern.dft_size % core.lanes > 0)
+    yield slip("framer", "is_null ? '0", "1'b0 ? '0", _has_null_lanes)
     yield slip("sample_buffer", "if (write_i) write_address_q <= drop_i ?", "if (write_i) write_address_q <= 1'b0 ?")
 
 

@@ -2,6 +2,7 @@
 
 import random
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +13,9 @@ from pntrack.engines import build_rom
 from pntrack.errors import InputError, ToolError
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import PACKAGE_FILE, sv_package
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack_rtl import tools
-from pntrack_rtl.campaigns.bulk import Failure, compare, random_rom, stimulus, with_rom
+from pntrack_rtl.campaigns.bulk import Failure, any_packets, compare, play, random_rom, stimulus, with_rom
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
 from pntrack_rtl.campaigns.configs import as_options, draw
 from pntrack_rtl.simulation.engine import Bench, Traffic, open_bench
@@ -24,7 +26,7 @@ POWER_UPS = 8
 
 def soak(config: Config, samples: int) -> int:
     """Lints, then compares a little under Icarus and at least `samples` under Verilator. Raises Failure."""
-    core, rom, rng = Core.of(config), build_rom(config), random.Random(config.seed)
+    core, rom, any_rom, rng = Core.of(config), build_rom(config), random_rom(config), random.Random(config.seed)
     with tempfile.TemporaryDirectory(prefix="pntrack-") as folder:
         (Path(folder) / PACKAGE_FILE).write_text(sv_package(core), encoding="utf-8")
         if complaints := tools.lint(Path(folder) / PACKAGE_FILE):
@@ -35,10 +37,15 @@ def soak(config: Config, samples: int) -> int:
         return Traffic(idle, stall, rng.choice((1, 4, core.beats, 3 * core.latency)), rng.randrange(1, 2**30))
 
     def symbols(count: float) -> int:
-        return -int(-count // config.link.dft_size)
+        of_round = config.schedule.round_symbols if config.grants else 1
+        per_round = config.schedule.first_sample(of_round) if config.grants else config.link.dft_size
+        return -int(-count * of_round // per_round)
 
-    def scrambled(bench: Bench, count: float, traffic: Traffic) -> int:
-        return compare(*with_rom(bench, random_rom(config), stimulus(config, "random", symbols(count))), traffic)
+    def scrambled(bench: Bench, count: float, traffic: Traffic, least_prbs: int = 1) -> int:
+        if config.grants:
+            chunks = any_packets(core, any_rom, count, rng.randrange(2**30), least_prbs)
+            return compare(replace(bench, rom=any_rom), chunks, traffic)
+        return compare(*with_rom(bench, any_rom, stimulus(config, "random", symbols(count))), traffic)
 
     # Icarus has X, so it shows what depends on an uninitialised word.
     with open_bench(core, rom, "icarus") as bench:
@@ -48,16 +55,22 @@ def soak(config: Config, samples: int) -> int:
     with open_bench(core, rom, "verilator") as bench:
         compared += compare(bench, stimulus(config, "link", symbols(0.25 * samples)), Traffic())
         compared += compare(bench, stimulus(config, "corners", symbols(0.05 * samples)), pauses(50))
-        compared += scrambled(bench, 0.7 * samples, pauses(15))
-        enough_to_fill = list(stimulus(config, "random", 2 * (core.pages + core.fifo_depth // core.beats)))
+        # Without pauses the bench holds the core to its rate: no idle cycle among long packets, the formula among all.
+        long_prbs = -(-core.least_cycles * core.lanes // SUBCARRIERS)
+        for least_prbs in (1, min(long_prbs, core.plan.grants.prb_counts[-1])) if core.plan.grants else ():
+            compared += scrambled(bench, 0.1 * samples, Traffic(), least_prbs)
+        compared += scrambled(bench, max(samples - compared, 1), pauses(15))
+        for part in ("peers", "framing", "registers"):
+            play(replace(bench, rom=any_rom), part, config)
         for _ in range(POWER_UPS):
-            compare(bench, enough_to_fill, pauses(90))
+            scrambled(bench, 2 * core.lanes * (core.buffer_depth + core.fifo_depth), pauses(90))
     return compared
 
 
 def command(
     configs: Annotated[int, typer.Option(min=1, help="How many random configurations.")] = 50,
     samples: Annotated[float, typer.Option(min=0, max=1e12, help="In all. With 0, only lint and Icarus run.")] = 1e8,
+    grants: Annotated[bool, typer.Option("--grants", help="Cores of grants, with random schedules.")] = False,
     seed: SeedOption = 1,
     first: Annotated[int, typer.Option(min=1, help="The number of the first configuration.")] = 1,
 ) -> None:
@@ -66,7 +79,7 @@ def command(
         tools.require(simulator)
     compared, refused, problems = 0, 0, []
     for number in range(first, first + configs):
-        drawn = draw(seed, number, LARGEST_DFT)
+        drawn = draw(seed, number, LARGEST_DFT, grants)
         refused += drawn.refused
         try:
             count = soak(drawn.config, -int(-samples // configs))

@@ -5,7 +5,7 @@ module stream_ports (
 
   input  logic [  pnt_pkg::LANES*pnt_pkg::IN_LANE_BITS-1:0] s_axis_tdata,
   input  logic [pnt_pkg::LANES*pnt_pkg::IN_LANE_BITS/8-1:0] s_axis_tkeep,
-  input  logic [                    pnt_pkg::BANK_BITS-1:0] s_axis_tuser,
+  input  logic [                    pnt_pkg::USER_BITS-1:0] s_axis_tuser,
   input  logic                                              s_axis_tlast,
   input  logic                                              s_axis_tvalid,
   output logic                                              s_axis_tready,

@@ -9,6 +9,7 @@ import yaml  # type: ignore[import-untyped]
 
 from pntrack.errors import InputError, suggest
 from pntrack.fixed.plan.datapath import Plan
+from pntrack.hardware.core import Core
 from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.sv_package import memory_shapes
 from pntrack.io.configfile import DEFAULT_PRESET, PRESETS, load_config
@@ -37,7 +38,7 @@ def generate(request: Mapping[str, Any], folder: Path) -> None:
     data = [prefixed(name, prefix) for name in memory_shapes(Plan.of(config))]
     if parameters["bench"]:
         hdl += [prefixed(f"tb/{file.name}", prefix) for file in BENCH_SOURCES]
-        data += bench_data()
+        data += bench_data(Core.of(config))
     # Every tool looks for the memories in the folder that it runs in.
     files = [{f"kit/{name}": {"file_type": "systemVerilogSource"}} for name in hdl]
     files += [{f"kit/{name}": {"file_type": "user", "copyto": name}} for name in data]

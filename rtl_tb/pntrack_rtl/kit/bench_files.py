@@ -17,13 +17,14 @@ from pntrack_rtl.kit.parts.frame import frame_part
 from pntrack_rtl.kit.parts.framing import framing_part
 from pntrack_rtl.kit.parts.peers import OTHER_TAPE, peers_part
 from pntrack_rtl.kit.parts.registers import registers_part
-from pntrack_rtl.kit.parts.script import PARTS_FOLDER, STEPS_FILE, TAPE_FILES
+from pntrack_rtl.kit.parts.script import STEPS_FILE
+from pntrack_rtl.kit.parts.tape import PARTS_FOLDER, tape_names
 from pntrack_rtl.simulation.engine import BENCH_FOLDER, BENCH_SOURCES
 
 FILE_LIST = "files.f"
 SCRIPT = "run.sh"
 CHECKSUMS_FILE = "tb/checksums.txt"
-_PARTS = {"peers": peers_part, "framing": framing_part, "frame": frame_part, "registers": registers_part}
+PARTS = {"peers": peers_part, "framing": framing_part, "frame": frame_part, "registers": registers_part}
 _ONE_LANE_PACKAGES = (f"tb/one_lane/{PACKAGE_FILE}", f"tb/one_lane/{VHDL_FILE}")
 """A block is tested with one lane."""
 _SHARED = ("dice", "memories", "verdict", "words")
@@ -31,7 +32,9 @@ _SHARED = ("dice", "memories", "verdict", "words")
 _SIDE_INPUTS = {"pilot_demod": ["signs"], "z_filter": ["banks"]}
 _INNER_TAPS = {"accumulator"}
 """No port of a block carries these; `compare` takes a dump of them."""
-_WORDWISE = {"group_sum", "cordic_arg", "cordic_rotate", "gain"}
+_BLIND_TO_PACKETS = {"cordic_arg", "cordic_rotate", "gain"}
+"""With grants, any other block has tuser as a further input."""
+_WORDWISE = {"group_sum", *_BLIND_TO_PACKETS}
 """The other blocks need each symbol in one piece."""
 
 
@@ -48,10 +51,10 @@ def bench_files(core: Core, manifest: Manifest) -> dict[str, str]:
     rom, package = build_rom(config), PACKAGE_FILE
     files = {
         name: _rendered(source, core, manifest) if source.suffix == ".j2" else source_text(source)
-        for name, source in _sources(manifest.block).items()
+        for name, source in _sources(core, manifest.block).items()
     }
     if manifest.block == TOP:
-        for part in _PARTS.values():
+        for part in PARTS.values():
             files |= part(core, rom, config.seed)
     elif core.lanes > 1:
         one_lane, package = replace(core, lanes=1), _ONE_LANE_PACKAGES[0]
@@ -62,24 +65,25 @@ def bench_files(core: Core, manifest: Manifest) -> dict[str, str]:
 
 def bench_names(core: Core, block: str) -> list[str]:
     """The keys of `bench_files`, ahead of any work."""
-    names = [*_sources(block), FILE_LIST, CHECKSUMS_FILE]
+    names = [*_sources(core, block), FILE_LIST, CHECKSUMS_FILE]
     if block != TOP:
         return names + list(_ONE_LANE_PACKAGES if core.lanes > 1 else ())
-    return names + _part_names()
+    return names + _part_names(core)
 
 
-def bench_data() -> list[str]:
+def bench_data(core: Core) -> list[str]:
     """What the top's bench reads beside the core's memories, for a flow that runs it in another folder."""
-    of_set = [SYMBOLS_FILE, *TAPE_FILES]
-    return [*of_set, *(f"signoff/{name}" for name in (*of_set, "coverage.txt")), *_part_names()]
+    of_set = [SYMBOLS_FILE, *tape_names(core.plan)]
+    return [*of_set, *(f"signoff/{name}" for name in (*of_set, "coverage.txt")), *_part_names(core)]
 
 
-def _part_names() -> list[str]:
-    tapes = [*(f"{PARTS_FOLDER}/{name}" for name in _PARTS), OTHER_TAPE]
-    return [f"{tape}/{name}" for tape in tapes for name in TAPE_FILES] + [f"{tape}/{STEPS_FILE}" for tape in tapes[:-1]]
+def _part_names(core: Core) -> list[str]:
+    folders = [f"{PARTS_FOLDER}/{name}" for name in PARTS]
+    tapes = [f"{folder}/{name}" for folder in (*folders, OTHER_TAPE) for name in tape_names(core.plan)]
+    return tapes + [f"{folder}/{STEPS_FILE}" for folder in folders]
 
 
-def _sources(block: str) -> dict[str, Path]:
+def _sources(core: Core, block: str) -> dict[str, Path]:
     """The files that are copied or rendered, by name in the kit."""
     units, blocks = [*BENCH_SOURCES, *sorted(BENCH_FOLDER.glob("vhdl/*.vhd"))], BENCH_FOLDER / "blocks"
     sources = {SCRIPT: BENCH_FOLDER / SCRIPT, "tb/build.sh": BENCH_FOLDER / "build.sh"}
@@ -87,10 +91,15 @@ def _sources(block: str) -> dict[str, Path]:
         sources[f"{PARTS_FOLDER}/README.md"] = BENCH_FOLDER / "parts/README.md"
     else:
         units = [unit for unit in units if unit.stem.removeprefix("pnt_") in _SHARED]
-        units += [*sorted(blocks.glob("pnt_word_*")), *sorted(blocks.glob("*.j2")), blocks / f"pnt_{block}_words.sv"]
+        units += [*sorted(blocks.glob("pnt_word_*")), *sorted(blocks.glob("*.j2"))]
+        units += [blocks / f"pnt_{block}_words.sv"] if _has_adapter(core, block) else []
     for unit in units:
         sources[("tb/vhdl/" if ".vhd" in unit.suffixes else "tb/") + unit.name.removesuffix(".j2")] = unit
     return sources
+
+
+def _has_adapter(core: Core, block: str) -> bool:
+    return not core.plan.grants or block in _BLIND_TO_PACKETS
 
 
 def _checksums(files: dict[str, str], prefix: str) -> str:
@@ -104,8 +113,12 @@ def _rendered(template: Path, core: Core, manifest: Manifest) -> str:
     from jinja2 import StrictUndefined, Template
 
     shapes = {name: (tap.bits * (1 + tap.complex), tap.words_per_symbol) for name, tap in manifest.formats.items()}
-    shapes |= {"signs": (2, core.plan.pattern.count), "banks": (8, 1)}
-    inputs = {name: _Stream(name, *shapes[name]) for name in manifest.inputs + _SIDE_INPUTS.get(manifest.block, [])}
+    shapes |= {"signs": (2, core.plan.taps["pilot"].length), "banks": (8, 1), "tuser": (core.user_bits, 1)}
+    sides = _SIDE_INPUTS.get(manifest.block, [])
+    if core.plan.grants:
+        shapes = {name: (bits, 0) for name, (bits, _) in shapes.items()}
+        sides = [name for name in sides if name != "banks"] + ["tuser"] * (manifest.block not in _BLIND_TO_PACKETS)
+    inputs = {name: _Stream(name, *shapes[name]) for name in manifest.inputs + sides}
     outputs = {
         # The gain's port keeps its name when passes follow it.
         name: _Stream("output" if name == "derotated" else name, *shapes[name])
@@ -118,6 +131,8 @@ def _rendered(template: Path, core: Core, manifest: Manifest) -> str:
         block=manifest.block,
         inputs=inputs,
         outputs=outputs,
+        grants=bool(core.plan.grants),
+        has_adapter=_has_adapter(core, manifest.block),
         wordwise=manifest.block in _WORDWISE,
-        paused_symbols=max(8, 512 // max(stream.length for stream in inputs.values())),
+        paused_symbols=max(8, 512 // max(1, *(stream.length for stream in inputs.values()))),
     )

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pntrack.config import Config
-from pntrack.config.grants import no_grants
 from pntrack.engines import build_rom
 from pntrack.errors import InputError, warn
 from pntrack.fixed.plan.formats import Words
@@ -73,8 +72,6 @@ def fill_kit(
     words: Words | None = None,
 ) -> Manifest:
     """Writes the kit into a folder that the caller has staged and will publish. `words` are a user's `input` tap."""
-    if config.grants:
-        raise no_grants("a kit")
     core = Core.of(config)
     folder.mkdir(parents=True, exist_ok=True)
     check_size(config, block, folder, bare)

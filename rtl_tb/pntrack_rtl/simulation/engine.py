@@ -4,7 +4,7 @@ import re
 import tempfile
 import weakref
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,8 +23,9 @@ from pntrack.hardware.core import Core
 from pntrack.hardware.registers import REGISTERS, sequence_word
 from pntrack.hardware.sv_package import sv_package, write_memories
 from pntrack.link.waveform import Samples
-from pntrack.vectors.stored import BANKS, BANKS_FILE, SYMBOLS_FILE, Chunk
-from pntrack.vectors.words import as_tap, mem_lines, parse_mem_lines
+from pntrack.nr.packets import Packets
+from pntrack.vectors.stored import BANKS, BANKS_FILE, SYMBOLS_FILE, USER, USER_FILE, Chunk
+from pntrack.vectors.words import mem_lines, parse_mem_lines
 from pntrack_rtl import tools
 from pntrack_rtl.simulation.build import Design, built
 
@@ -75,42 +76,54 @@ class Bench:
         with self._run(chunks, ("input", "output"), traffic or Traffic()) as (outcome, _):
             return outcome
 
-    def track(self, samples: Words, banks: NDArray[np.integer], first_symbol: int = 0) -> tuple[Words, Outcome]:
+    def play(self, chunk: Chunk, part: str, files: Mapping[str, str]) -> Outcome:
+        """Runs a chunk, and then one of a kit's parts from its files."""
+        with self._run([chunk], ("input", "output"), Traffic(), [f"+part={part}"], files) as (outcome, _):
+            return outcome
+
+    def track(
+        self, samples: Words, banks: NDArray[np.integer], first_symbol: int = 0, packets: Packets | None = None
+    ) -> tuple[Words, Outcome]:
         """What the core makes of the `input` tap. Raises ToolError if it breaks the rules of the stream."""
-        chunk, tap = Chunk(first_symbol, {"input": samples}, banks), self.core.plan.taps["output"]
-        with self._run([chunk], ("input",), Traffic(), "+nocheck", f"+dump={_DUMP_FILE}") as (outcome, folder):
+        chunk, tap = Chunk(first_symbol, {"input": samples}, banks, packets=packets), self.core.plan.taps["output"]
+        with self._run([chunk], ("input",), Traffic(), ["+nocheck", f"+dump={_DUMP_FILE}"]) as (outcome, folder):
             if outcome.failure:
                 raise ToolError(f"the simulation failed: {outcome.failure}")
             parts = parse_mem_lines(tap, (folder / _DUMP_FILE).read_text(encoding="ascii").encode())
         if parts.size != samples.size:
             raise ToolError("the simulator's dump is incomplete; is the disk full?")
-        return as_tap(tap, parts), outcome
+        return parts.astype(np.int32).reshape(samples.shape), outcome
 
     @contextmanager
     def _run(
-        self, chunks: Iterable[Chunk], taps: Sequence[str], traffic: Traffic, *options: str
+        self,
+        chunks: Iterable[Chunk],
+        taps: Sequence[str],
+        traffic: Traffic,
+        options: Sequence[str] = (),
+        files: Mapping[str, str] | None = None,
     ) -> Iterator[tuple[Outcome, Path]]:
         plan = self.core.plan
+        user_file, user = (USER_FILE, USER) if plan.grants else (BANKS_FILE, BANKS)
         with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
-            folder, first, symbols = Path(name), 0, 0
+            folder, first, symbols, samples = Path(name), 0, 0, 0
             for chunk in chunks:
                 first = first if symbols else chunk.first_symbol
-                symbols += len(chunk.banks)
+                symbols, samples = symbols + len(chunk.banks), samples + chunk.taps["input"][0].size
                 lines = {f"{tap}.mem": mem_lines(plan.taps[tap], chunk.taps[tap]) for tap in taps}
-                for file, data in (lines | {BANKS_FILE: mem_lines(BANKS, chunk.banks)}).items():
+                for file, data in (lines | {user_file: mem_lines(user, chunk.tuser)}).items():
                     with (folder / file).open("ab") as stream:
                         stream.write(data)
-            (folder / SYMBOLS_FILE).write_text(f"{symbols}\n", encoding="ascii")
+            for file, text in {SYMBOLS_FILE: f"{symbols}\n", **(files or {})}.items():
+                (folder / file).parent.mkdir(parents=True, exist_ok=True)
+                (folder / file).write_text(text, encoding="ascii")
             write_memories(folder, plan, self.rom)
-            pauses = (traffic.idle_percent, traffic.stall_percent, traffic.burst, traffic.seed % 2**31)
-            command = [*self.command, "+quick", "+registers", *options]
-            command += [
-                f"+{key}={value}" for key, value in zip(("idle", "stall", "burst", "seed"), pauses, strict=True)
-            ]
-            if first:
+            command = [*self.command, "+quick", "+registers", *options, f"+seed={traffic.seed % 2**31}"]
+            command += [f"+idle={traffic.idle_percent}", f"+stall={traffic.stall_percent}", f"+burst={traffic.burst}"]
+            if first and not plan.grants:
                 command.append(f"+sequence={sequence_word(first, plan.pattern.n_id, plan.pattern.rnti):x}")
             result = tools.run(command, folder, timeout_s=self.timeout_s)
-            yield _outcome(result.returncode, result.stdout, symbols * plan.pattern.dft_size), folder
+            yield _outcome(result.returncode, result.stdout, samples), folder
 
 
 def _outcome(status: int, log: str, samples: int) -> Outcome:
@@ -146,14 +159,15 @@ class RtlTracker:
         tools.require(simulator)
         weakref.finalize(self, scratch.close)
         self._bench = scratch.enter_context(open_bench(core, build_rom(config), simulator))
-        self._select = bank_selector(config)
+        self._select, self._schedule = bank_selector(config), config.schedule if config.grants else None
         self.saturations = Counter[str]()
         self.weak_symbols = 0
 
     def __call__(self, received: Samples, first_symbol: int = 0) -> Samples:
         plan = self._bench.core.plan
         samples, clipped = quantise(plan, received)
-        words, outcome = self._bench.track(samples, self._select(received, first_symbol), first_symbol)
+        packets = self._schedule.packets_in(len(received), first_symbol) if self._schedule else None
+        words, outcome = self._bench.track(samples, self._select(received, first_symbol), first_symbol, packets)
         self.saturations.update({**outcome.saturations, "input": clipped})
         self.weak_symbols += outcome.registers["WEAK_ESTIMATE"]
         tracked = np.empty(received.shape, received.dtype)

@@ -8,6 +8,7 @@
 //   +reset=N      no reset is shorter than N cycles; by default 1, as the datasheet allows
 //   +full         also walk through a whole frame and its wrap
 //   +quick        run the set alone, which is no sign-off
+//   +part=NAME    run the set, and then only this folder of tb/parts/
 //   +idle=P       in the set and the sign-off, the source pauses P percent of the time
 //   +stall=P      in the set and the sign-off, the sink pauses P percent of the time
 //   +burst=N      a pause, or a stretch without one, lasts 1 to N cycles
@@ -27,18 +28,18 @@
 `endif
 module pnt_bench;
   localparam int IN_BITS = pnt_pkg::LANES * pnt_pkg::IN_LANE_BITS, OUT_BITS = pnt_pkg::LANES * pnt_pkg::OUT_LANE_BITS;
-  localparam longint BEATS = longint'(pnt_pkg::BEATS), LATENCY = longint'(pnt_pkg::LATENCY), MOST = 64'h7fffffff;
+  localparam longint LATENCY = longint'(pnt_pkg::LATENCY), MOST = 64'h7fffffff;
 
   logic clk_i = 0;
   always #5 clk_i = !clk_i;
 
   wire [IN_BITS-1:0] s_axis_tdata;
   wire [IN_BITS/8-1:0] s_axis_tkeep;
-  wire [pnt_pkg::BANK_BITS-1:0] s_axis_tuser;
+  wire [pnt_pkg::USER_BITS-1:0] s_axis_tuser;
   wire [OUT_BITS-1:0] m_axis_tdata;
   wire [OUT_BITS/8-1:0] m_axis_tkeep;
   wire rst_i, s_axis_tlast, s_axis_tvalid, s_axis_tready, m_axis_tlast, m_axis_tvalid, m_axis_tready;
-  wire framing_error_o, whole, misframed;
+  wire framing_error_o, whole, symbol_ends, misframed;
 
   wire [pnt_pkg::ADDRESS_BITS-1:0] s_axil_awaddr, s_axil_araddr;
   wire [31:0] s_axil_wdata, s_axil_rdata;
@@ -87,12 +88,12 @@ module pnt_bench;
   pnt_steps u_steps (.clk_i, .rst_o(rst_i));
   pnt_source u_source (
     .clk_i, .rst_i, .tdata_o(s_axis_tdata), .tkeep_o(s_axis_tkeep), .tuser_o(s_axis_tuser), .tlast_o(s_axis_tlast),
-    .tvalid_o(s_axis_tvalid), .tready_i(s_axis_tready), .whole_o(whole), .misframed_o(misframed)
+    .tvalid_o(s_axis_tvalid), .tready_i(s_axis_tready), .whole_o(whole), .end_o(symbol_ends), .misframed_o(misframed)
   );
   pnt_sink u_sink (
     .clk_i, .rst_i, .tdata_i(m_axis_tdata), .tkeep_i(m_axis_tkeep), .tlast_i(m_axis_tlast), .tvalid_i(m_axis_tvalid),
     .tready_o(m_axis_tready), .in_valid_i(s_axis_tvalid), .in_ready_i(s_axis_tready), .in_whole_i(whole),
-    .in_misframed_i(misframed), .framing_error_i(framing_error_o)
+    .in_end_i(symbol_ends), .in_misframed_i(misframed), .framing_error_i(framing_error_o)
   );
   pnt_host u_host (
     .clk_i, .rst_i, .awaddr_o(s_axil_awaddr), .awvalid_o(s_axil_awvalid), .awready_i(s_axil_awready),
@@ -104,7 +105,7 @@ module pnt_bench;
 
   longint idle, stall, burst, seed, latency, timeout, framing, bus, shortest_reset, measured;
   logic quick, steady;
-  string verdict;
+  string verdict, only_part;
 
   task automatic read_options;
     u_verdict.option("idle", 0, 0, 99, idle);
@@ -117,9 +118,10 @@ module pnt_bench;
     u_verdict.option("bus", HAS_REGISTERS, 0, HAS_REGISTERS, bus);
     u_verdict.option("reset", 1, 1, MOST, shortest_reset);
     u_sink.comparing = $test$plusargs("nocheck") == 0;
-    quick  = $test$plusargs("quick") != 0 || !u_sink.comparing;
+    if (!$value$plusargs("part=%s", only_part)) only_part = "";
+    quick  = $test$plusargs("quick") != 0 || only_part != "" || !u_sink.comparing;
     steady = latency > 0 && idle == 0 && stall == 0;
-    if (quick && $test$plusargs("full")) u_verdict.fail("+full needs the whole sign-off; leave out +quick and +nocheck");
+    if (quick && $test$plusargs("full")) u_verdict.fail("+full needs the whole sign-off; leave out +quick, +part and +nocheck");
     if (HAS_REGISTERS == 0 && ($test$plusargs("sequence") || $test$plusargs("registers")))
       u_verdict.fail("+sequence and +registers need a core with the register port");
 
@@ -139,19 +141,21 @@ module pnt_bench;
     longint symbols;
     u_symbols.read_count({folder, "symbols.txt"}, symbols);
     u_steps.open(folder);
-    u_source.waiting = symbols * BEATS;
+    u_source.waiting = symbols;
     u_steps.drain;
     measured = u_sink.first_out - u_sink.first_in;
     if (measured > u_steps.latency) u_steps.latency = measured;
     u_steps.silence;
-    u_source.u_banks.check_end;
+    u_source.u_user.check_end;
     u_source.u_input.check_end;
     if (u_sink.comparing) u_sink.u_output.check_end;
     if (steady && u_verdict.mismatches == 0) begin
       if (measured != latency)
         u_verdict.fail($sformatf("the latency is %0d cycles, not %0d (+latency=0 takes any)", measured, latency));
-      if (u_sink.last_out - u_sink.first_out + 1 != symbols * BEATS)
+      if (u_sink.last_out - u_sink.first_out + 1 > u_sink.budget)
         u_verdict.fail("the output has gaps (+latency=0 takes any rate)");
+      if (pnt_pkg::GRANTS != 0 && u_sink.budget == u_sink.beats_out && u_sink.refused > 0)
+        u_verdict.fail("the core refused a beat, though no packet was short (+latency=0 takes any rate)");
     end
   endtask
 
@@ -207,8 +211,11 @@ module pnt_bench;
 
     if (steady) u_verdict.note_checked("latency and rate");
     else u_verdict.note_unchecked("latency and rate (+latency=N, without pauses)");
-    if (quick) u_verdict.note_unchecked("the sign-off and all other parts");
-    else begin
+    if (quick) begin
+      u_host.enabled = bus != 0 && only_part == "registers";
+      if (only_part != "") run_part(only_part, {"the part ", only_part}, 1, "");
+      u_verdict.note_unchecked("the sign-off and all other parts");
+    end else begin
       run_part("peers", "pauses, stalls, junk and resets", 1, "");
       if (shortest_reset > 1) u_verdict.note_unchecked($sformatf("resets of less than %0d cycles", shortest_reset));
       if (u_steps.never_full) u_verdict.note_unchecked("full buffers (the core took all that there was to send)");

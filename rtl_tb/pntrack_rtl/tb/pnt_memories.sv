@@ -4,13 +4,13 @@ module pnt_memories ();
 
   pnt_words #(.BITS(pnt_pkg::ROW_BITS)) u_rom ();
   pnt_words #(.BITS(TABLE_BITS)) u_table ();
-  pnt_words #(.BITS(pnt_pkg::REFINE_STAGE_COUNT_BITS)) u_window ();
+  pnt_words #(.BITS(pnt_pkg::REFINE_WINDOW_BITS)) u_window ();
 
   initial begin
     u_rom.check_length("rom.mem", pnt_pkg::BANKS * pnt_pkg::BANK_ROWS);
     if (pnt_pkg::REFINE_PASSES > 0) begin
-      u_table.check_length("refine_table.mem", 1 << 2 * pnt_pkg::REFINE_CELL_BITS);
-      u_window.check_length("refine_window.mem", pnt_pkg::REFINE_PASSES);
+      u_table.check_length("refine_table.mem", pnt_pkg::REFINE_TABLE_COUNT << 2 * pnt_pkg::REFINE_CELL_BITS);
+      u_window.check_length("refine_window.mem", pnt_pkg::REFINE_PASSES * pnt_pkg::REFINE_KINDS);
     end
   end
 endmodule

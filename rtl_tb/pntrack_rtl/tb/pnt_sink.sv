@@ -14,11 +14,11 @@ module pnt_sink #(
   input  logic                    in_valid_i,
   input  logic                    in_ready_i,
   input  logic                    in_whole_i,
+  input  logic                    in_end_i,
   input  logic                    in_misframed_i,
   input  logic                    framing_error_i
 );
   localparam int BITS = pnt_pkg::OUTPUT_BITS, IM_LSB = pnt_pkg::OUT_IM_LSB;
-  localparam longint BEATS = longint'(pnt_pkg::BEATS);
 
   pnt_words #(.BITS(2 * BITS)) u_output ();
   pnt_dice #(.SALT(2)) u_dice ();
@@ -28,7 +28,12 @@ module pnt_sink #(
   logic comparing = 1, signing = 0, zero_nulls = 0;
 
   // Since the last reset.
-  longint beats_in = 0, beats_out = 0, misframed = 0, flagged = 0, quiet = 0, seen = 0;
+  longint beats_in = 0, beats_out = 0, symbols_out = 0, misframed = 0, flagged = 0, quiet = 0, seen = 0;
+  // The cycles that the symbols may take at our core's rate, and those in which it refused a beat.
+  longint budget = 0, refused = 0;
+  // The beat within the symbol that is coming out; one is part way in.
+  int beat = 0;
+  logic in_mid_symbol = 0;
   longint cycle = 0, first_in = 0, first_out = 0, last_out = 0;
   logic [31:0] signature = 0;
   logic held = 0;
@@ -41,12 +46,17 @@ module pnt_sink #(
   endtask
 
   task automatic restart;
-    {beats_in, beats_out, misframed, flagged, quiet, seen, signature, held} = '0;
+    {beats_in, beats_out, symbols_out, beat, in_mid_symbol, budget, refused} = '0;
+    {misframed, flagged, quiet, seen, signature, held} = '0;
   endtask
 
   task automatic fail_here(input string what);
-    pnt_bench.u_verdict.fail($sformatf("%s at symbol %0d, beat %0d", what, beats_out / BEATS, beats_out % BEATS));
+    pnt_bench.u_verdict.fail($sformatf("%s at symbol %0d, beat %0d", what, symbols_out, beat));
   endtask
+
+  function automatic int samples_left();
+    return pnt_bench.u_source.size_of(symbols_out) - beat * LANES;
+  endfunction
 
   // CRC-32 as in zlib, over the bytes of {Q, I}, the lowest first.
   logic [31:0] crc_table[0:255];
@@ -75,17 +85,19 @@ module pnt_sink #(
     end
     expected = LANE'({IM_LSB'($signed(word[BITS+:BITS])), IM_LSB'($signed(word[0+:BITS]))});
     if (got !== expected || ^got === 1'bx)
-      pnt_bench.u_verdict.mismatch($sformatf("%ssymbol %0d, sample %0d: expected %h, got %h", folder, beats_out / BEATS,
-                                             int'(beats_out % BEATS) * LANES + lane, expected, got));
+      pnt_bench.u_verdict.mismatch($sformatf("%ssymbol %0d, sample %0d: expected %h, got %h", folder, symbols_out,
+                                             beat * LANES + lane, expected, got));
     pnt_bench.u_verdict.compared++;
   endtask
 
   task automatic take_beat;
+    int left;
     logic last, used;
-    last = beats_out % BEATS == BEATS - 1;
+    left = samples_left();
+    last = left <= LANES;
     if (tlast_i !== last) fail_here($sformatf("tlast is %b", tlast_i));
     for (int lane = 0; lane < LANES; lane++) begin
-      used = !last || lane < pnt_pkg::LAST_BEAT_LANES;
+      used = lane < left;
       if (tkeep_i[lane*LANE/8+:LANE/8] !== {(LANE / 8) {used}}) fail_here($sformatf("tkeep is %b", tkeep_i));
       if (used) take_sample(lane);
       else if (zero_nulls && tdata_i[lane*LANE+:LANE] !== '0) fail_here("a null lane is not zero");
@@ -93,6 +105,12 @@ module pnt_sink #(
     if (beats_out == 0) first_out = cycle;
     last_out = cycle;
     beats_out++;
+    beat++;
+    if (last) begin
+      budget += longint'(beat > pnt_pkg::LEAST_CYCLES ? beat : pnt_pkg::LEAST_CYCLES);
+      symbols_out++;
+      beat = 0;
+    end
     if (allowance > 0) allowance--;
     {quiet, seen} = '0;
   endtask
@@ -100,14 +118,16 @@ module pnt_sink #(
   task automatic watch;
     if (^{in_ready_i, tvalid_i} === 1'bx) pnt_bench.u_verdict.fail("X or Z on tready or tvalid");
     if (framing_error_i === 1'b1) flagged++;
+    if (in_valid_i && !in_ready_i && beats_in > 0) refused++;
     if (in_valid_i && in_ready_i) begin
       if (beats_in == 0) first_in = cycle;
       if (in_whole_i) beats_in++;
+      in_mid_symbol = in_whole_i && !in_end_i;
       if (in_misframed_i) misframed++;
       quiet = 0;
     end else if (!tvalid_i && !u_dice.paused && allowance != 0) begin
       // Only cycles in which the bench holds nothing back count towards a hang.
-      if (in_valid_i || beats_in > beats_out && beats_in % BEATS == 0) quiet++;
+      if (in_valid_i || beats_in > beats_out && !in_mid_symbol) quiet++;
       if (quiet > timeout) begin
         if (tready_o) fail_here($sformatf("the core hangs: nothing moves for %0d cycles", quiet));
         else fail_here("the core hangs: its tvalid must not wait for tready,");
@@ -127,7 +147,7 @@ module pnt_sink #(
     cycle++;
     if (!rst_i) watch;
     if (u_dice.percent > 0) u_dice.step;
-    tready_o <= !u_dice.paused && allowance != 0 && seen >= wait_any &&
-        (seen >= wait_last || beats_out % BEATS != BEATS - 1);
+    tready_o <= !u_dice.paused && allowance != 0 && seen >= wait_any;
+    if (seen < wait_last) if (beats_out == beats_in || samples_left() <= LANES) tready_o <= 1'b0;
   end
 endmodule

@@ -4,8 +4,6 @@ module pnt_steps (
   input  logic clk_i,
   output logic rst_o
 );
-  localparam longint BEATS = longint'(pnt_pkg::BEATS);
-
   // While `patient`, the run goes on behind a wrong word, so that the count and the dump are whole.
   logic patient = 0;
   logic has_flag = 0, never_full = 0;
@@ -43,7 +41,7 @@ module pnt_steps (
   endtask
 
   task automatic offered;
-    while (pnt_bench.u_source.waiting + pnt_bench.u_source.runt > 0) tick;
+    while (pnt_bench.u_source.busy()) tick;
   endtask
 
   task automatic sent;
@@ -51,13 +49,13 @@ module pnt_steps (
     while (pnt_bench.u_source.valid_q) tick;
   endtask
 
-  task automatic receive(input longint beats);
-    while (pnt_bench.u_sink.beats_out < beats) tick;
+  task automatic receive(input longint symbols);
+    while (pnt_bench.u_sink.symbols_out < symbols) tick;
   endtask
 
   task automatic drain;
     sent;
-    receive(pnt_bench.u_sink.beats_in);
+    receive(longint'(pnt_bench.u_source.begun));
     if (has_flag && pnt_bench.u_sink.flagged != pnt_bench.u_sink.misframed)
       fail($sformatf("framing_error_o was high for %0d cycles, not %0d", pnt_bench.u_sink.flagged, pnt_bench.u_sink.misframed));
   endtask
@@ -77,8 +75,8 @@ module pnt_steps (
     take(0);
     {left, refused} = {most_symbols, 64'd0};
     while (refused < latency + 20) begin
-      if (pnt_bench.u_source.waiting == 0 && left > 0) begin
-        pnt_bench.u_source.waiting = BEATS;
+      if (!pnt_bench.u_source.busy() && left > 0) begin
+        pnt_bench.u_source.waiting = 1;
         left--;
       end
       taken = pnt_bench.u_sink.beats_in;
@@ -104,8 +102,8 @@ module pnt_steps (
     pnt_bench.u_host.queue_read(address, data, answer);
   endtask
 
-  task automatic signature(input longint beats, input logic [31:0] expected);
-    receive(beats);
+  task automatic signature(input longint symbols, input logic [31:0] expected);
+    receive(symbols);
     if (pnt_bench.u_sink.signature !== expected)
       fail($sformatf("the output is wrong: its CRC-32 is %h, not %h", pnt_bench.u_sink.signature, expected));
   endtask
@@ -141,14 +139,19 @@ module pnt_steps (
     else if (name == "junk") begin numbers(1); pnt_bench.u_source.junk = n[0] != 0; end
     else if (name == "nulls") begin numbers(1); pnt_bench.u_sink.zero_nulls = n[0] != 0; end
     else if (name == "send") begin numbers(1); pnt_bench.u_source.waiting += n[0]; end
-    else if (name == "sent") sent;
+    else if (name == "give") begin numbers(1); pnt_bench.u_source.allowance = n[0]; if (n[0] > 0) sent; end
     else if (name == "receive") begin numbers(1); receive(n[0]); end
     else if (name == "drain") drain;
     else if (name == "silence") silence;
     else if (name == "take") begin numbers(1); take(n[0]); end
     else if (name == "fill") begin numbers(1); fill(n[0]); end
-    else if (name == "runt") begin numbers(1); offered; pnt_bench.u_source.runt = n[0]; end
-    else if (name == "flaw") begin
+    else if (name == "runt") begin
+      offered;
+      numbers(1);
+      pnt_bench.u_source.runt = n[0];
+      numbers(1, 1);
+      pnt_bench.u_source.runt_user = (pnt_pkg::USER_BITS)'(n[0]);
+    end else if (name == "flaw") begin
       numbers(2);
       offered;
       pnt_bench.u_source.no_tlast  = n[0] != 0;
@@ -158,11 +161,11 @@ module pnt_steps (
       pnt_bench.u_source.period = n[0];
       pnt_bench.u_sink.signing  = n[0] != 0;
     end else if (name == "signature") begin
-      longint beats;
+      longint symbols;
       numbers(1);
-      beats = n[0];
+      symbols = n[0];
       numbers(1, 1);
-      signature(beats, 32'(n[0]));
+      signature(symbols, 32'(n[0]));
     end else if (name == "host") begin
       numbers(3);
       pnt_bench.u_host.address_wait = n[0];

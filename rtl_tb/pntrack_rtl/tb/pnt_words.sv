@@ -38,6 +38,14 @@ module pnt_words #(
     check_end;
   endtask
 
+  task automatic open_counted(input string name, output longint words);
+    open(name);
+    words = 0;
+    while ($fscanf(file, "%h", wide) == 1) words++;
+    open(name);
+    if (words == 0) fail("ends early");
+  endtask
+
   // For a file that holds one decimal number.
   task automatic read_count(input string name, output longint number);
     open(name);

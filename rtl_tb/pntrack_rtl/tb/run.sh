@@ -4,7 +4,7 @@
 # Builds the self-checking bench and runs the sign-off. Exit status: 0 passed, 1 failed, 2 it could not be built.
 #
 #   --top MODULE SOURCE...   test your module, or with ghdl your VHDL-2008 entity, in place of ours
-#   --full                   also walk through a whole frame: 9,184 symbols, so best with verilator
+#   --full                   also walk through a whole frame: 9,184 symbols without grants, so best with verilator
 #
 set -u
 kit=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd) || exit 2
@@ -43,6 +43,7 @@ add_option() {
     case $form in
         '') refuse "the bench has no option $name; see --help" ;;
         *=FILE) case $value in =?*) value==$(absolute "${value#=}") ;; *) refuse "$name needs a file: $form" ;; esac ;;
+        *=NAME) [ -f "$kit/tb/parts/${value#=}/steps.txt" ] || refuse "$1 names no folder of tb/parts" ;;
         *=H) case $value in '' | = | =*[!0-9A-Fa-f]* | =?????????*) refuse "$1 needs up to 8 hex digits" ;; esac ;;
         *=P) case $value in =[0-9] | =[0-9][0-9] | =0[0-9][0-9]) ;; *) refuse "$1 needs a number from 0 to 99" ;; esac ;;
         *=N) case $value in '' | = | =*[!0-9]*) refuse "$1 needs a whole decimal number" ;; esac ;;
@@ -82,6 +83,8 @@ while [ $# -gt 0 ]; do
     shift
 done
 [ "${top:+given}" = "${sources:+given}" ] || refuse "--top and your source files go together"
+[ -n "$top" ] || ! grep -q 'bench needs --top' "$kit/tb/pnt_bench.sv" ||
+    refuse "with grants, our block runs only within the core, whose kit tests it; give yours with --top"
 if [ -z "$simulator" ]; then
     simulator=icarus
     command -v iverilog >/dev/null || simulator=verilator

@@ -1,6 +1,7 @@
 """A slice of each campaign, and that each can fail."""
 
 import random
+import shlex
 import shutil
 import sys
 from collections import Counter
@@ -52,8 +53,8 @@ def test_random_keys_vary_all_that_changes_the_hardware():
 
 def test_the_options_of_a_failure_give_its_configuration_again():
     for number in range(10):
-        drawn = draw(1, number, 3300)
-        assert load_config(overrides=as_options(drawn.keys).split()[1::2]) == drawn.config
+        drawn = draw(1, number, 3300, grants=number % 2 == 1)
+        assert load_config(overrides=shlex.split(as_options(drawn.keys))[1::2]) == drawn.config
 
 
 def test_a_slice_of_the_soak(campaign):

@@ -1,18 +1,19 @@
 """The core for grants equals the model, keeps its pace, and is not upset by a faulty source."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
+from planted_faults import planted
 
 from pntrack import Config, grant_words
 from pntrack.engines import build_rom, fixed_tracker
 from pntrack.hardware import user_word
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import sv_package
+from pntrack.link.simulate import simulate
+from pntrack.vectors.stimulus.generate import respond
 from pntrack_rtl import tools
-from pntrack_rtl.campaigns.grants.bench import Mismatch, packet_bench
-from pntrack_rtl.campaigns.grants.traffic import random_packets, random_rom, random_samples, traffic
+from pntrack_rtl.campaigns import bulk
+from pntrack_rtl.simulation.engine import Traffic, open_bench, rtl_tracker
 
 SMALL = Config().replace({"grants": [{"prbs": 5}], "rtl.modulations": "qpsk 16qam 256qam", "refine.cell_bits": 3})
 BUILDS = {
@@ -34,33 +35,26 @@ def icarus(need):
     need("iverilog")
 
 
-def random_traffic(core, count, fault_share, **options):
-    rng = np.random.default_rng(core.lanes)
-    rom, packets = random_rom(core.plan, rng), random_packets(core.plan, rng, count, **options)
-    return rom, traffic(core, rom, packets, random_samples(core.plan, rng, packets), rng, fault_share), packets
-
-
 @pytest.mark.parametrize("lanes", BUILDS)
-def test_the_core_equals_the_model_through_faults_pauses_and_a_reset(lanes, tmp_path):
-    core = Core.of(SMALL.replace(BUILDS[lanes] | {"rtl.lanes": lanes}))
+def test_the_core_equals_the_model_through_pauses_and_faulty_packets(lanes, tmp_path):
+    config = SMALL.replace(BUILDS[lanes] | {"rtl.lanes": lanes})
+    core, rom = Core.of(config), bulk.random_rom(config)
     (tmp_path / "pnt_pkg.sv").write_text(sv_package(core))
     assert tools.lint(tmp_path / "pnt_pkg.sv") == ""
-    rom, faulty, _ = random_traffic(core, 30, 0.3)
-    assert faulty.counters["BAD_GRANT"] and faulty.counters["SYMBOLS"]
-    with packet_bench(core, "icarus") as bench:
-        bench.check(rom, faulty, idle=10, stall=20, burst=20, reset=60)
+    with open_bench(core, rom, "icarus") as bench:
+        bulk.compare(bench, bulk.any_packets(core, rom, 600, lanes), Traffic(10, 20, 20))
+        bulk.play(bench, "framing", config)
 
 
 def test_packets_of_any_size_have_one_latency_and_no_gap_and_short_ones_cost_their_rows():
-    core = Core.of(SMALL.replace({"rtl.max_prbs": 8}))
-    with packet_bench(core, "icarus") as bench:
-        rom, long, _ = random_traffic(core, 16, 0, least_prbs=2)
-        timing = bench.check(rom, long)
-        assert (timing.latency, timing.span, timing.refused) == (core.latency, len(long.wanted), 0)
-        rom, mixed, packets = random_traffic(core, 24, 0)
-        beats = packets.samples.lengths
-        assert beats[:-1].min() < 18
-        assert bench.check(rom, mixed).span == np.maximum(beats[:-1], 18).sum() + beats[-1]
+    config = SMALL.replace({"rtl.max_prbs": 8})
+    core, rom = Core.of(config), bulk.random_rom(config)
+    with open_bench(core, rom, "icarus") as bench:
+        for least_prbs in (2, 1):
+            (chunk,) = bulk.any_packets(core, rom, 1000, 5, least_prbs)
+            outcome, beats = bench.check([chunk]), chunk.packets.samples.lengths
+            assert (outcome.failure, outcome.latency, beats[:-1].min() < 18) == ("", core.latency, least_prbs == 1)
+            assert outcome.cycles == core.latency + np.maximum(beats[:-1], 18).sum() + beats[-1]
 
 
 EXAMPLES = [
@@ -83,17 +77,27 @@ def test_the_examples_of_the_pilot_sequence_are_turned_back():
     re, im = fixed_tracker(config).trace_packets(samples, packets, banks).taps["output"][:, places]
     assert np.abs(re + 1j * im - pilots).max() < 6
     core, rom = Core.of(config), build_rom(config)
-    with packet_bench(core, "icarus") as bench:
-        bench.check(rom, traffic(core, rom, packets, samples, np.random.default_rng(1)))
+    with open_bench(core, rom, "icarus") as bench:
+        bulk.compare(bench, [respond(core.plan, rom, "top", 0, {"input": samples}, banks, packets)], Traffic())
 
 
-def test_the_bench_fails_a_core_that_mixes_up_terminals_or_miscounts(tmp_path):
-    core, hold = Core.of(SMALL), tools.HDL_FOLDER / "pnt_phase_hold.sv"
-    rom, clean, _ = random_traffic(core, 16, 0)
-    (tmp_path / hold.name).write_text(hold.read_text().replace("last_i && is_own", "last_i"))
-    sources = [tmp_path / hold.name if source == hold else source for source in tools.hdl_sources()]
-    with packet_bench(core, "icarus", sources) as bench, pytest.raises(Mismatch, match=r"beat \d+ is"):
-        bench.check(rom, clean)
-    rom, clean, _ = random_traffic(core, 2, 0)
-    with packet_bench(core, "icarus") as bench, pytest.raises(Mismatch, match="BAD_GRANT reads 0"):
-        bench.check(rom, replace(clean, counters=clean.counters + type(clean.counters)(BAD_GRANT=1)))
+@pytest.mark.parametrize(
+    ("file", "old", "new", "reason"),
+    [
+        ("pnt_phase_hold.sv", "last_i && is_own", "last_i", "the output is wrong"),
+        ("pnt_framer.sv", "bad_bank_o      <= accept &&", "bad_bank_o <= accept ||", "BAD_BANK is"),
+    ],
+)
+def test_the_bench_fails_a_core_that_mixes_up_terminals_or_miscounts(tmp_path, file, old, new, reason):
+    core, rom = Core.of(SMALL), bulk.random_rom(SMALL)
+    with (
+        open_bench(core, rom, "icarus", planted(tmp_path, file, old, new)) as bench,
+        pytest.raises(bulk.Failure, match=reason),
+    ):
+        bulk.compare(bench, bulk.any_packets(core, rom, 800, 1), Traffic())
+
+
+def test_the_core_tracks_a_schedule_as_the_model_does():
+    config = SMALL.replace({"grants": [{"prbs": 5, "length": 4}, {"prbs": 3, "length": 5, "time_density": 2}]})
+    received = simulate(config, 7, first_symbol=3).received(20)
+    assert np.array_equal(rtl_tracker(config, "icarus")(received, 3), fixed_tracker(config)(received, 3))

@@ -144,4 +144,4 @@ def test_a_block_that_minds_no_reset_or_no_pause_fails(run, tmp_path, old, new, 
 def test_the_names_of_the_files_are_known_ahead(original):
     core = Core.of(TINY)
     assert sorted(bench_names(core, "top")) == sorted(bench_files(core, read_manifest(original)))
-    assert all((original / name).is_file() for name in bench_data())
+    assert all((original / name).is_file() for name in bench_data(core))

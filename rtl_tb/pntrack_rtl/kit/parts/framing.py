@@ -1,10 +1,19 @@
 """Packets that break the framing, as the datasheet says that a core treats them. It needs only the stream ports."""
 
-from pntrack.fixed.plan.formats import index_bits
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+
 from pntrack.fixed.plan.rom import Rom
+from pntrack.hardware import user_word
 from pntrack.hardware.core import Core
-from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+from pntrack.nr.grant import MODULATIONS, PATTERNS, PRB_COUNTS, least_prbs
+from pntrack.nr.packets import OWN, STALE
+from pntrack.nr.ptrs import MAX_N_ID, SYMBOLS_PER_SLOT
 from pntrack_rtl.kit.parts.script import Script
+from pntrack_rtl.kit.parts.tape import Tape
 
 
 def framing_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
@@ -12,34 +21,78 @@ def framing_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     script.step("nulls", 1)
     script.step("junk", 1)
     script.peers(idle=10, stall=20, burst=4)
-    script.send_runt(core.beats - 1)
-    _into_next_slot(script)
-    script.send_runt(core.beats // 2)
-    _into_next_slot(script)
+    if core.plan.grants:
+        _dropped_packets(script)
+    else:
+        _slot_count(script)
 
-    script.part("a symbol without tlast, then one with a wrong tkeep and the highest tuser")
+    script.part("a symbol without tlast, then one with a wrong tkeep, each with a bank that may not exist")
+    script.send_flawed(no_tlast=True, bank=min(core.plan.banks, script.highest_bank))
+    script.send_flawed(bad_tkeep=True, bank=script.highest_bank)
+    _show_count(script)
+    script.step("nulls", 0)
+    return script.files()
+
+
+def _slot_count(script: Script) -> None:
+    for beats in (script.core.beats - 1, script.core.beats // 2):
+        script.send_runt(beats)
+        _show_count(script)
+
+    script.part("a packet that is too long")
     script.send_flawed(no_tlast=True)
-    script.send_flawed(bad_tkeep=True, tuser=(1 << index_bits(core.plan.banks)) - 1)
-    _into_next_slot(script)
-
-    script.part("a packet that is too long, with the lowest tuser that may name no bank")
-    script.send_flawed(no_tlast=True, tuser=core.plan.banks % (1 << index_bits(core.plan.banks)))
     script.send_runt(1, counts=False)
-    _into_next_slot(script)
+    _show_count(script)
 
     script.part("short packets behind a reset, which are no tail")
     script.send_flawed(no_tlast=True)
     script.step("drain")
     script.step("reset", 1)
     script.tape.symbol = 0
-    _into_next_slot(script)
-    script.step("nulls", 0)
-    return script.files()
+    _show_count(script)
 
 
-def _into_next_slot(script: Script) -> None:
+def _show_count(script: Script) -> None:
     """Only a change of the pilots shows how the core has counted. Packets of one beat get there soonest."""
-    while (script.tape.symbol + 1) % SYMBOLS_PER_SLOT:
+    while (script.tape.symbol + 1) % SYMBOLS_PER_SLOT and not script.core.plan.grants:
         script.send_runt(1)
     script.send_noise(2)
     script.step("drain")
+
+
+def _dropped_packets(script: Script) -> None:
+    """They fall between packets of one terminal, whose held phase they must leave alone."""
+    beats, tape = script.core.beats, script.tape
+    grants = script.core.plan.grants
+    assert grants
+    largest = int(tape.noise(1, prbs=grants.prb_counts[-1], source=OWN, first=1, terminal=0).tuser[0])
+    dropped = [("a short packet", largest, count) for count in (1, beats // 2, beats - 1)]
+    lengths = cycle((1, 3, 2, 12 // script.core.lanes, beats + 2))
+    dropped += [(f"an illegal tuser: {fault}", word, next(lengths)) for fault, word in illegal_words(tape)]
+    sources = np.resize((OWN, STALE), 2 * len(dropped))
+    tape.record(tape.noise(len(sources), prbs=1, pattern=1, source=sources, first=0, terminal=0))
+    for title, word, count in dropped:
+        script.part(title)
+        script.step("send", 1)
+        script.send_runt(count, tuser=word)
+        script.step("send", 1)
+        script.step("drain")
+
+
+def illegal_words(tape: Tape) -> Iterator[tuple[str, int]]:
+    """Each with one fault, just beyond what is legal."""
+    grants = tape.plan.grants
+    assert grants
+    larger = [count for count in PRB_COUNTS if count > grants.prb_counts[-1]][:1]
+    changes = [{"prbs": count} for count in (0, 7, *larger, 256 + 1, 511)]
+    changes += [{"pattern": code} for code in (0, len(PATTERNS), 7)]
+    changes += [{"pattern": code, "prbs": max(least_prbs(code) - 1, 1)} for code in range(1, len(PATTERNS))]
+    changes += [{"modulation": code} for code in range(len(MODULATIONS))]
+    changes += [{"source": STALE + 1}, {"slot": grants.slots_per_frame}, {"ptrs_symbol": SYMBOLS_PER_SLOT}]
+    changes += [{"n_id": MAX_N_ID + 1}, {"terminal": min(grants.terminals, 31)}]
+    legal = tape.noise(1, prbs=1, pattern=1, source=OWN, first=1, terminal=0).packets
+    assert legal
+    for change in changes:
+        packet = replace(legal, **{name: np.array([value]) for name, value in change.items()})
+        if faults := [fault for fault, found in user_word.faults(grants, packet).items() if found[0]]:
+            yield faults[0], int(user_word.pack(packet)[0])

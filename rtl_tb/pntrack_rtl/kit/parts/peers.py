@@ -1,13 +1,22 @@
 """Every legal source and sink, and resets. A core with the stream ports alone must pass, at any latency and rate."""
 
 from itertools import cycle
+from statistics import fmean
 
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware.core import Core
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
-from pntrack_rtl.kit.parts.script import PARTS_FOLDER, Script, Tape
+from pntrack_rtl.kit.parts.script import Script
+from pntrack_rtl.kit.parts.tape import PARTS_FOLDER, Tape
 
 OTHER_TAPE = f"{PARTS_FOLDER}/peers/other"
+_PEERS = {
+    "a source that pauses behind every beat": {"gap": 1},
+    "short pauses on both sides": {"idle": 40, "stall": 40},
+    "longer pauses on both sides": {"idle": 25, "stall": 35, "burst": 12},
+    "a sink that stalls every last beat": {"last": 20},
+}
 _FEWEST_BEATS = 128
 """Each pair of peers gets at least so many, however short a symbol is."""
 _SWEEP_CYCLES = 3000
@@ -15,33 +24,47 @@ _SWEEP_CYCLES = 3000
 _FEWEST_RESETS = 7
 _LONG_STALL = 1100
 """Cycles. It outlasts a timer of 10 bits."""
+_CREEP_BEATS = 16
+"""With grants: the beats that are taken from full buffers a few at a time."""
 
 
 def peers_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     script = Script("peers", "junk in the padding, and in tuser behind a first beat", core, rom, seed)
+    # `fill` sends as much as the core takes, which no one knows yet.
+    most = (len(_PEERS) + 1) * _per_peer(core) + _deepest_fill(core) + _CREEP_BEATS * bool(core.plan.grants)
+    script.tape.record(script.tape.noise(most + SYMBOLS_PER_SLOT))
     # Each reset starts a tape again. With one alone, the words that a core failed to forget could be the right ones.
     other = Tape(OTHER_TAPE, core.plan, rom, seed)
-    other.record(other.noise(_capacity(core) + 3))
+    other.record(other.noise(_capacity(core, _fewest_beats(core)) + 2, prbs=1))
     script.step("junk", 1)
-    script.step("send", 3 * core.beats)
+    script.step("send", 3)
     script.step("drain")
     _resets(script, other)
-    _pauses(script)
-    _full_buffers(script)
+    _full_buffers(script, _pauses(script))
     script.step("silence")
-    # `fill` sends as much as the core takes, which no one knows yet.
-    script.tape.record(script.tape.noise(_deepest_fill(core)))
     return script.files() | other.files()
 
 
-def _capacity(core: Core) -> int:
-    """More symbols than our core can hold."""
-    return core.pages + core.fifo_depth // core.beats + 2
+def _fewest_beats(core: Core) -> int:
+    return -(-SUBCARRIERS // core.lanes) if core.plan.grants else core.beats
+
+
+def _usual_beats(core: Core) -> int:
+    return -(-int(SUBCARRIERS * fmean(grants.prb_counts)) // core.lanes) if (grants := core.plan.grants) else core.beats
+
+
+def _per_peer(core: Core) -> int:
+    return max(4 if core.plan.grants else 2, -(-_FEWEST_BEATS // _usual_beats(core)))
+
+
+def _capacity(core: Core, beats: int) -> int:
+    """More symbols of so many beats than our core can hold."""
+    return min(core.pages, -(-core.buffer_depth // beats)) + core.fifo_depth // beats + 2
 
 
 def _deepest_fill(core: Core) -> int:
     """The most symbols that are spent on filling another core."""
-    return max(2 * _capacity(core), 24, 4096 // core.beats)
+    return max(2 * _capacity(core, _usual_beats(core)), 24, 4096 // _usual_beats(core))
 
 
 def _reset_phases(core: Core) -> list[int]:
@@ -53,77 +76,78 @@ def _reset_phases(core: Core) -> list[int]:
 
 
 def _resets(script: Script, other: Tape) -> None:
-    core, beats = script.core, script.core.beats
-    folders, streaming = cycle((other.folder, script.tape.folder)), (_capacity(core) + 2) * beats
+    core, tapes = script.core, cycle((other, script.tape))
 
-    def reset(title: str, cycles: int = 1) -> None:
+    def reset(title: str, tape: Tape | None = None, cycles: int = 1) -> Tape:
+        tape = tape or next(tapes)
         script.part(f"a reset {title}")
         script.step("reset", cycles)
-        script.step("open", next(folders))
+        script.step("open", tape.folder)
+        return tape
 
-    def stream() -> None:
-        script.step("take", -1)
-        script.step("send", streaming)
-        script.step("receive", beats)
+    def stream(tape: Tape) -> None:
+        script.step("send", len(tape.recorded[0].banks))
+        script.step("receive", 1)
 
-    reset("of an empty core")
+    tape = reset("of an empty core")
     for phase in _reset_phases(core):
-        stream()
-        script.step("wait", (phase - core.latency) % beats)
-        reset("of one cycle, while symbols go in and come out")
-    stream()
-    for sent, title in ((1, "behind a first beat"), (beats - 1, "ahead of a last beat"), (beats, "behind a last beat")):
-        reset("in mid-stream", 3)
-        script.step("send", sent)
-        script.step("sent")
+        stream(tape)
+        script.step("wait", (phase - core.latency) % core.beats)
+        tape = reset("of one cycle, while symbols go in and come out")
+    stream(tape)
+    for short_by, title in ((None, "behind a first beat"), (1, "ahead of a last beat"), (0, "behind a last beat")):
+        tape = reset("in mid-stream", cycles=3)
+        script.step("send", 1)
+        script.step("give", 1 if short_by is None else script.beats(tape.recorded[0]) - short_by)
         reset(title)
-        script.step("wait", 5 if sent < beats else core.latency)
-        script.step("send", beats)
+        script.step("give", -1)
+        script.step("wait", core.latency if short_by == 0 else 5)
+        script.step("send", 1)
         script.step("drain")
-    reset("of an empty core")
-    script.step("fill", _capacity(core))
-    reset("while the output is stalled")
-    stream()
-    script.part("a sink that waits for tvalid, from reset")
-    script.peers(wait=1)
+
+    reset("of an empty core", other)
+    if core.plan.grants:
+        script.part("a stall that fills every buffer with the shortest packets")
+        script.step("fill", len(other.recorded[0].banks))
+        script.step("take", -1)
+        script.step("drain")
+        reset("of an empty core", other)
+    script.step("fill", len(other.recorded[0].banks))
+    reset("while the output is stalled", script.tape)
+    script.step("take", -1)
+    stream(script.tape)
+
+
+def _pauses(script: Script) -> int:
+    """From here on, one run with no reset. Returns how many symbols it has sent."""
+    core, count = script.core, _per_peer(script.core)
     script.step("reset", 2)
     script.step("open", script.tape.folder)
-
-
-def _pauses(script: Script) -> None:
-    """One run with no reset, which crosses into the next slot."""
-    core, beats = script.core, script.core.beats
-    symbols = max(2, -(-_FEWEST_BEATS // beats))
-    script.send_noise(symbols)
-    script.step("drain")
-    for title, peers in {
-        "a source that pauses behind every beat": {"gap": 1},
-        "short pauses on both sides": {"idle": 40, "stall": 40},
-        "longer pauses on both sides": {"idle": 25, "stall": 35, "burst": 12},
-        "a sink that stalls every last beat": {"last": 20},
-    }.items():
+    for title, peers in ({"a sink that waits for tvalid, from reset": {"wait": 1}} | _PEERS).items():
         script.part(title)
         script.peers(**peers)
-        script.send_noise(symbols)
+        script.step("send", count)
         script.step("drain")
 
     script.part("long pauses behind a first beat and ahead of a last one")
+    sent = (len(_PEERS) + 1) * count
     script.peers(last=core.latency)
-    script.tape.record(script.tape.noise(1))
-    for count in filter(None, (1, beats - 2, 1)):
-        script.step("send", count)
-        script.step("sent")
+    script.step("send", 1)
+    for beats in filter(None, (1, script.beats(script.tape.recorded[0], sent) - 2)):
+        script.step("give", beats)
         script.step("wait", min(core.latency, 300))
+    script.step("give", -1)
     script.step("drain")
     script.peers()
+    return sent + 1
 
 
-def _full_buffers(script: Script) -> None:
-    core, beats = script.core, script.core.beats
+def _full_buffers(script: Script, sent: int) -> None:
+    core, beats = script.core, _CREEP_BEATS if script.core.plan.grants else script.core.beats
     script.part("a stall that fills every buffer")
     script.step("fill", _deepest_fill(core))
     script.step("wait", max(0, _LONG_STALL - core.latency))
-    script.send_noise(2)
+    script.step("send", beats // _fewest_beats(core) + 1)
 
     # Room is miscounted by a beat or two only where it just suffices for the next symbol, and only if the stall lasts.
     script.part("a sink that takes a few beats from full buffers, and stalls again")
@@ -135,8 +159,9 @@ def _full_buffers(script: Script) -> None:
         script.step("wait", core.latency)
         taken = stop
 
+    # Only the next slot's pilots show whether a core has counted its symbols through all this.
     script.part("a slow sink behind full buffers")
     script.peers(idle=10, stall=40, burst=3)
     script.step("take", -1)
-    script.send_noise(max(2, SYMBOLS_PER_SLOT + 1 - script.tape.symbol))
+    script.step("send", max(2, SYMBOLS_PER_SLOT - 1 - sent))
     script.step("drain")

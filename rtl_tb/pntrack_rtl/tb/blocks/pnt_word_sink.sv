@@ -2,6 +2,7 @@
 module pnt_word_sink #(
   parameter         NAME   = "output",
   parameter int     BITS   = 8,
+  // The words of a symbol. With 0, the whole file counts as one.
   parameter longint LENGTH = 1,
   parameter logic   DUMPED = 1
 ) (
@@ -13,25 +14,27 @@ module pnt_word_sink #(
   output logic            done_o
 );
   pnt_words #(.BITS(BITS)) u_words ();
+  longint length = LENGTH;
   string folder;
 
   task automatic open(input string name);
     folder = name;
-    u_words.open($sformatf("%s%0s.mem", folder, NAME));
+    if (LENGTH > 0) u_words.open($sformatf("%s%0s.mem", folder, NAME));
+    else u_words.open_counted($sformatf("%s%0s.mem", folder, NAME), length);
   endtask
 
   always @(posedge clk_i) begin
     if (!rst_i && ^valid_i === 1'bx) pnt_bench.u_verdict.fail($sformatf("X or Z on %0s_valid", NAME));
     if (!rst_i && valid_i) begin
-      if (u_words.count == pnt_bench.allowed * LENGTH) pnt_bench.u_verdict.fail($sformatf("%0s has a word too many", NAME));
+      if (u_words.count == pnt_bench.allowed * length) pnt_bench.u_verdict.fail($sformatf("%0s has a word too many", NAME));
       u_words.next;
       if (DUMPED && pnt_bench.u_verdict.dump != 0) $fwrite(pnt_bench.u_verdict.dump, "%h\n", data_i);
       if (data_i !== u_words.word)
         pnt_bench.u_verdict.mismatch($sformatf("%s%0s, symbol %0d, word %0d: expected %h, got %h", folder, NAME,
-                                               (u_words.count - 1) / LENGTH, (u_words.count - 1) % LENGTH, u_words.word, data_i));
+                                               (u_words.count - 1) / length, (u_words.count - 1) % length, u_words.word, data_i));
       pnt_bench.u_verdict.compared++;
       pnt_bench.quiet = 0;
     end
-    done_o <= u_words.count == pnt_bench.allowed * LENGTH;
+    done_o <= u_words.count == pnt_bench.allowed * length;
   end
 endmodule

@@ -2,6 +2,7 @@
 module pnt_word_source #(
   parameter         NAME   = "input",
   parameter int     BITS   = 8,
+  // The words of a symbol. With 0, the whole file counts as one.
   parameter longint LENGTH = 1
 ) (
   input  logic            clk_i,
@@ -13,21 +14,23 @@ module pnt_word_source #(
   output logic            done_o
 );
   pnt_words #(.BITS(BITS)) u_words ();
+  longint length = LENGTH;
   pnt_dice #(.SALT(BITS)) u_dice ();
 
   logic valid_q = 0;
   assign valid_o = valid_q && !rst_i;
 
   task automatic open(input string folder);
-    u_words.open($sformatf("%s%0s.mem", folder, NAME));
+    if (LENGTH > 0) u_words.open($sformatf("%s%0s.mem", folder, NAME));
+    else u_words.open_counted($sformatf("%s%0s.mem", folder, NAME), length);
   endtask
 
   always @(posedge clk_i) begin
     if (valid_o && ^ready_i === 1'bx) pnt_bench.u_verdict.fail($sformatf("X or Z on %0s_ready", NAME));
     if (u_dice.percent > 0) u_dice.step;
     if (!valid_o || ready_i) begin
-      done_o <= u_words.count == pnt_bench.allowed * LENGTH;
-      if (u_dice.paused || u_words.count == pnt_bench.allowed * LENGTH) begin
+      done_o <= u_words.count == pnt_bench.allowed * length;
+      if (u_dice.paused || u_words.count == pnt_bench.allowed * length) begin
         u_dice.draw;
         {valid_q, data_o} <= {1'b0, BITS'({4{u_dice.noise}})};
       end else begin

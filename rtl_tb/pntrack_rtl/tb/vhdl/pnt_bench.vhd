@@ -17,7 +17,7 @@ use work.pnt_words.all;
 
 entity pnt_bench is
   generic (
-    plus_dump, plus_sequence                            : string := "";
+    plus_dump, plus_sequence, plus_part                 : string := "";
     plus_full, plus_quick, plus_registers, plus_nocheck : boolean := false;
     plus_idle, plus_stall                               : natural range 0 to 99 := 0;
     plus_burst, plus_reset                              : positive := 1;
@@ -30,7 +30,7 @@ entity pnt_bench is
 end entity;
 
 architecture signoff of pnt_bench is
-  constant QUICK  : boolean := plus_quick or plus_nocheck;
+  constant QUICK  : boolean := plus_quick or plus_nocheck or plus_part /= "";
   constant STEADY : boolean := plus_latency > 0 and plus_idle = 0 and plus_stall = 0;
 
   signal core : to_core_t;
@@ -46,7 +46,7 @@ begin
     procedure read_options is
     begin
       if QUICK and plus_full then
-        verdict.fail("+full needs the whole sign-off; leave out +quick and +nocheck");
+        verdict.fail("+full needs the whole sign-off; leave out +quick, +part and +nocheck");
       elsif not from_core.has_registers and (plus_sequence /= "" or plus_registers or plus_bus = 1) then
         verdict.fail("+sequence, +registers and +bus=1 need a core with the register port");
       end if;
@@ -58,6 +58,7 @@ begin
       b.sink.timeout := plus_timeout when plus_timeout >= 0 else 1000 + 10 * (LATENCY + maximum(LATENCY, plus_latency));
       b.host.timeout := b.sink.timeout;
       b.sink.comparing := not plus_nocheck;
+      b.source.allowance := -1;
       b.sink.allowance := -1;
       b.sink.tready := '0';
       b.longest_latency := LATENCY;
@@ -69,12 +70,12 @@ begin
       constant symbols : positive := symbols_file.number_in(folder & "symbols.txt");
     begin
       open_folder(b, folder);
-      b.source.waiting := symbols * BEATS;
+      b.source.waiting := symbols;
       drain(b, core);
       measured := b.sink.first_out - b.sink.first_in;
       b.longest_latency := maximum(b.longest_latency, measured);
       silence(b, core);
-      bank_words.check_end;
+      user_words.check_end;
       input_words.check_end;
       if b.sink.comparing then
         output_words.check_end;
@@ -83,8 +84,10 @@ begin
         if measured /= plus_latency then
           verdict.fail("the latency is " & to_string(measured) & " cycles, not " & to_string(plus_latency)
                        & " (+latency=0 takes any)");
-        elsif b.sink.last_out - b.sink.first_out + 1 /= symbols * BEATS then
+        elsif b.sink.last_out - b.sink.first_out + 1 > b.sink.budget then
           verdict.fail("the output has gaps (+latency=0 takes any rate)");
+        elsif GRANTS /= 0 and b.sink.budget = b.sink.beats_out and b.sink.refused > 0 then
+          verdict.fail("the core refused a beat, though no packet was short (+latency=0 takes any rate)");
         end if;
       end if;
     end procedure;
@@ -180,6 +183,10 @@ begin
       verdict.note_unchecked("latency and rate (+latency=N, without pauses)");
     end if;
     if QUICK then
+      b.host.enabled := from_core.has_registers and plus_bus /= 0 and plus_part = "registers";
+      if plus_part /= "" then
+        run_part(plus_part, "the part " & plus_part, true, "");
+      end if;
       verdict.note_unchecked("the sign-off and all other parts");
     else
       run_part("peers", "pauses, stalls, junk and resets", true, "");

@@ -8,7 +8,7 @@ package pnt_ports is
   type in_beat_t is record
     tdata         : std_logic_vector(LANES * IN_LANE_BITS - 1 downto 0);
     tkeep         : std_logic_vector(LANES * IN_LANE_BITS / 8 - 1 downto 0);
-    tuser         : std_logic_vector(BANK_BITS - 1 downto 0);
+    tuser         : std_logic_vector(USER_BITS - 1 downto 0);
     tlast, tvalid : std_logic;
   end record;
 

@@ -21,6 +21,10 @@ package pnt_sink is
     -- Since the last reset.
     beats_in, beats_out, misframed, flagged, quiet, seen : natural;
     cycle, first_in, first_out, last_out                 : natural;
+    symbols_out, beat_number                             : natural;
+    -- The cycles that the symbols may take at our core's rate, and those in which it refused a beat.
+    budget, refused                                      : natural;
+    in_mid_symbol                                        : boolean;
     signature                                            : std_logic_vector(31 downto 0);
     held_beat                                            : out_beat_t;
   end record;
@@ -39,6 +43,11 @@ package body pnt_sink is
   begin
     sink.beats_in := 0;
     sink.beats_out := 0;
+    sink.symbols_out := 0;
+    sink.beat_number := 0;
+    sink.budget := 0;
+    sink.refused := 0;
+    sink.in_mid_symbol := false;
     sink.misframed := 0;
     sink.flagged := 0;
     sink.quiet := 0;
@@ -48,8 +57,13 @@ package body pnt_sink is
 
   procedure fail_here(sink : sink_t; what : string) is
   begin
-    verdict.fail(what & " at symbol " & to_string(sink.beats_out / BEATS) & ", beat " & to_string(sink.beats_out mod BEATS));
+    verdict.fail(what & " at symbol " & to_string(sink.symbols_out) & ", beat " & to_string(sink.beat_number));
   end procedure;
+
+  function samples_left(sink : sink_t; source : source_t) return integer is
+  begin
+    return source.sizes(sink.symbols_out mod MOST_UNDER_WAY) - sink.beat_number * LANES;
+  end function;
 
   -- CRC-32 as in zlib, over the bytes of {Q, I}, the lowest first.
   procedure sign(signature : inout std_logic_vector(31 downto 0); word : std_logic_vector) is
@@ -88,13 +102,13 @@ package body pnt_sink is
     end if;
     expected := as_lane(word, OUT_IM_LSB, OUT_LANE_BITS);
     if got /= expected or is_x(got) then
-      verdict.mismatch(folder & "symbol " & to_string(sink.beats_out / BEATS) & ", sample "
-                       & to_string(sink.beats_out mod BEATS * LANES + lane) & ": expected " & hex(expected) & ", got " & hex(got));
+      verdict.mismatch(folder & "symbol " & to_string(sink.symbols_out) & ", sample "
+                       & to_string(sink.beat_number * LANES + lane) & ": expected " & hex(expected) & ", got " & hex(got));
     end if;
   end procedure;
 
-  procedure take_beat(sink : inout sink_t) is
-    constant last : boolean := sink.beats_out mod BEATS = BEATS - 1;
+  procedure take_beat(sink : inout sink_t; left : positive) is
+    constant last : boolean := left <= LANES;
     constant BYTES : positive := OUT_LANE_BITS / 8;
     variable used : boolean;
   begin
@@ -102,7 +116,7 @@ package body pnt_sink is
       fail_here(sink, "tlast is " & to_string(beat.tlast));
     end if;
     for lane in 0 to LANES - 1 loop
-      used := not last or lane < LAST_BEAT_LANES;
+      used := lane < left;
       if beat.tkeep((lane + 1) * BYTES - 1 downto lane * BYTES) /= (1 to BYTES => to_logic(used)) then
         fail_here(sink, "tkeep is " & to_string(beat.tkeep));
       end if;
@@ -117,6 +131,12 @@ package body pnt_sink is
     end if;
     sink.last_out := sink.cycle;
     sink.beats_out := sink.beats_out + 1;
+    sink.beat_number := sink.beat_number + 1;
+    if last then
+      sink.budget := sink.budget + maximum(sink.beat_number, LEAST_CYCLES);
+      sink.symbols_out := sink.symbols_out + 1;
+      sink.beat_number := 0;
+    end if;
     if sink.allowance > 0 then
       sink.allowance := sink.allowance - 1;
     end if;
@@ -127,16 +147,20 @@ package body pnt_sink is
   procedure watch_input(sink : inout sink_t; source : source_t) is
   begin
     sink.flagged := sink.flagged + boolean'pos(from_core.framing_error = '1');
+    if source.offer.tvalid = '1' and from_core.s_axis_tready /= '1' and sink.beats_in > 0 then
+      sink.refused := sink.refused + 1;
+    end if;
     if source.offer.tvalid = '1' and from_core.s_axis_tready = '1' then
       if sink.beats_in = 0 then
         sink.first_in := sink.cycle;
       end if;
       sink.beats_in := sink.beats_in + boolean'pos(source.whole);
+      sink.in_mid_symbol := source.whole and source.left > 0;
       sink.misframed := sink.misframed + boolean'pos(source.misframed);
       sink.quiet := 0;
     elsif beat.tvalid /= '1' and not sink.dice.paused and sink.allowance /= 0 then
       -- Only cycles in which the bench holds nothing back count towards a hang.
-      if source.offer.tvalid = '1' or (sink.beats_in > sink.beats_out and sink.beats_in mod BEATS = 0) then
+      if source.offer.tvalid = '1' or (sink.beats_in > sink.beats_out and not sink.in_mid_symbol) then
         sink.quiet := sink.quiet + 1;
       end if;
       if sink.quiet > sink.timeout and sink.tready = '1' then
@@ -150,7 +174,7 @@ package body pnt_sink is
     end if;
   end procedure;
 
-  procedure watch_output(sink : inout sink_t) is
+  procedure watch_output(sink : inout sink_t; source : source_t) is
   begin
     if beat.tvalid = '1' and sink.beats_out >= sink.beats_in then
       fail_here(sink, "the core gave a beat too many");
@@ -159,7 +183,7 @@ package body pnt_sink is
       fail_here(sink, "the output changed during a stall");
     end if;
     if beat.tvalid = '1' and sink.tready = '1' then
-      take_beat(sink);
+      take_beat(sink, samples_left(sink, source));
     elsif beat.tvalid = '1' then
       sink.held_beat := beat;
       sink.seen := sink.seen + 1;
@@ -174,10 +198,12 @@ package body pnt_sink is
         verdict.fail("X or Z on tready or tvalid");
       end if;
       watch_input(sink, source);
-      watch_output(sink);
+      watch_output(sink, source);
     end if;
     step(sink.dice);
-    sink.tready := to_logic(not sink.dice.paused and sink.allowance /= 0 and sink.seen >= sink.wait_any
-                            and (sink.seen >= sink.wait_last or sink.beats_out mod BEATS /= BEATS - 1));
+    sink.tready := to_logic(not sink.dice.paused and sink.allowance /= 0 and sink.seen >= sink.wait_any);
+    if sink.seen < sink.wait_last and (sink.beats_out = sink.beats_in or samples_left(sink, source) <= LANES) then
+      sink.tready := '0';
+    end if;
   end procedure;
 end package body;

@@ -1,4 +1,4 @@
--- The AXI4-Stream master. It offers the beats that are ordered, and drives junk wherever a core must not look.
+-- The AXI4-Stream master. It offers the symbols that are ordered, and drives junk wherever a core must not look.
 
 library ieee;
 use ieee.std_logic_1164.all;
@@ -6,23 +6,32 @@ use ieee.numeric_std.all;
 use work.pnt_pkg.all;
 use work.pnt_dice.all;
 use work.pnt_ports.all;
+use work.pnt_verdict.all;
 use work.pnt_words.all;
 
 package pnt_source is
+  constant MOST_UNDER_WAY : positive := 2 ** 14;
+
   type source_t is record
     -- Set by the steps. tb/parts/README.md explains each.
     waiting, runt, gap, period : natural;
+    allowance                  : integer;
     junk, no_tlast, bad_tkeep  : boolean;
+    runt_user, user            : std_logic_vector(USER_BITS - 1 downto 0);
     dice                       : dice_t;
-    beat, gap_left, idled      : natural;
-    bank                       : std_logic_vector(BANK_BITS - 1 downto 0);
+    -- Symbols begun since the reset, the samples of the latest ones, and those that the last still has to send.
+    begun, left                : natural;
+    sizes                      : integer_vector(0 to MOST_UNDER_WAY - 1);
+    gap_left, idled            : natural;
+    in_runt                    : boolean;
     offer                      : in_beat_t;
-    -- Of the beat on offer: it is part of a whole symbol; its tlast is early or missing.
+    -- Of the beat on offer: it is part of a whole symbol; the core is to flag its packet.
     whole, misframed           : boolean;
   end record;
 
-  shared variable bank_words, input_words : words_t;
+  shared variable user_words, input_words : words_t;
 
+  function busy(source : source_t) return boolean;
   -- A word {Q, I} as a lane of tdata.
   function as_lane(word : std_logic_vector; im_lsb, lane_bits : positive) return std_logic_vector;
   procedure restart(source : inout source_t);
@@ -31,6 +40,11 @@ package pnt_source is
 end package;
 
 package body pnt_source is
+  function busy(source : source_t) return boolean is
+  begin
+    return source.runt > 0 or (source.allowance /= 0 and source.waiting + source.left > 0);
+  end function;
+
   function as_lane(word : std_logic_vector; im_lsb, lane_bits : positive) return std_logic_vector is
     constant BITS : positive := word'length / 2;
     constant parts : signed(2 * BITS - 1 downto 0) := signed(word);
@@ -44,7 +58,9 @@ package body pnt_source is
     source.waiting := 0;
     source.runt := 0;
     source.gap_left := 0;
-    source.beat := 0;
+    source.begun := 0;
+    source.left := 0;
+    source.in_runt := false;
     source.offer.tvalid := '0';
   end procedure;
 
@@ -65,30 +81,49 @@ package body pnt_source is
     draw_junk(source.dice, source.offer.tdata);
     source.runt := source.runt - 1;
     source.offer.tkeep := (others => '1');
-    source.offer.tuser := (others => '0');
+    source.offer.tuser := source.runt_user;
     source.offer.tlast := to_logic(source.runt = 0);
     source.whole := false;
-    source.misframed := source.runt = 0;
+    source.misframed := not source.in_runt;
+    source.in_runt := source.runt > 0;
+  end procedure;
+
+  procedure begin_symbol(source : inout source_t) is
+  begin
+    if source.period > 0 and user_words.count = source.period then
+      user_words.rewind;
+      input_words.rewind;
+    end if;
+    source.user := user_words.take(USER_BITS);
+    source.left := DFT_SIZE;
+    if GRANTS /= 0 then
+      source.left := 12 * to_integer(resize(shift_right(unsigned(source.user), USER_PRBS_LSB), USER_PRBS_BITS));
+    end if;
+    if source.left = 0 then
+      verdict.fail(user_words.path & " names a packet of no samples");
+    end if;
+    source.sizes(source.begun mod MOST_UNDER_WAY) := source.left;
+    source.begun := source.begun + 1;
+    source.waiting := source.waiting - 1;
   end procedure;
 
   procedure offer_samples(source : inout source_t) is
-    constant last : boolean := source.beat = BEATS - 1;
+    constant first : boolean := source.left = 0;
+    variable last : boolean;
     variable word : std_logic_vector(2 * INPUT_BITS - 1 downto 0);
     variable low : natural;
   begin
-    if source.beat = 0 then
-      if source.period > 0 and bank_words.count = source.period then
-        bank_words.rewind;
-        input_words.rewind;
-      end if;
-      source.bank := bank_words.take(BANK_BITS);
+    if first then
+      begin_symbol(source);
     end if;
+    last := source.left <= LANES;
     if source.junk or last then
       draw_junk(source.dice, source.offer.tdata);
     end if;
     source.offer.tkeep := (others => '0');
     for lane in 0 to LANES - 1 loop
-      exit when last and lane = LAST_BEAT_LANES;
+      exit when source.left = 0;
+      source.left := source.left - 1;
       word := input_words.take(word'length);
       low := lane * IN_LANE_BITS;
       if source.junk then
@@ -100,19 +135,20 @@ package body pnt_source is
       source.offer.tkeep((low + IN_LANE_BITS) / 8 - 1 downto low / 8) := (others => '1');
     end loop;
     source.offer.tkeep(0) := to_logic(not source.bad_tkeep);
-    -- Never the symbol's own bank in its last beat, where a core is most likely to look by mistake.
-    if not source.junk or source.beat = 0 then
-      source.offer.tuser := source.bank;
+    -- Never the symbol's own word in its last beat, where a core is most likely to look by mistake.
+    if not source.junk or first then
+      source.offer.tuser := source.user;
     elsif last then
-      source.offer.tuser := not source.bank;
+      source.offer.tuser := not source.user;
     else
       draw_junk(source.dice, source.offer.tuser);
     end if;
     source.offer.tlast := to_logic(last and not source.no_tlast);
     source.whole := true;
     source.misframed := last and source.no_tlast;
-    source.beat := (source.beat + 1) mod BEATS;
-    source.waiting := source.waiting - 1;
+    if source.allowance > 0 then
+      source.allowance := source.allowance - 1;
+    end if;
   end procedure;
 
   procedure step(source : inout source_t) is
@@ -120,7 +156,7 @@ package body pnt_source is
     step(source.dice);
     if source.offer.tvalid = '1' and from_core.s_axis_tready /= '1' then
       return;
-    elsif source.dice.paused or source.gap_left > 0 or source.waiting + source.runt = 0 then
+    elsif source.dice.paused or source.gap_left > 0 or not busy(source) then
       offer_nothing(source);
       source.offer.tvalid := '0';
       source.gap_left := maximum(source.gap_left - 1, 0);

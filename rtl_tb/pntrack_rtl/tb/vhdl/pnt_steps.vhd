@@ -72,7 +72,11 @@ package body pnt_steps is
 
   procedure open_folder(b : bench_t; folder : string) is
   begin
-    bank_words.start(folder & "banks.mem");
+    if GRANTS /= 0 then
+      user_words.start(folder & "tuser.mem");
+    else
+      user_words.start(folder & "banks.mem");
+    end if;
     input_words.start(folder & "input.mem");
     if b.sink.comparing then
       output_words.start(folder & "output.mem");
@@ -81,14 +85,14 @@ package body pnt_steps is
 
   procedure offered(b : inout bench_t; signal core : out to_core_t; taken_too : boolean := false) is
   begin
-    while b.source.waiting + b.source.runt > 0 or (taken_too and b.source.offer.tvalid = '1') loop
+    while busy(b.source) or (taken_too and b.source.offer.tvalid = '1') loop
       pause(b, core, 1);
     end loop;
   end procedure;
 
   procedure receive(b : inout bench_t; signal core : out to_core_t; count : natural) is
   begin
-    while b.sink.beats_out < count loop
+    while b.sink.symbols_out < count loop
       pause(b, core, 1);
     end loop;
   end procedure;
@@ -96,7 +100,7 @@ package body pnt_steps is
   procedure drain(b : inout bench_t; signal core : out to_core_t) is
   begin
     offered(b, core, taken_too => true);
-    receive(b, core, b.sink.beats_in);
+    receive(b, core, b.source.begun);
     if from_core.has_framing and b.sink.flagged /= b.sink.misframed then
       verdict.fail("framing_error_o was high for " & to_string(b.sink.flagged) & " cycles, not " & to_string(b.sink.misframed));
     end if;
@@ -122,8 +126,8 @@ package body pnt_steps is
   begin
     take(b, core, 0);
     while refused < b.longest_latency + 20 loop
-      if b.source.waiting = 0 and left > 0 then
-        b.source.waiting := BEATS;
+      if not busy(b.source) and left > 0 then
+        b.source.waiting := 1;
         left := left - 1;
       end if;
       taken := b.sink.beats_in;
@@ -187,13 +191,18 @@ package body pnt_steps is
     elsif name = "junk" then numbers(1); b.source.junk := n(0) /= 0;
     elsif name = "nulls" then numbers(1); b.sink.zero_nulls := n(0) /= 0;
     elsif name = "send" then numbers(1); b.source.waiting := b.source.waiting + n(0);
-    elsif name = "sent" then offered(b, core, taken_too => true);
+    elsif name = "give" then
+      numbers(1);
+      b.source.allowance := n(0);
+      if n(0) > 0 then
+        offered(b, core, taken_too => true);
+      end if;
     elsif name = "receive" then numbers(1); receive(b, core, n(0));
     elsif name = "drain" then drain(b, core);
     elsif name = "silence" then silence(b, core);
     elsif name = "take" then numbers(1); take(b, core, n(0));
     elsif name = "fill" then numbers(1); fill(b, core, n(0));
-    elsif name = "runt" then numbers(1); offered(b, core); b.source.runt := n(0);
+    elsif name = "runt" then numbers(1); offered(b, core); b.source.runt := n(0); hread(rest, b.source.runt_user);
     elsif name = "flaw" then
       numbers(2);
       offered(b, core);

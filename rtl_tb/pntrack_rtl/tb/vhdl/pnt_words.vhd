@@ -14,6 +14,8 @@ package pnt_words is
     impure function count return natural;
     impure function path return string;
     procedure check_end;
+    -- Of the whole file, which then starts again.
+    impure function length return positive;
     -- For a file that holds one decimal number.
     impure function number_in(name : string) return positive;
   end protected;
@@ -103,6 +105,19 @@ package body pnt_words is
         fail("goes on beyond its length");
       end if;
     end procedure;
+
+    impure function length return positive is
+      variable words : natural := 0;
+    begin
+      while next_line /= "" loop
+        words := words + 1;
+      end loop;
+      rewind;
+      if words = 0 then
+        fail("ends early");
+      end if;
+      return words;
+    end function;
 
     impure function number_in(name : string) return positive is
       variable digits : line;

@@ -1,1 +1,0 @@
-"""The core for grants against the model, on packets of any shapes in any order."""
