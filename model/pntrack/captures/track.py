@@ -75,7 +75,7 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     flat = samples.astype(_precision(config, engine, samples.dtype), copy=False).reshape(-1)
     firsts = [first for first, _ in framing.spans(framing.whole(len(flat)))]
     starts = [framing.start(first) for first in firsts]
-    chunks = [framing.shaped(chunk) for chunk in np.split(flat, starts[1:])]
+    chunks: list[np.ndarray] = [framing.shaped(chunk) for chunk in np.split(flat, starts[1:])]
     config, check = _learned(framing, chunks, source), _check(framing, source)
     tracker, tracked = tracker_of(config, engine), np.empty_like(flat)
     for first, start, chunk in zip(firsts, starts, chunks, strict=True):

@@ -4,20 +4,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from pntrack.nr.packets import Counts, Ragged
 
 
-def rows_at(layout: Ragged, places: ArrayLike) -> tuple[Counts, Counts]:
+def rows_at(layout: Ragged, places: Counts) -> tuple[Counts, Counts]:
     """The symbol of each place, and the place in that symbol."""
     symbols = np.searchsorted(layout.starts, places, side="right") - 1
     return symbols, places - layout.starts[symbols]
 
 
 def symbol_at(layout: Ragged, place: int) -> tuple[int, int]:
-    symbol, rest = rows_at(layout, place)
-    return int(symbol), int(rest)
+    symbol, rest = rows_at(layout, np.array([place]))
+    return int(symbol[0]), int(rest[0])
 
 
 @dataclass(frozen=True, eq=False)
