@@ -107,7 +107,7 @@ module pnt_sink #(
     beats_out++;
     beat++;
     if (last) begin
-      budget += longint'(beat > pnt_pkg::LEAST_CYCLES ? beat : pnt_pkg::LEAST_CYCLES);
+      budget += beat > pnt_pkg::LEAST_CYCLES ? longint'(beat) : longint'(pnt_pkg::LEAST_CYCLES);
       symbols_out++;
       beat = 0;
     end
