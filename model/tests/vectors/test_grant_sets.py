@@ -94,13 +94,23 @@ def test_the_signoff_shows_a_wrong_entry_of_any_memory(signoff):
     assert not [kind.missed for kind in coverage.situations if kind.block == "packets" and kind.missed]
     plan, rom, rng = Plan.of(REFINED), signoff.rom, np.random.default_rng(0)
     # The last rows show only in held packets. Patterns of two groups use two columns.
-    for row in [*range(17, 90, 18), *rng.integers(90, size=3)]:
+    for row in [*range(17, 108, 18), *rng.integers(90, size=2), *rng.integers(90, 108, size=2)]:
         coefs, tables = rom.coefs.copy(), rom.refine.tables.copy()
         coefs[0, row, rng.integers(2)] ^= 1
         tables.flat[rng.integers(tables.size)] ^= 1
         for wrong in (replace(rom, coefs=coefs), replace(rom, refine=replace(rom.refine, tables=tables))):
             trace = packet_datapath(TWIN, plan, wrong, chunk.taps["input"], chunk.packets, chunk.banks, ["output"])
             assert not np.array_equal(trace.taps["output"], chunk.taps["output"])
+
+
+def test_the_signoff_shows_a_wrong_cell_of_the_fourth_power(signoff):
+    plan, chunk = Plan.of(REFINED), Chunk.joined(list(signoff.chunks(["input", "output"])))
+    for entry in np.random.default_rng(0).integers(512, size=4):
+        table = np.array(plan.fourth.table)
+        table.flat[entry] ^= 1
+        wrong = replace(plan, fourth=replace(plan.fourth, table=tuple(map(tuple, table.tolist()))))
+        trace = packet_datapath(TWIN, wrong, signoff.rom, chunk.taps["input"], chunk.packets, chunk.banks, ["output"])
+        assert not np.array_equal(trace.taps["output"], chunk.taps["output"])
 
 
 @pytest.mark.parametrize("block", ["z_filter", "phase_hold", "knot_interp"])

@@ -17,6 +17,7 @@ from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.progress import Progress, silent
 from pntrack.vectors.manifest import Coverage, Situations
 from pntrack.vectors.signoff.dice import Dice
+from pntrack.vectors.signoff.powers import power_runs
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.search import Search
 from pntrack.vectors.signoff.traffic import Run, Traffic, fitting, kinds, packets_of
@@ -62,6 +63,8 @@ def _with_grants(config: Config, plan: Plan, grants: GrantPlan, rom: Rom, block:
             inputs = {name: trial.taps.get(name, _NO_WORDS).repeat(copies, axis=-2) for name in names}
             flat = {name: words.reshape(*words.shape[:-2], -1) for name, words in inputs.items()}
             runs.append(Run(packets, trial.banks.repeat(copies), flat))
+    for more, covered in power_runs(plan, rom, Dice(2)) if block == TOP else ():
+        runs, rows = runs + more, rows + covered
     inputs = {name: np.concatenate([run.inputs[name] for run in runs], axis=-1) for name in names}
     packets, banks = Packets.joined(run.packets for run in runs), np.concatenate([run.banks for run in runs])
     chunk = respond(plan, rom, block, 0, inputs, banks, packets)

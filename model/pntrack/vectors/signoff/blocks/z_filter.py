@@ -61,7 +61,7 @@ def situations(scope: Scope) -> Iterator[Situation | Table]:
         for lane in range(lanes if lanes > 1 and tie_multiples(cut, grain, low, high).size else 0):
             label = f"a tie in {target} in a row {lane} modulo {lanes}"
             yield Situation("ties", label, f"rounded {target}", partial(_tie_in_lane, scope, source, lane, lanes))
-    step = _coef_step(scope)
+    step = coef_step(scope)
     yield Table(
         f"coefficients, wrong by {step}" if step else "coefficients, of the wrong sign",
         np.ones(coefs.shape, np.bool_),
@@ -89,7 +89,7 @@ def _rail_unseen(scope: Scope, part: int, rail: int) -> str:
     return "at the rail the other part is so small that the next word has its angle" * np.array_equal(at_rail, beside)
 
 
-def _coef_step(scope: Scope) -> int:
+def coef_step(scope: Scope) -> int:
     """The smallest error of a coefficient that the path resolves. With a single column only its sign matters: 0."""
     plan = scope.plan
     resolved = plan.estimate_cut.bits
