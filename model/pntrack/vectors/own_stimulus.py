@@ -17,7 +17,7 @@ from pntrack.io.signals.table import Table
 from pntrack.io.text import check_file
 from pntrack.vectors.compare.dump import Dumped, Reading, readings
 from pntrack.vectors.stimulus.generate import seen_by
-from pntrack.vectors.stored import Chunk, spans
+from pntrack.vectors.stored import Chunk, layout, spans
 
 OWN = "user"
 """The name of this stimulus in a manifest."""
@@ -82,7 +82,11 @@ def _text(config: Config, path: Path, choice: Choice) -> np.ndarray:
     radix = choice.radix or ("hex" if path.suffix.lower() in (".mem", ".hex") else None)
     stream = choose(Table.of(path), choice, 2, "in", tap.format.bits)
     found, errors = [], []
-    for reading in readings(stream, "input", tap, config.rtl.lanes, radix):
+    # The symbols' lengths repeat, so one round of them is enough.
+    packets = config.schedule.packets(0, config.schedule.round_symbols) if config.grants else None
+    for reading in readings(
+        stream, "input", tap, layout(Plan.of(config), "input", 1, packets), config.rtl.lanes, radix
+    ):
         try:
             found.append((reading.notations[0].radix, _whole(reading, None if config.grants else tap.length)))
         except InputError as error:

@@ -64,7 +64,8 @@ def test_a_set_is_the_references_and_each_block_answers_alike(tmp_path, stimulus
 def test_own_words_and_a_schedule_without_pilots(tmp_path):
     config = CONFIG.replace({"grants": [GRANTS[1]], "vectors.symbols": 16})
     words = np.random.default_rng(0).integers(-2048, 2048, (60, 2))
-    assert write_kit(config, tmp_path, bare=True, stimulus=words).symbols == 5
+    np.savetxt(tmp_path / "words.txt", words, "%d")
+    assert write_kit(config, tmp_path, bare=True, stimulus=tmp_path / "words.txt").symbols == 5
     assert_is_the_reference(config, tmp_path)
     assert not lines(tmp_path / "angle.mem")
     with pytest.raises(InputError, match="end inside a symbol"):

@@ -144,7 +144,7 @@ def _blame(window: Window, aligned: _Pairs) -> Blame | None:
         scope, signs = Scope(plan.of_shape(shape), stored.rom.of_shape(plan, shape), TOP), packets.signs(shape, rows)
     taps = {name: window.layout(name).take(window.flat(name), rows) for name in stored.taps}
     taps = {name: words if stored.taps[name].is_complex else words[0] for name, words in taps.items()}
-    trial = Trial(scope, chunk.first_symbol + rows, chunk.banks[rows], taps, signs)
+    trial = Trial(scope, chunk.first_symbol + rows, chunk.banks[rows].astype(np.intp), taps, signs)
     evidence = Evidence(trial, window.name, window.layout(window.name).take(got, rows))
     return blame(evidence) if evidence.wrong.sum() >= FEWEST else None
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pntrack.config.refine import pass_kind
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.formats import Banks, Words
 from pntrack.fixed.plan.grants import GrantPlan
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
@@ -146,7 +146,7 @@ class Traffic:
         packets.terminal[: 3 * count], packets.first[: 3 * count] = np.arange(3 * count) % count, 0
         return self._run(packets)
 
-    def _faults(self, run: Run) -> Iterator[tuple[str, tuple[Packets, Words]]]:
+    def _faults(self, run: Run) -> Iterator[tuple[str, tuple[Packets, Banks]]]:
         """The packets as a core would take them that loses one thing in tuser."""
         grants, packets, words = self.grants, run.packets, user_word.pack(run.packets, run.banks)
         highest = {"FIRST": 1, "TERMINAL": grants.terminals - 1} if self.block in (TOP, "phase_hold") else {}

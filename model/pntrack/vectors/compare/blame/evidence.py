@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pntrack.fixed.fast.cordic_rotate import cordic_rotate
 from pntrack.fixed.fast.gain import gain
@@ -18,8 +19,9 @@ _MOST = 2048
 _REACH = 12
 
 
-def holds(cases: Mask) -> bool | None:
+def holds(outcomes: ArrayLike) -> bool | None:
     """Whether a rule holds in nearly all cases. None if they are too few to tell."""
+    cases = np.asarray(outcomes)
     if cases.sum() < 0.96 * cases.size:
         return False
     return True if cases.size >= FEWEST else None

@@ -28,7 +28,7 @@ class Angles:
 
     @cached_property
     def radians(self) -> NDArray[np.float64]:
-        return self.angles * (2 * np.pi * self.evidence.plan.arg.angle.lsb)
+        return np.asarray(self.angles * (2 * np.pi * self.evidence.plan.arg.angle.lsb), np.float64)
 
     @cached_property
     def errors(self) -> NDArray[np.float64]:

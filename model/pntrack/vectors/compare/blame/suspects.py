@@ -126,7 +126,7 @@ def _on_lines(evidence: Evidence, places: Words) -> bool | None:
     line = ends.copy()
     for offset in range(1, step):
         line &= evidence.gives(first + offset, rounded(begin * step + wrapped(end - begin, cut.bits) * offset, cut))
-    fits, known = line.any(axis=(0, 1)), ends.any(axis=(0, 1))
+    fits, known = (np.asarray(each.any(axis=(0, 1))) for each in (line, ends))
     # A whole quadrant that is turned wrongly still lies on lines, except where a line leaves it.
     phase = evidence.flat("phase")[0]
     errors = [wrapped(found - phase[at], cut.bits) for found, at in ((begin[0, 0], first), (end[0, 0], first + step))]

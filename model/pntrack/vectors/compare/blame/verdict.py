@@ -57,7 +57,7 @@ def _by_one_slip(slips: list[Match], likely: str | None) -> Blame | None:
     best = {slip.block: slip for slip in reversed(slips) if slip.share > slips[0].share - 1e-3}
     slip = slips[0] if len(best) == 1 else best.get(likely or "")
     words = "these words" if slips[0].share == 1 else "nearly all these words"
-    return slip and Blame(slip.block, f"the model gives {words} {slip.text}")
+    return Blame(slip.block, f"the model gives {words} {slip.text}") if slip else None
 
 
 def _by_several_slips(slips: list[Match]) -> Blame | None:

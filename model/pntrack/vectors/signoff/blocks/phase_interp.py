@@ -57,6 +57,10 @@ def _runs_on(s: Signals) -> Words:
     return np.roll(s["angle"], -1, axis=1)
 
 
+def _no_carry(cut: Cut, s: Signals) -> Words:
+    return np.where(wrapped(s["fine"] >> cut.drop, cut.bits) == cut.high, cut.high, s["phase"])
+
+
 def lines(cut: Cut, step: int) -> Iterator[Situation]:
     """Of the signals `difference`, `slope`, `fine` and `phase`."""
 
@@ -77,4 +81,6 @@ def lines(cut: Cut, step: int) -> Iterator[Situation]:
     yield from top_bits("slope", cut.bits, cut.low, cut.high)
     yield low_bit("slope")
     yield from (clamped_angle("phase", cut, side) for side in ("upwards", "downwards"))
+    never = "nothing rounds up" * (cut.rounding == "floor")
+    yield Situation("wraps", "a phase that rounds up to 180 degrees", "phase", partial(_no_carry, cut), never)
     yield from ties("fine", "phase", cut, tie_multiples(cut, 1, -2 << cut.drop, 2 << cut.drop), "")
