@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, lru_cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ def table() -> Iterator[Iterable[object]]:
 
 def density() -> Iterator[Iterable[object]]:
     yield "Size", "DM-RS", "Density 1, no pass", "Density 2, two passes", "Difference"
-    for prbs, dmrs in ((80, [2, 11]), (80, [2]), (20, [2, 11]), (20, [2]), (10, [2, 11]), (10, [2]), (270, [2, 11])):
+    for prbs, dmrs in (*product((10, 20, 80), ([2, 11], [2])), (270, [2, 11])):
         one = granted(prbs, dmrs_symbols=dmrs).required("fixed", 10)
         two = granted(prbs, dmrs_symbols=dmrs, time_density=2).required("fixed", one, passes=2)
         yield 12 * prbs, dmrs, one, two, two - one
@@ -116,7 +117,7 @@ def detuned(share: float, batch: Batch) -> Batch:
 
 def tolerances() -> Iterator[Iterable[object]]:
     impairments = {f"Delay {n}": partial(delayed, n) for n in (0.02, 0.05, 0.1)}
-    impairments |= {f"Offset {n:.0%}": partial(detuned, n) for n in (0.02, 0.05, 0.1)}
+    impairments |= {f"Offset {100 * n:g}%": partial(detuned, n) for n in (0.01, 0.02, 0.05, 0.1)}
     yield "Grant", "SNR", *impairments
     for modulation, time_density, passes, near_db in (("16qam", 1, 0, 10), ("64qam", 1, 0, 15.6), ("16qam", 2, 2, 10)):
         bench = granted(20, modulation=modulation, time_density=time_density)
@@ -131,7 +132,7 @@ STUDIES = {study.__name__: study for study in (table, density, window, tolerance
 def main(names: list[str]) -> None:
     for name in names or STUDIES:
         for number, row in enumerate(STUDIES[name]()):
-            cells = [f"{x:.2f}".replace("nan", "floor") if isinstance(x, float) else str(x) for x in row]
+            cells = [f"{x:z.2f}".replace("nan", "floor") if isinstance(x, float) else str(x) for x in row]
             print(f"| {' | '.join(cells)} |" + (f"\n|{'---|' * len(cells)}" if not number else ""), flush=True)
         print()
 
