@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pntrack.config import Config
+from pntrack.config import Config, arguments
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import config_toml
 from pntrack.link import oscillator_view
-from pntrack.measure import arguments
 from pntrack.measure.loss import Loss, measure_loss
 from pntrack.measure.loss_view import describe, loss_figure, outcome
 from pntrack.measure.record import Record
@@ -53,7 +52,7 @@ def run(
 ) -> RunResult:
     """Writes report.html, result.json, loss.png, config.toml and the kit in vectors/ to the folder `out`."""
     arguments.check_job(config, progress)
-    out = arguments.folder_path("out", out)
+    out = arguments.path_of("out", out)
     planned = [*_FILES, *(f"vectors/{name}" for name in kit_names(config))]
     tools.require(str(simulator))
     with output_folder(out, "run", planned, force) as folder:

@@ -19,12 +19,6 @@ from pntrack.nr.grant import SUBCARRIERS
 POWER_TOLERANCE_DB = 3.0
 
 
-def checked_config(config: Config) -> Config:
-    if not isinstance(config, Config):
-        raise InputError(f"config is of type {type(config).__name__}; pass what pntrack.load_config returns")
-    return config
-
-
 def checked_samples(name: str, given: ArrayLike, framing: Framing) -> Samples:
     """A user's array as whole symbols of finite samples."""
     try:

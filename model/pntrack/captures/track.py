@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pntrack.captures.capture import Capture, checked_config, checked_samples
+from pntrack.captures.capture import Capture, checked_samples
 from pntrack.captures.framing import CHUNK_SAMPLES, Framing
 from pntrack.captures.grant_check import GrantCheck
 from pntrack.captures.npy import npy_writer
@@ -15,6 +15,7 @@ from pntrack.captures.pilot_check import PilotCheck, PilotFit
 from pntrack.captures.stored import Samples
 from pntrack.captures.train import train_checked
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.engines import Engine, tracker_of
 from pntrack.errors import InputError, whole_number
 from pntrack.progress import Progress, listening, silent
@@ -67,7 +68,8 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     `received` is (symbols, dft_size) or flat. `first_symbol` is the index of its first symbol in the frame. Pilots that
     do not fit the configuration get a warning. With grants it is flat, and `first_symbol` counts through them.
     """
-    config, source = checked_config(config), "the array"
+    check_job(config)
+    source = "the array"
     if not (isinstance(engine, str) or callable(engine)):
         raise InputError(f"engine is of type {type(engine).__name__}; give float, fixed, reference or rtl_tracker")
     framing = Framing.of(config, whole_number("first_symbol", first_symbol))

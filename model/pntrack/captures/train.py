@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pntrack.captures.capture import checked_config, checked_samples
+from pntrack.captures.capture import checked_samples
 from pntrack.captures.framing import Framing
 from pntrack.captures.pilot_check import PilotCheck
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.config.grants import no_grants
 from pntrack.errors import InputError, whole_number
 from pntrack.estimators.filter import learn
@@ -22,7 +23,8 @@ def trainable(config: Config) -> Config:
 
 def train(config: Config, chunks: Iterable[learn.Chunk], first_symbol: int = 0, source: str = "the capture") -> Config:
     """`config` with Z learned from consecutive pairs of received and sent symbols; sent may be None."""
-    framing = Framing.of(trainable(checked_config(config)), whole_number("first_symbol", first_symbol))
+    check_job(config)
+    framing = Framing.of(trainable(config), whole_number("first_symbol", first_symbol))
     first_symbol = framing.first_symbol
     if not isinstance(chunks, Iterable):
         raise InputError(f"chunks is of type {type(chunks).__name__}; {_PAIRS}")

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.engines import fixed_tracker
 from pntrack.errors import warn, whole_number
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.track import banded_tracker
-from pntrack.measure.arguments import check_job
 from pntrack.measure.blame import Blame
 from pntrack.measure.record import Record
 from pntrack.measure.reference import Reference, links, references

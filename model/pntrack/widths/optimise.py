@@ -16,12 +16,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from pntrack.config import Config
+from pntrack.config import Config, arguments
 from pntrack.errors import InputError, suggest, warn
 from pntrack.hardware.core import Core
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import config_toml
-from pntrack.measure import arguments
 from pntrack.measure.designs import design_space, value_of
 from pntrack.measure.reference import Penalty
 from pntrack.progress import Progress, listening, silent
@@ -64,7 +63,7 @@ def optimise(
     arguments.check_job(config, progress)
     budget_db = _budget_db(config, max_loss_db)
     limits = {} if values is None else arguments.key_values("values", values)
-    folder = None if out is None else arguments.folder_path("out", out)
+    folder = None if out is None else arguments.path_of("out", out)
     with output_folder(folder, "optimize", FILES, force) if folder else nullcontext() as staged, threads() as pool:
         with listening(progress):
             optimum = _Search(config, budget_db, limits, pool, progress).run()

@@ -9,11 +9,10 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import nullcontext
 from pathlib import Path
 
-from pntrack.config import Config
+from pntrack.config import Config, arguments
 from pntrack.errors import InputError
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import Settings
-from pntrack.measure import arguments
 from pntrack.measure.sweep import files, idle, plan
 from pntrack.measure.sweep.chunk import MAX_RECEIVERS, Counts, Receiver, measure, model_digest, noise_key
 from pntrack.measure.sweep.journal import Journal, open_journal
@@ -50,7 +49,7 @@ def sweep(
     """
     arguments.check_job(config, progress)
     stop = Stop(_count("--errors", errors), _count("--max-symbols", max_symbols))
-    folder = None if out is None else arguments.folder_path("out", out)
+    folder = None if out is None else arguments.path_of("out", out)
     goals = _goals(config, coded, target_ber, target_tbler)
     grid = None if snr_db is None else plan.snr_grid(config, arguments.numbers("snr_db", snr_db))
     names = None if estimators is None else arguments.listed("estimators", estimators)

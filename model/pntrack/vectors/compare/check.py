@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pntrack.config.arguments import path_of
 from pntrack.errors import InputError, suggest
 from pntrack.io.signals.choice import Choice
 from pntrack.progress import Progress, silent
@@ -38,7 +39,7 @@ def compare(
     """
     stored = vectors if isinstance(vectors, VectorSet) else open_set(vectors)
     name, choice = tap or stored.manifest.outputs[-1], Choice(tuple(columns), valid, ready, radix)
-    paths = [Path(dump), *([Path(q_dump)] if q_dump else [])]
+    paths = [path_of("dump", dump), *([path_of("q_dump", q_dump)] if q_dump else [])]
     if name not in stored.taps:
         raise InputError(f"--tap {name}: the set has no such tap; {suggest(name, stored.taps)}")
     if is_waveform(paths[0]):

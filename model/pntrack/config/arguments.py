@@ -1,4 +1,4 @@
-"""Checks of what a caller in Python passes to a measurement. Each raises InputError."""
+"""Checks of what a caller in Python passes to a public function. Each raises InputError."""
 
 import math
 import os
@@ -7,15 +7,16 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from pntrack.config import Config
+from pntrack.config.root import Config
 from pntrack.errors import InputError
+from pntrack.progress import silent
 
 
 def refusal(name: str, value: Any, wanted: str) -> InputError:
     return InputError(f"{name} = {value!r:.60}; give {wanted}")
 
 
-def check_job(config: Any, progress: Any) -> None:
+def check_job(config: Any, progress: Any = silent) -> None:
     if not isinstance(config, Config):
         raise refusal("config", config, "a Config, as load_config returns it")
     if not callable(progress):
@@ -48,7 +49,7 @@ def key_values(name: str, table: Any) -> dict[Any, list[Any]]:
     return {keys: listed(f"{name}[{keys!r}]", values) for keys, values in table.items()}
 
 
-def folder_path(name: str, value: Any) -> Path:
+def path_of(name: str, value: Any) -> Path:
     if not isinstance(value, str | os.PathLike) or "\0" in str(value):
-        raise refusal(name, value, "the path of a folder")
+        raise refusal(name, value, "a path")
     return Path(value)
