@@ -7,17 +7,11 @@ from functools import cached_property
 from pathlib import Path
 
 from pntrack.errors import InputError, suggest
-from pntrack.fixed.catalogue import BLOCKS, GRANT_BLOCKS
 from pntrack_rtl.file_list import FileList, read_file_list
-from pntrack_rtl.port_roles import ABSENT, CORE_ROLES, block_roles
+from pntrack_rtl.port_roles import ABSENT
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _VERILOG, _VHDL, _HEADER, _LIST = (".sv", ".v"), (".vhd", ".vhdl"), (".svh", ".vh"), ".f"
-_BLOCKS = (BLOCKS | GRANT_BLOCKS).items()
-_ALL_ROLES = {
-    *CORE_ROLES,
-    *(role for pair in _BLOCKS for grants in (False, True) for role in block_roles(*pair, grants)),
-}
 
 
 @dataclass(frozen=True)
@@ -40,8 +34,6 @@ class UserCore:
             raise InputError(f"--top {self.top!r} is no module name; name the top module of the --source files")
         self._check_files()
         for role, names in self.ports.items():
-            if role not in _ALL_ROLES:
-                raise InputError(f"--port {role}: no such port; {suggest(role, CORE_ROLES)}")
             if not re.fullmatch(f"{_NAME}(,{_NAME})*", names):
                 raise InputError(f"--port {role}={names}: give the name of a port, as in --port clk_i=aclk")
         for name in (*self.files.defines, *self.files.parameters):
@@ -72,7 +64,7 @@ class UserCore:
         for role in self.ports:
             if role not in roles:
                 raise InputError(
-                    f"--port {role}: {block} has no such port; {suggest(role, roles) if roles else 'omit it'}"
+                    f"--port {role}: no such port of {block}; {suggest(role, roles) if roles else 'omit it'}"
                 )
         for role in needed:
             if self.ports.get(role) == ABSENT:

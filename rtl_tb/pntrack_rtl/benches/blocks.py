@@ -48,13 +48,13 @@ def among_junk(case: Case, symbol: Symbol, words: Words, positions: np.ndarray, 
 
 
 async def pilot_sequence(case: Case) -> None:
-    """Another slot, and a random n_id and rnti, for every symbol; with pauses."""
+    """Another slot, n_id and rnti for every symbol; with pauses."""
     await reset(case, valid_i=0)
     slots = case.rng.permutation(PLAN.grants.slots_per_frame if PLAN.grants else ptrs.SLOTS_PER_FRAME).tolist()
     drawn = noise(case, len(slots) if JOB.full else VECTORS.symbols, source=OWN)
     for number, symbol in enumerate(symbols_of(Chunk(0, {}, drawn.banks, packets=drawn.packets))):
         pattern, first = symbol.plan.pattern, symbol.fields.get("ptrs_symbol", 0)
-        slot, n_id, rnti = slots[number % len(slots)], *case.rng.integers((ptrs.MAX_N_ID + 1, 4)).tolist()
+        slot, n_id, rnti = slots[number % len(slots)], int(case.rng.integers(ptrs.MAX_N_ID + 1)), number % 4
         numbers = symbol.spread(np.arange(pattern.count), pattern.positions).tolist()
         cycles: list[Cycle] = []
         places: list[dict[str, int]] = [{}] * (JOB.latency - 1)  # They come one cycle ahead of the signs.
@@ -142,15 +142,16 @@ async def phase_interp(case: Case, chunk: Chunk) -> Words:
 
 
 async def phase_hold(case: Case, chunk: Chunk) -> Words:
-    """A packet without PT-RS brings junk for angles."""
-    await reset(case, last_i=0)
+    """A packet without PT-RS brings the angles of its fourth power, or else zeros."""
+    await reset(case, valid_i=0, last_i=0)
     rows, read, cycles = CORE.least_cycles, fields(case.dut.knot_o, BITS["knot"], [0]), list[Cycle]()
     for symbol in symbols_of(chunk):
-        angles = symbol.taps["angle"] if symbol.taps["angle"].size else case.rng.integers(1 << BITS["angle"], size=rows)
-        for row, angle in enumerate(angles.tolist(), start=1):
-            cycles.append(({"last_i": row == rows, "packet_i": symbol.packet_word, "angle_i": angle}, read))
-        cycles += gaps(case, last_i=0, packet_i=int(case.rng.integers(1 << 32)), angle_i=-1)
-    return flat(await pipeline(case, cycles, JOB.latency, {"last_i": 0}))
+        angles = [angle for tap in blocks_of(PLAN)["phase_hold"].inputs for angle in symbol.taps[tap].tolist()]
+        for row, angle in enumerate(angles or [0] * rows, start=1):
+            inputs = {"valid_i": 1, "last_i": row == rows, "packet_i": symbol.packet_word, "angle_i": angle}
+            cycles.append((inputs, read))
+        cycles += gaps(case, valid_i=0, last_i=0, packet_i=int(case.rng.integers(1 << 32)), angle_i=-1)
+    return flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0, "last_i": 0}))
 
 
 async def knot_interp(case: Case, chunk: Chunk) -> Words:

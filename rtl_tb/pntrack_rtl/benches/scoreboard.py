@@ -39,9 +39,13 @@ class Symbols:
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
-        arrays = (np.concatenate([getattr(one, name) for one in parts], -1) for name in ("samples", "banks", "numbers"))
         packets = [one.packets for one in parts if one.packets]
-        return cls(*arrays, Packets.joined(packets) if packets else None)  # type: ignore[call-arg]
+        return cls(
+            np.concatenate([one.samples for one in parts], axis=1),
+            np.concatenate([one.banks for one in parts]),
+            np.concatenate([one.numbers for one in parts]),
+            Packets.joined(packets) if packets else None,
+        )
 
     def __len__(self) -> int:
         return len(self.banks)

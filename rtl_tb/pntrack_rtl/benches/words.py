@@ -93,7 +93,8 @@ class Bench:
 
     async def start(self) -> None:
         """With a reset, the block must forget the words that it was given before. Without, it gets time to empty."""
-        idle, zeros = [None] * len(self.inputs), [0] * len(self.inputs)
+        idle: list[int | None] = [None] * len(self.inputs)
+        zeros: list[int | None] = [0] * len(self.inputs)
         phases = (
             [(idle, True, 4), (zeros, False, 5), (idle, True, 4)] if self.reset else [(idle, False, LONGEST_LATENCY)]
         )
@@ -103,7 +104,7 @@ class Bench:
 
     def columns(self, chunk: Chunk) -> list[list[int]]:
         """The words of each input."""
-        taps = chunk.taps | {"banks": chunk.banks, "tuser": chunk.tuser}
+        taps: dict[str, Any] = chunk.taps | {"banks": chunk.banks, "tuser": chunk.tuser}
         if JOB.block == "pilot_demod":
             pilots, signs = pilots_of(chunk)
             taps |= {"signs": np.minimum(signs, 0), "input": taps["input"] if self.picks_pilots else pilots}

@@ -47,8 +47,8 @@ def cocotb_environment(
         "COCOTB_TEST_FILTER": rf"\.({'|'.join(tests)})$",
         "COCOTB_RESULTS_FILE": str(folder / RESULTS_FILE),
         "COCOTB_REWRITE_ASSERTION_FILES": "",
-        # The benches write half a cycle away from the rising edge, so no write need be held back.
-        "COCOTB_TRUST_INERTIAL_WRITES": "1",
+        # Icarus applies a write at once, which races with the clock edge on which cocotbext-axi drives.
+        "COCOTB_TRUST_INERTIAL_WRITES": str(int(simulator != "icarus")),
     }
 
 

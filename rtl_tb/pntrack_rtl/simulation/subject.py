@@ -1,7 +1,7 @@
 """Whose HDL a simulation runs: pntrack's, a kit's, or the user's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pntrack.errors import InputError
@@ -100,10 +100,8 @@ def users_hdl(core: Core, block: str, stored: VectorSet, user: UserCore) -> Subj
 
 
 def _design(package: str, sources: Sequence[Path], top: str, options: FileList, cached: bool) -> Design:
-    folders = {"includes": options.includes, "libraries": options.libraries}
-    return Design(
-        package, sources, top, cached=cached, defines=options.defines, parameters=options.parameters, **folders
-    )
+    design = Design(package, sources, top, cached=cached, includes=options.includes, libraries=options.libraries)
+    return replace(design, defines=options.defines, parameters=options.parameters)
 
 
 def _our_files(core: Core) -> dict[str, str]:

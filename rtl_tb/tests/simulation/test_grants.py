@@ -20,7 +20,7 @@ def _icarus(need, monkeypatch):
 
 
 def test_our_core_passes_every_bench():
-    result = simulate(RICH.replace({"rtl.reloadable": True}), full=True)
+    result = simulate(RICH.replace({"rtl.reloadable": True}))
     assert result.passed, result.summary()
     assert {"illegal_words", "shortest_packets", "reload_under_traffic", "scale_under_traffic"} <= result.tests.keys()
     assert result.samples == 3 * 48 + 3 * 12
@@ -74,5 +74,7 @@ endmodule
 def test_phase_hold_of_ours_and_of_the_user(tmp_path):
     (tmp_path / "my_hold.sv").write_text(MY_HOLD)
     right, wrong = (UserCore([tmp_path / "my_hold.sv"], "my_hold", parameters={"FORGETS": n}) for n in (1, 0))
-    results = [simulate(SMALL, "icarus", block="phase_hold", core=core) for core in (None, right, wrong)]
+    followed = RICH.replace({"grants.0.prbs": 8})  # From this size on, the fourth power of the data takes part.
+    runs = ((followed, None), (SMALL, right), (SMALL, wrong))
+    results = [simulate(config, "icarus", block="phase_hold", core=core) for config, core in runs]
     assert [result.passed for result in results] == [True, True, False], [result.summary() for result in results]

@@ -145,7 +145,7 @@ def test_what_cannot_work_is_refused_with_its_cure(vhdl, late_gain, tmp_path):
         "add --simulator ghdl": {"simulator": "icarus", "core": block},
         "takes only VHDL": {"simulator": "ghdl"},
         "generic 'stages'": {"simulator": "ghdl", "core": block, "block": "cordic_arg"},
-        "cordic_arg has no such port": {"simulator": "icarus", "core": late_gain(), "block": "cordic_arg"},
+        "no such port of cordic_arg": {"simulator": "icarus", "core": late_gain(), "block": "cordic_arg"},
         "name a .vcd or a .fst": {"simulator": "icarus", "waves": tmp_path / "w.wlf"},
         "does not count them": {"simulator": "icarus", "block": "gain", "full": True},
     }
