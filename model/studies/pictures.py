@@ -134,8 +134,8 @@ def port_timing() -> Figure:
     for row, name in enumerate(["clk_i", *_WAVES]):
         axes.text(-0.15, 0.28 - row, name, ha="right", va="center", size=9, family="monospace")
         _wave(axes, -row, _WAVES.get(name, "").split())
-    for x, note in ((3.5, "the source pauses"), (7.5, "latency"), (10.5, "the sink stalls")):
-        axes.text(x, -len(_WAVES) - 0.7, note, ha="center", style="italic", size=9)
+    for middle, note in ((3.5, "the source pauses"), (7.5, "latency"), (10.5, "the sink stalls")):
+        axes.text(middle, -len(_WAVES) - 0.7, note, ha="center", style="italic", size=9)
     return figure
 
 
