@@ -78,7 +78,7 @@ def drawn_faults(kits: Sequence[Kit], seed: int) -> Iterator[tuple[Kit, Mutant]]
     kinds = [kind for kind, share in SHARES.items() for _ in range(share)]
     random.Random(seed).shuffle(kinds)
     waiting, planted = {kit.name: sorted(kit.faults, key=rank) for kit in kits}, Counter[Mutant]()
-    shortest = min(kits, key=lambda kit: kit.core.plan.pattern.dft_size)
+    shortest = min(kits, key=lambda kit: kit.core.plan.taps["input"].length)
     for turn, kind in zip(cycle(kits), cycle(kinds)):
         # The slot counter is the same in every core, and a frame of short symbols is soonest walked.
         kit = shortest if kind == SLOT_COUNTER else turn

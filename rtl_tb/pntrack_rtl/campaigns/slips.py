@@ -1,7 +1,7 @@
 """Faults of the kinds that people make, which no rule over operators would find. Most need a rare input to show."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -44,6 +44,10 @@ def _interpolates(core: Core) -> bool:
 
 def _has_null_lanes(core: Core) -> bool:
     return (SUBCARRIERS if core.plan.grants else core.plan.pattern.dft_size) % core.lanes > 0
+
+
+def _counts_slots(core: Core) -> bool:
+    return not core.plan.grants
 
 
 def _has_banks(core: Core) -> bool:
@@ -140,4 +144,10 @@ def _slots() -> Iterator[Slip]:
     yield slip("pnt_pkg::SYMBOLS_PER_SLOT - 1", "pnt_pkg::SYMBOLS_PER_SLOT")
 
 
-SLIPS = (*_ties(), *_saturations(), *_corners(), *_handshakes(), *_slots())
+SLIPS = (
+    *_ties(),
+    *_saturations(),
+    *_corners(),
+    *_handshakes(),
+    *(replace(slip, applies=_counts_slots) for slip in _slots()),
+)

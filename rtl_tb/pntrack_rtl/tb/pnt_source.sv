@@ -105,7 +105,10 @@ module pnt_source #(
       keep[lane*LANE/8+:LANE/8] = '1;
       left--;
     end
-    if (bad_tkeep) keep[0] = 1'b0;
+    if (bad_tkeep) begin
+      u_dice.draw;
+      keep = keep ^ (LANES * LANE / 8)'(1) << u_dice.noise % (LANES * LANE / 8);
+    end
     // Never the symbol's own word in its last beat, where a core is most likely to look by mistake.
     tuser_o <= !junk || first ? u_user.word : last ? ~u_user.word : (pnt_pkg::USER_BITS)'({u_dice.noise, u_dice.noise} >> 7);
     tlast_o <= last && !no_tlast;

@@ -56,6 +56,7 @@ module pnt_steps (
   task automatic drain;
     sent;
     receive(longint'(pnt_bench.u_source.begun));
+    if (has_flag) repeat (int'(latency)) if (pnt_bench.u_sink.flagged < pnt_bench.u_sink.misframed) tick;
     if (has_flag && pnt_bench.u_sink.flagged != pnt_bench.u_sink.misframed)
       fail($sformatf("framing_error_o was high for %0d cycles, not %0d", pnt_bench.u_sink.flagged, pnt_bench.u_sink.misframed));
   endtask

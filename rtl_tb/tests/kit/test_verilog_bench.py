@@ -1,5 +1,7 @@
 """With no option, the SystemVerilog bench passes every right core and fails every wrong one."""
 
+import shutil
+
 import pytest
 from kit_runs import EXAMPLES, TINY, assert_verdict, short_kit
 from planted_faults import change
@@ -131,7 +133,7 @@ def test_a_wrong_core_fails(kit, run, changes, options, reason):
             "<= ROOM_BITS'(pnt_pkg::FIFO_DEPTH + 1)",
             "First wrong in: a ",
         ),
-        ("framer", "(early_tlast && !overlong_q)", "early_tlast", "a packet that is too long"),
+        ("framer", "(early_tlast && !overlong_q)", "early_tlast", "packets that are too long"),
         ("tracker", "early_tlast || missing_tlast", "early_tlast", "framing_error_o was high for"),
         ("registers", "(s_axil_bvalid && !s_axil_bready)", "1'b0", "a write changed during a stall"),
         ("registers", "s_axil_awvalid && s_axil_wvalid &&", "s_axil_awvalid &&", "gives the address first"),
@@ -150,3 +152,34 @@ def test_a_fault_behind_any_port_of_your_core_fails(kit, run, module, old, new, 
 def test_the_walk_finds_a_slot_counter_that_sticks_wraps_early_or_never(kit, run, new, slots):
     change(kit / "hdl/pnt_slot_counter.sv", "slot_o == SLOT_BITS'(pnt_pkg::SLOTS_PER_FRAME - 1) ? '0", new)
     assert_verdict(run(kit, "icarus", "--full", "+bus=0"), "CRC-32", f"First wrong in: slots {slots}")
+
+
+@pytest.fixture(scope="module")
+def longer(tmp_path_factory):
+    """With symbols so long that no sweep covers every beat."""
+    config = TINY.replace({"link.dft_size": 60, "rtl.lanes": 1, "pilots.spacing": 4})
+    return short_kit(config, tmp_path_factory.mktemp("longer"))
+
+
+@pytest.mark.parametrize(
+    ("part", "module", "old", "new"),
+    [
+        ("peers", "scheduler", "valid_o ? room_q > ", "valid_o ? room_q >= "),
+        ("peers", "output_fifo", ", freed_o} <= '0;", "} <= '0; freed_o <= read === 1'b1;"),
+        ("framing", "framer", "early_tlast = accept &&", "early_tlast = s_axis_tvalid &&"),
+        ("framing", "framer", "if (complete || early_tlast) overlong_q <= ", "if (accept) overlong_q <= complete && "),
+        ("framing", "sample_buffer", "page_start_q <= next_address", "page_start_q <= write_address_q + 1'b1"),
+        ("registers", "tracker", ".packet_end_i(complete || early_tlast)", ".packet_end_i(complete)"),
+        ("registers", "slot_counter", "<= !rst_i && in_packet_d", "<= in_packet_d === 1'b1"),
+    ],
+)
+def test_a_fault_that_needs_two_things_at_once_fails(longer, run, tmp_path, part, module, old, new):
+    kit = shutil.copytree(longer, tmp_path / "kit")
+    change(kit / f"hdl/pnt_{module}.sv", old, new)
+    result = run(kit, "icarus", f"+part={part}")
+    assert_verdict(result, "FAIL")
+    assert "First wrong in: the set" not in result.stdout
+
+
+def test_those_parts_pass_without_the_fault(longer, run):
+    assert_verdict(run(longer, "icarus"), "PASS", "framing errors; registers.")

@@ -12,15 +12,18 @@ from pntrack.hardware.core import Core
 from pntrack.nr.grant import MODULATIONS, PATTERNS, PRB_COUNTS, least_prbs
 from pntrack.nr.packets import OWN, STALE
 from pntrack.nr.ptrs import MAX_N_ID, SYMBOLS_PER_SLOT
+from pntrack_rtl.kit.parts.peers import capacity
 from pntrack_rtl.kit.parts.script import Script
 from pntrack_rtl.kit.parts.tape import Tape
+
+_PAUSES = {"idle": 10, "stall": 20, "burst": 4}
 
 
 def framing_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     script = Script("framing", "short packets", core, rom, seed)
     script.step("nulls", 1)
     script.step("junk", 1)
-    script.peers(idle=10, stall=20, burst=4)
+    script.peers(**_PAUSES)
     if core.plan.grants:
         _dropped_packets(script)
     else:
@@ -35,13 +38,25 @@ def framing_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
 
 
 def _slot_count(script: Script) -> None:
-    for beats in (script.core.beats - 1, script.core.beats // 2):
-        script.send_runt(beats)
-        _show_count(script)
+    core = script.core
+    script.send_runt(core.beats - 1)
+    script.send_runt(core.beats // 2)
+    _show_count(script)
 
-    script.part("a packet that is too long")
-    script.send_flawed(no_tlast=True)
-    script.send_runt(1, counts=False)
+    # One long stall fills the core. So a short packet meets every page, and one of them a low tready.
+    script.part("a short packet behind each symbol, until the core is full")
+    symbols = capacity(core, core.beats)
+    script.peers(last=(symbols - 2) * core.beats + 3 * symbols + core.store_latency)
+    for _ in range(symbols):
+        script.send_noise(1)
+        script.send_runt(1)
+    script.peers(**_PAUSES)
+    _show_count(script)
+
+    script.part("packets that are too long")
+    for beats in (1, min(3, core.beats - 1)):
+        script.send_flawed(no_tlast=True)
+        script.send_runt(beats, counts=False)
     _show_count(script)
 
     script.part("short packets behind a reset, which are no tail")

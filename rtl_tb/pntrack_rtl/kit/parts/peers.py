@@ -35,7 +35,7 @@ def peers_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     script.tape.record(script.tape.noise(most + SYMBOLS_PER_SLOT))
     # Each reset starts a tape again. With one alone, the words that a core failed to forget could be the right ones.
     other = Tape(OTHER_TAPE, core.plan, rom, seed)
-    other.record(other.noise(_capacity(core, _fewest_beats(core)) + 2, prbs=1))
+    other.record(other.noise(capacity(core, _fewest_beats(core)) + 2, prbs=1))
     script.step("junk", 1)
     script.step("send", 3)
     script.step("drain")
@@ -57,14 +57,14 @@ def _per_peer(core: Core) -> int:
     return max(4 if core.plan.grants else 2, -(-_FEWEST_BEATS // _usual_beats(core)))
 
 
-def _capacity(core: Core, beats: int) -> int:
+def capacity(core: Core, beats: int) -> int:
     """More symbols of so many beats than our core can hold."""
     return min(core.pages, -(-core.buffer_depth // beats)) + core.fifo_depth // beats + 2
 
 
 def _deepest_fill(core: Core) -> int:
     """The most symbols that are spent on filling another core."""
-    return max(2 * _capacity(core, _usual_beats(core)), 24, 4096 // _usual_beats(core))
+    return max(2 * capacity(core, _usual_beats(core)), 24, 4096 // _usual_beats(core))
 
 
 def _reset_phases(core: Core) -> list[int]:
@@ -73,6 +73,14 @@ def _reset_phases(core: Core) -> list[int]:
     events = (1, 0, stored // 2, read - 1, core.latency - 1, core.beats // 2, -1, 2, stored + 1, read, read + 1)
     phases = dict.fromkeys(phase % core.beats for phase in (*events, *range(core.beats)))
     return list(phases)[: max(_FEWEST_RESETS, _SWEEP_CYCLES // (core.latency + 2 * core.beats))]
+
+
+def _tight_spots(core: Core, fewest: int) -> list[int]:
+    """Beats to take ahead of a lasting stall. Room that is miscounted by one shows only where it just suffices."""
+    beats = _CREEP_BEATS if core.plan.grants else core.beats
+    edge = -core.fifo_depth % beats
+    stops = dict.fromkeys((stop - 1) % beats + 1 for stop in (*range(edge - 4, edge + 1), -1, 0, *range(1, beats)))
+    return sorted(list(stops)[: max(fewest, _SWEEP_CYCLES // 2 // (core.latency + core.fifo_depth))])
 
 
 def _resets(script: Script, other: Tape) -> None:
@@ -95,6 +103,16 @@ def _resets(script: Script, other: Tape) -> None:
         script.step("wait", (phase - core.latency) % core.beats)
         tape = reset("of one cycle, while symbols go in and come out")
     stream(tape)
+
+    # Behind such a reset, too, a credit that was on its way would be one too many.
+    for beats in _tight_spots(core, 5):
+        tape = reset("of one cycle in flowing output, and then a sink that stalls behind a few beats")
+        script.step("send", len(tape.recorded[0].banks))
+        script.step("take", beats)
+        script.step("wait", core.fifo_depth + 20)
+        script.step("take", 8)
+        script.step("take", -1)
+        script.step("wait", 4)
     for short_by, title in ((None, "behind a first beat"), (1, "ahead of a last beat"), (0, "behind a last beat")):
         tape = reset("in mid-stream", cycles=3)
         script.step("send", 1)
@@ -149,12 +167,9 @@ def _full_buffers(script: Script, sent: int) -> None:
     script.step("wait", max(0, _LONG_STALL - core.latency))
     script.step("send", beats // _fewest_beats(core) + 1)
 
-    # Room is miscounted by a beat or two only where it just suffices for the next symbol, and only if the stall lasts.
     script.part("a sink that takes a few beats from full buffers, and stalls again")
-    edge = -core.fifo_depth % beats
-    stops = dict.fromkeys((stop - 1) % beats + 1 for stop in (*range(edge - 4, edge + 1), -1, 0, *range(1, beats)))
     taken = 0
-    for stop in sorted(list(stops)[: max(7, _SWEEP_CYCLES // 2 // core.latency)]):
+    for stop in _tight_spots(core, 5):
         script.step("take", stop - taken)
         script.step("wait", core.latency)
         taken = stop

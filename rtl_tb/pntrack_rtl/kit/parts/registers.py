@@ -33,8 +33,14 @@ _SETTLE = 32
 
 
 def registers_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
-    script = Script("registers", "the registers behind a reset", core, rom, seed)
+    script = Script("registers", "the registers behind a reset in mid-symbol", core, rom, seed)
     script.step("host", 0, 0, 0)
+    script.step("send", 1)
+    script.step("give", 1)
+    script.step("wait", _SETTLE)
+    script.step("reset", 1)
+    script.step("give", -1)
+    script.step("open", script.tape.folder)
     _expect_reset_values(script)
     _refusals(script)
     _masters(script)
@@ -141,6 +147,12 @@ def _masters(script: Script) -> None:
     script.step("reset", 4)
 
 
+def _set_sequence(script: Script, symbol: int, n_id: int, rnti: int) -> None:
+    _write(script, "SEQUENCE", sequence_word(symbol, n_id, rnti))
+    _expect(script, SEQUENCE=sequence_word(symbol, n_id, rnti))
+    script.tape.set_sequence(symbol, n_id, rnti)
+
+
 def _counters(script: Script) -> None:
     plan, tape = script.core.plan, script.tape
     script.part("the counters")
@@ -148,7 +160,8 @@ def _counters(script: Script) -> None:
     symbols = tape.noise(3, source=OWN)
     symbols.samples[:, -symbols.sizes[2] :] = 0
     if not plan.grants:
-        symbols.samples[:, plan.pattern.positions] = (plan.pattern.signs(0, 1)[:, 0] < 0) * plan.taps[
+        _set_sequence(script, 3 * SYMBOLS_PER_SLOT, 99, 1)
+        symbols.samples[:, plan.pattern.positions] = (tape.plan.pattern.signs(tape.symbol, 1)[:, 0] < 0) * plan.taps[
             "input"
         ].format.low
     script.send(symbols)
@@ -180,13 +193,18 @@ def _sequences(script: Script) -> None:
         script.send_noise(1)
         script.step("give", 1)
         script.step("wait", _SETTLE)
-        sequence = ((slot + 1) * SYMBOLS_PER_SLOT - 1, n_id, rnti)
-        _write(script, "SEQUENCE", sequence_word(*sequence))
-        _expect(script, SEQUENCE=sequence_word(*sequence))
-        script.tape.set_sequence(*sequence)
+        _set_sequence(script, (slot + 1) * SYMBOLS_PER_SLOT - 1, n_id, rnti)
         script.step("give", -1)
         script.send_noise(2)
         script.step("drain")
+
+    script.part("SEQUENCE, written behind a short packet")
+    script.send_runt(script.core.beats - 1)
+    script.step("drain")
+    script.step("wait", _SETTLE)
+    _set_sequence(script, 5 * SYMBOLS_PER_SLOT, 500, 0)
+    script.send_noise(1)
+    script.step("drain")
 
 
 def _scales(script: Script) -> None:

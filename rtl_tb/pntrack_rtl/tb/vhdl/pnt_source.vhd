@@ -134,7 +134,10 @@ package body pnt_source is
       end if;
       source.offer.tkeep((low + IN_LANE_BITS) / 8 - 1 downto low / 8) := (others => '1');
     end loop;
-    source.offer.tkeep(0) := to_logic(not source.bad_tkeep);
+    if source.bad_tkeep then
+      low := to_integer(source.dice.noise(15 downto 0)) mod source.offer.tkeep'length;
+      source.offer.tkeep(low) := not source.offer.tkeep(low);
+    end if;
     -- Never the symbol's own word in its last beat, where a core is most likely to look by mistake.
     if not source.junk or first then
       source.offer.tuser := source.user;

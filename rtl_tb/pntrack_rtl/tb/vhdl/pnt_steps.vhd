@@ -101,6 +101,10 @@ package body pnt_steps is
   begin
     offered(b, core, taken_too => true);
     receive(b, core, b.source.begun);
+    for k in 1 to b.longest_latency loop
+      exit when not from_core.has_framing or b.sink.flagged = b.sink.misframed;
+      pause(b, core, 1);
+    end loop;
     if from_core.has_framing and b.sink.flagged /= b.sink.misframed then
       verdict.fail("framing_error_o was high for " & to_string(b.sink.flagged) & " cycles, not " & to_string(b.sink.misframed));
     end if;
