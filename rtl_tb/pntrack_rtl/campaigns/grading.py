@@ -13,13 +13,11 @@ from pntrack.config import Config
 from pntrack.hardware.core import Core
 from pntrack.vectors.manifest import MANIFEST_FILE
 from pntrack_rtl import tools
-from pntrack_rtl.campaigns.mutants import Mutant, mutants_of
+from pntrack_rtl.campaigns.mutants import REGISTER_SIDE, Mutant, mutants_of
 from pntrack_rtl.campaigns.slips import SLIPS
 from pntrack_rtl.kit.bench_files import CHECKSUMS_FILE, FILE_LIST, SCRIPT
 from pntrack_rtl.kit.write import write_kit
 
-REGISTER_SIDE = "register port"
-"""The kind of any fault in what only the registers drive or show. It alone is graded with that port."""
 NOT_BUILT = "it does not compile"
 _COUNTERS = ("pnt_event_counter.sv", "pnt_weak_estimate.sv")
 STREAM_PORTS = Path(__file__).with_name("stream_ports.sv")

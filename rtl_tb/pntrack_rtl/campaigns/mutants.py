@@ -44,6 +44,8 @@ _SIGNS = (
 RULES = {"operator or constant": _OPERATORS, "lost reset or enable": _RESETS, "I for Q, or a lost sign": _SIGNS}
 """By kind. Each is a pattern, and what replaces it."""
 NARROWED = "narrowed word"
+REGISTER_SIDE = "register port"
+"""The kind of any fault in what only the registers drive or show. It alone is graded with that port."""
 
 _NO_BEHAVIOUR = re.compile(
     r"//.*"

@@ -18,8 +18,8 @@ from pntrack.hardware.constants import core_constants
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
 from pntrack_rtl.campaigns.configs import as_options, draw, small_presets
-from pntrack_rtl.campaigns.grading import NOT_BUILT, REGISTER_SIDE, Kit
-from pntrack_rtl.campaigns.mutants import NARROWED, Mutant
+from pntrack_rtl.campaigns.grading import NOT_BUILT, Kit
+from pntrack_rtl.campaigns.mutants import NARROWED, REGISTER_SIDE, Mutant
 from pntrack_rtl.campaigns.slips import SLOT_COUNTER
 
 SURVIVORS = Path(__file__).with_name("survivors.toml")

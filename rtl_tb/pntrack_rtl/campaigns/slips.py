@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pntrack.hardware.core import Core
 from pntrack.nr.grant import SUBCARRIERS
-from pntrack_rtl.campaigns.mutants import Mutant
+from pntrack_rtl.campaigns.mutants import REGISTER_SIDE, Mutant
 
 SLOT_COUNTER = "slot counter"
 
@@ -80,6 +80,7 @@ def _ties() -> Iterator[Slip]:
 
 def _saturations() -> Iterator[Slip]:
     slip = partial(Slip, "dropped saturation or wrap")
+    exists: Callable[[Core], bool]
     for bits in list(_CUTS)[:3]:
         exists = _refines if "REFINE" in bits else _always
         for rail in ("", " && negative", " && !negative"):
@@ -133,6 +134,14 @@ def _handshakes() -> Iterator[Slip]:
     yield slip("framer", take_bank, "if (beat <= 1) bank_o <=", _has_banks)
     yield slip("framer", "is_null ? '0", "1'b0 ? '0", _has_null_lanes)
     yield slip("sample_buffer", "if (write_i) write_address_q <= drop_i ?", "if (write_i) write_address_q <= 1'b0 ?")
+    yield slip("scheduler", "valid_o ? room_q > ", "valid_o ? room_q >= ", _counts_slots)
+    yield slip("output_fifo", ", freed_o} <= '0;", "} <= '0; freed_o <= read === 1'b1;")
+    yield slip("framer", "early_tlast = accept &&", "early_tlast = s_axis_tvalid &&")
+    yield slip("sample_buffer", "page_start_q <= next_address", "page_start_q <= write_address_q + 1'b1")
+    tail = ("if (complete || early_tlast) overlong_q <= ", "if (accept) overlong_q <= complete && ")
+    yield slip("framer", *tail, lambda core: _counts_slots(core) and core.beats > 2)
+    yield Slip(REGISTER_SIDE, "tracker", "_end_i(complete || early_tlast)", "_end_i(complete)", _counts_slots)
+    yield Slip(REGISTER_SIDE, "slot_counter", "<= !rst_i && in_packet_d", "<= in_packet_d === 1'b1", _counts_slots)
 
 
 def _slots() -> Iterator[Slip]:

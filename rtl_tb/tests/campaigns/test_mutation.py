@@ -11,8 +11,8 @@ from pntrack.io.configfile import PRESETS
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns import mutation
 from pntrack_rtl.campaigns.configs import small_presets
-from pntrack_rtl.campaigns.grading import NOT_BUILT, REGISTER_SIDE, Kit
-from pntrack_rtl.campaigns.mutants import Mutant, mutants_of
+from pntrack_rtl.campaigns.grading import NOT_BUILT, Kit
+from pntrack_rtl.campaigns.mutants import REGISTER_SIDE, Mutant, mutants_of
 from pntrack_rtl.campaigns.slips import SLIPS, Slip
 
 

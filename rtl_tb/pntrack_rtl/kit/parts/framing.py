@@ -16,6 +16,7 @@ from pntrack_rtl.kit.parts.peers import capacity
 from pntrack_rtl.kit.parts.script import Script
 from pntrack_rtl.kit.parts.tape import Tape
 
+_RANDOM_BEATS = 400
 _PAUSES = {"idle": 10, "stall": 20, "burst": 4}
 
 
@@ -57,6 +58,18 @@ def _slot_count(script: Script) -> None:
     for beats in (1, min(3, core.beats - 1)):
         script.send_flawed(no_tlast=True)
         script.send_runt(beats, counts=False)
+    _show_count(script)
+
+    script.part("short and long packets of any length, among pauses of any length")
+    for _ in range(max(2, _RANDOM_BEATS // (core.beats + 8))):
+        script.any_peers()
+        if too_long := script.pick(0, 1):
+            script.send_flawed(no_tlast=True)
+        else:
+            script.send_noise(1)
+        for number in range(script.pick(0, 1, 2) or too_long):
+            script.send_runt(script.up_to(core.beats - 1), counts=number > 0 or not too_long)
+    script.peers(**_PAUSES)
     _show_count(script)
 
     script.part("short packets behind a reset, which are no tail")

@@ -113,6 +113,19 @@ def _resets(script: Script, other: Tape) -> None:
         script.step("take", 8)
         script.step("take", -1)
         script.step("wait", 4)
+
+    for _ in range(max(2, 2 * _SWEEP_CYCLES // (2 * core.latency + 2 * core.fifo_depth))):
+        tape = reset("at any moment, among stalls of any length")
+        script.any_peers()
+        script.step("send", len(tape.recorded[0].banks))
+        for most in (_fewest_beats(core), 3):
+            script.step("take", script.up_to(most))
+            script.step("wait", script.any_pause())
+        script.step("take", 8)
+        script.step("take", script.pick(-1, -1, 0))
+        script.step("wait", script.up_to(core.latency // 4))
+        script.step("take", -1)
+    script.peers()
     for short_by, title in ((None, "behind a first beat"), (1, "ahead of a last beat"), (0, "behind a last beat")):
         tape = reset("in mid-stream", cycles=3)
         script.step("send", 1)

@@ -31,6 +31,22 @@ class Script:
     def beats(self, symbols: Symbols, number: int = 0) -> int:
         return -(-int(symbols.sizes[number]) // self.core.lanes)
 
+    def pick(self, *choices: int) -> int:
+        return choices[int(self.tape.below(len(choices), 1)[0])]
+
+    def up_to(self, most: int) -> int:
+        """From 1."""
+        return 1 + int(self.tape.below(most, 1)[0])
+
+    def any_pause(self) -> int:
+        """Cycles: a few, or about a symbol, the latency or the depth of a buffer."""
+        core = self.core
+        return max(0, self.pick(3, core.beats, core.latency, core.fifo_depth, core.buffer_depth) + self.up_to(9) - 5)
+
+    def any_peers(self) -> None:
+        idle, stall, burst = self.pick(0, 0, 20), self.pick(0, 0, 30), self.pick(1, 8)
+        self.peers(idle, stall, burst, last=self.pick(0, 0, self.any_pause()))
+
     def step(self, *words: str | int) -> None:
         self.lines.append(" ".join(map(str, words)))
 
