@@ -109,7 +109,7 @@ class Core:
             "pilot_demod": 2,
             "group_sum": levels(plan.summed_pilots),
             "pilot_store": 2,
-            "z_filter": 10 + levels(plan.row_coefs),
+            "z_filter": (11 if plan.grants else 10) + levels(plan.row_coefs),
             "cordic_arg": plan.arg.latency,
             **interp,
             "cordic_rotate": plan.rotate.latency,
@@ -183,4 +183,4 @@ class Core:
     @property
     def fifo_depth(self) -> int:
         """The datapath never stalls: a symbol starts only if the FIFO has room for it and for all beats under way."""
-        return self.beats + self.result_latency + 3
+        return self.beats + self.result_latency + (5 if self.plan.grants else 3)

@@ -17,32 +17,33 @@ module pnt_header (
   localparam logic [(16<<INDEX_BITS)-1:0] SIZES = pnt_pkg::SIZES;
   localparam logic [31:0] LEAST_PRBS = pnt_pkg::PATTERN_LEAST_PRBS;
   localparam logic [3:0] MODULATIONS = 4'(pnt_pkg::MODULATION_MASK);
-  genvar k, lane;
+  genvar k, place, lane;
 
   logic [WORD_BITS-1:0] user_q, user_qq;
   wire [8:0] prbs = user_q[pnt_pkg::USER_PRBS_LSB+:9];
   wire [2:0] pattern = user_q[pnt_pkg::USER_PATTERN_LSB+:3];
   wire [1:0] source = user_q[pnt_pkg::USER_SOURCE_LSB+:2];
 
-  // The size's index in the package's tables, under a bit that says whether it has one.
+  // Which of the package's sizes it is, and then that one's index.
+  logic [pnt_pkg::SIZE_COUNT-1:0] is_size_q;
+  wire [INDEX_BITS-1:0] index;
   generate for (k = 0; k < pnt_pkg::SIZE_COUNT; k++) begin : g_size
-    wire [INDEX_BITS:0] own = prbs == 9'(SIZES[16*k+:16] / 12) ? {1'b1, INDEX_BITS'(k)} : '0;
-    logic [INDEX_BITS:0] found;
-    if (k == 0) begin : g_first
-      assign found = own;
-    end else begin : g_next
-      assign found = own | g_size[k-1].found;
+    always_ff @(posedge clk_i) is_size_q[k] <= prbs == 9'(SIZES[16*k+:16] / 12);
+  end endgenerate
+  generate for (place = 0; place < INDEX_BITS; place++) begin : g_index
+    wire [pnt_pkg::SIZE_COUNT-1:0] has_bit;
+    for (k = 0; k < pnt_pkg::SIZE_COUNT; k++) begin : g_bit
+      assign has_bit[k] = (k >> place) % 2 == 1;
     end
+    assign index[place] = |(is_size_q & has_bit);
   end endgenerate
 
-  logic [INDEX_BITS-1:0] index_q;
   logic [12:0] last_sample_q;
-  logic size_is_legal_q, pilots_are_legal_q, rest_is_legal_q;
+  logic pilots_are_legal_q, rest_is_legal_q;
   always_ff @(posedge clk_i) begin
     user_q  <= WORD_BITS'(user_i);
 
     user_qq <= user_q;
-    {size_is_legal_q, index_q} <= g_size[pnt_pkg::SIZE_COUNT-1].found;
     last_sample_q <= {1'b0, prbs, 3'd0} + {2'd0, prbs, 2'd0} - 1'b1;
     pilots_are_legal_q <=
         32'(pattern) < pnt_pkg::PATTERNS && (prbs[8:2] != '0 || 4'(prbs[1:0]) >= LEAST_PRBS[4*pattern+:4]) &&
@@ -55,13 +56,13 @@ module pnt_header (
         32'(user_q[pnt_pkg::USER_TERMINAL_LSB+:pnt_pkg::USER_TERMINAL_BITS]) < pnt_pkg::TERMINALS;
 
     user_o      <= (pnt_pkg::USER_BITS)'(user_qq);
-    legal_o     <= size_is_legal_q && pilots_are_legal_q && rest_is_legal_q;
+    legal_o     <= |is_size_q && pilots_are_legal_q && rest_is_legal_q;
     last_beat_o <= (pnt_pkg::BEAT_BITS)'(last_sample_q >> $clog2(LANES));
     single_o    <= last_sample_q >> $clog2(LANES) == '0;
     packet_o    <= {
       user_qq[pnt_pkg::USER_TERMINAL_LSB+:pnt_pkg::PACKET_TERMINAL_BITS], user_qq[pnt_pkg::USER_FIRST_LSB],
       user_qq[pnt_pkg::USER_SOURCE_LSB+:2], user_qq[pnt_pkg::USER_MODULATION_LSB+:2],
-      user_qq[pnt_pkg::USER_PATTERN_LSB+:3], index_q
+      user_qq[pnt_pkg::USER_PATTERN_LSB+:3], index
     };
   end
 

@@ -28,14 +28,15 @@ module pnt_knot_interp (
   logic [SEGMENT_BITS:0] write_address_q;
   logic [2*BITS-1:0] line_q;
   logic [BITS-1:0] knot_q;
-  logic last, write_q, write_page_q, read_page_q;
-  wire start = valid_i && last;
+  logic unused_last, start, write_q, write_page_q, read_page_q;
+  wire before_start = 32'(row) == pnt_pkg::FILTER_ROWS - 2;
 
   pnt_counter #(.COUNT(pnt_pkg::FILTER_ROWS), .BITS(SEGMENT_BITS)) u_row (
-    .clk_i, .rst_i, .step_i(valid_i), .count_o(row), .last_o(last)
+    .clk_i, .rst_i, .step_i(valid_i), .count_o(row), .last_o(unused_last)
   );
 
   always_ff @(posedge clk_i) begin
+    start           <= before_start && !rst_i;
     write_page_q    <= !rst_i && (write_page_q ^ start);
     knot_q          <= knot_i;
     line_q          <= {knot_i - knot_q, knot_q};
@@ -51,7 +52,7 @@ module pnt_knot_interp (
   always_ff @(posedge clk_i) begin
     step_q    <= STEPS[32*size_index_i+:POSITION_BITS];
     wrap_q    <= WRAPS[16*size_index_i+:16];
-    to_wrap_q <= start ? wrap_q : to_wrap_q - 16'(LANES);
+    to_wrap_q <= before_start ? wrap_q : to_wrap_q - 16'(LANES);
     if (start) {read_page_q, stride_q} <= {write_page_q, step_q << $clog2(LANES)};
   end
 
@@ -69,7 +70,8 @@ module pnt_knot_interp (
     always_ff @(posedge clk_i) position_q <= start ? offset : position_q + stride_q;
 
     // Samples from the wrap on came from the prefix, a whole symbol earlier.
-    wire early = to_wrap_q <= $signed(16'(lane));
+    logic early;
+    always_ff @(posedge clk_i) early <= to_wrap_q <= $signed(16'(lane));
     wire [SEGMENT_BITS-1:0] segment = (position_q[POSITION_BITS-1-:SEGMENT_BITS] + SEGMENT_BITS'(pnt_pkg::KNOT_LEAD)) ^
         {early, {(SEGMENT_BITS - 1) {1'b0}}};
 

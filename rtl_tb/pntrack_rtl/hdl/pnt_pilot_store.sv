@@ -1,5 +1,5 @@
 // Holds the filter's inputs of PAGES symbols. Input u lies in column u % COLUMNS, line u / COLUMNS, so a window
-// has one word in each column, wherever it starts. A write and a read take 2 cycles each.
+// has one word in each column, wherever it starts. A write and a read take 2 cycles each; grants add one to a write.
 module pnt_pilot_store (
   input  logic                                                                         clk_i,
   input  logic                                                                         rst_i,
@@ -80,14 +80,20 @@ module pnt_pilot_store (
         assign picked = hit || !GRANTS ? offered : '0;
       end else begin : g_higher
         assign write  = hit || g_pick[lane-1].write;
-        assign picked = hit ? offered : g_pick[lane-1].picked;
+        assign picked = GRANTS ? g_pick[lane-1].picked | (hit ? offered : '0) : hit ? offered : g_pick[lane-1].picked;
       end
     end
 
-    wire [LINE_BITS+WORD_BITS-1:0] picked = g_pick[LANES-1].picked;
+    // With grants the memory is a block RAM, far from the lanes. The cycle is over before the ROM gives a read's start.
+    logic enable;
+    logic [PAGE_BITS+LINE_BITS-1:0] address;
+    logic [WORD_BITS-1:0] word;
+    pnt_delay #(.BITS(1 + PAGE_BITS + LINE_BITS + WORD_BITS), .CYCLES(pnt_pkg::GRANTS)) u_write (
+      .clk_i, .rst_i(1'b0), .data_i({g_pick[LANES-1].write, page_qq, g_pick[LANES-1].picked}),
+      .data_o({enable, address, word})
+    );
     (* no_rw_check *) logic [WORD_BITS-1:0] memory[0:(pnt_pkg::PAGES<<LINE_BITS)-1];
-    always_ff @(posedge clk_i)
-      if (g_pick[LANES-1].write) memory[{page_qq, picked[WORD_BITS+:LINE_BITS]}] <= picked[0+:WORD_BITS];
+    always_ff @(posedge clk_i) if (enable) memory[address] <= word;
 
     for (row = 0; row < ROWS; row++) begin : g_read
       wire [LINE_BITS-1:0] start_line = start_i[row*START_BITS+COLUMN_BITS+:LINE_BITS];

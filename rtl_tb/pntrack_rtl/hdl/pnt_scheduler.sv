@@ -28,7 +28,7 @@ module pnt_scheduler (
   logic [ROOM_BITS-1:0] room_q;
   logic unused_last_page;
 
-  wire has_room = valid_o ? room_q > ROOM_BITS'(pnt_pkg::BEATS) : room_q >= ROOM_BITS'(pnt_pkg::BEATS);
+  logic has_room;
   wire running = valid_o && !last_o;
   wire rows_running = row_valid_o && !row_last_o;
   wire start = !running && !rows_running && waiting_q != '0 && has_room && due_i;
@@ -45,6 +45,8 @@ module pnt_scheduler (
       .clk_i, .rst_i, .step_i(row_valid_o), .count_o(row_o), .last_o(row_last_o)
     );
     always_ff @(posedge clk_i) begin
+      // A cycle old, so two requests may be still to be taken off.
+      has_room    <= room_q >= ROOM_BITS'(pnt_pkg::BEATS + 2);
       row_valid_o <= !rst_i && (rows_running || start);
       beat_o      <= running ? beat_o + 1'b1 : '0;
       left_q      <= running ? left_q - 1'b1 : last_beat_i;
@@ -52,6 +54,7 @@ module pnt_scheduler (
     end
   end else begin : g_one_size
     wire unused_size = |last_beat_i;
+    assign has_room = valid_o ? room_q > ROOM_BITS'(pnt_pkg::BEATS) : room_q >= ROOM_BITS'(pnt_pkg::BEATS);
     pnt_counter u_beat (.clk_i, .rst_i, .step_i(valid_o), .count_o(beat_o), .last_o);
     assign {row_valid_o, row_last_o, row_o} = {valid_o, last_o, beat_o};
   end endgenerate

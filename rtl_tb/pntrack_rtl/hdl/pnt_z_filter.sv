@@ -38,7 +38,8 @@ module pnt_z_filter #(
   localparam int GROUP_BITS = pnt_pkg::GROUP_BITS;
   localparam int COEFS_BITS = COLUMNS * pnt_pkg::COEF_BITS;
   localparam int START_BITS = pnt_pkg::ROW_BITS - COEFS_BITS;
-  localparam int ROM_LATENCY = 4, WINDOW_LATENCY = 2;
+  // With grants the store is deep enough for a block RAM, which is too slow to feed a multiplier.
+  localparam int ROM_LATENCY = 4, WINDOW_LATENCY = 2 + pnt_pkg::GRANTS;
   genvar row, part, column;
 
   logic [ROWS*pnt_pkg::ROW_BITS-1:0] rows;
@@ -54,10 +55,13 @@ module pnt_z_filter #(
   );
 
   wire [ROWS*START_BITS-1:0] starts;
-  logic [ROWS*COLUMNS*2*GROUP_BITS-1:0] windows;
+  logic [ROWS*COLUMNS*2*GROUP_BITS-1:0] stored, windows;
   pnt_pilot_store u_store (
     .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i, .group_i, .is_end_i, .group_number_i,
-    .read_page_i(page), .start_i(starts), .window_o(windows)
+    .read_page_i(page), .start_i(starts), .window_o(stored)
+  );
+  pnt_delay #(.BITS(ROWS * COLUMNS * 2 * GROUP_BITS), .CYCLES(pnt_pkg::GRANTS)) u_windows (
+    .clk_i, .rst_i(1'b0), .data_i(stored), .data_o(windows)
   );
 
   logic row_is_new;
