@@ -66,7 +66,7 @@ def _rows(config: Config, row_coefs: int) -> BandedFilter:
     ticks = waveform.peaks(sample).astype(np.intp)
     cross = (lags**16)[np.abs(ticks[:, None] - ticks)] @ members
     auto = members.T @ cross + np.diag(_noise_ratio(link, snr_db) * members.sum(axis=0) + 1e-6)
-    centres = sum_ends(link.dft_size) - link.dft_size / (2 * SUMS)
+    centres = sum_ends(link.dft_size).astype(float) - link.dft_size / (2 * SUMS)
     rows = fit_knots(link, [knot_terms(link, auto, cross)], centres, row_coefs)
 
     share, drift = np.mean(cross * np.linalg.solve(auto, cross.T).T) * SUMS, -2 * np.log(lags + 1e-300).mean()

@@ -83,10 +83,11 @@ def design_families(config: Config, modulation: int) -> tuple[Family, ...]:
     tracker = config.tracker
     tracker = tracker if tracker.filter == "learned" else tracker.model_copy(update={"filter": "matched"})
     link, pilots = config.link.model_copy(update={"dft_size": 0}), Pilots(boost=config.pilots.boost)
-    sections = {"seed": config.seed, "link": link, "phase_noise": config.phase_noise, "pilots": pilots}
-    return _design(
-        Config.model_construct(**sections, tracker=tracker, refine=Refine(window=config.refine.window)), modulation
+    refine = Refine(window=config.refine.window)
+    essentials = Config.model_construct(
+        seed=config.seed, link=link, phase_noise=config.phase_noise, pilots=pilots, tracker=tracker, refine=refine
     )
+    return _design(essentials, modulation)
 
 
 @lru_cache(maxsize=32)
