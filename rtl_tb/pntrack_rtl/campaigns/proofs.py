@@ -15,6 +15,8 @@ SHAPES = (
     (4, 1, 1, (1, 3, 5)),
     (33, 8, 3, (1, 3, 4)),
 )
+PACKET_SHAPE = (36, 8, 2, (2, 5, 6))
+"""With grants: packets of 2, 3 and 5 beats, beside 3 rows."""
 
 
 def prove(harness: str, core: Core, cover_depth: int) -> list[str]:
@@ -32,6 +34,7 @@ def prove(harness: str, core: Core, cover_depth: int) -> list[str]:
 
 def command(
     shapes: Annotated[int, typer.Option(min=1, max=len(SHAPES), help="How many sizes of the stream.")] = len(SHAPES),
+    packets: Annotated[bool, typer.Option(help="Also with grants, which takes some minutes.")] = True,
 ) -> None:
     """Proves the flow control by induction, at small sizes."""
     cores = [short_core(*shape) for shape in SHAPES[:shapes]]
@@ -42,7 +45,12 @@ def command(
         sizes = f"{core.beats} beats, {core.pages} pages, a FIFO of {core.fifo_depth}"
         say(f"DFT size {core.plan.pattern.dft_size}, {core.lanes} lanes ({sizes}): {'FAIL' if found else 'proved'}")
         problems += found
-    conclude(f"the register port, and the stream at {shapes} of {len(SHAPES)} sizes", problems)
+    if packets:
+        found = prove("packet_proof", short_core(*PACKET_SHAPE, grants=True), 40)
+        say(f"packets of changing length: {'FAIL' if found else 'proved'}")
+        problems += found
+    grants = ", and with grants" * packets
+    conclude(f"the register port, and the stream at {shapes} of {len(SHAPES)} sizes{grants}", problems)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,9 @@ from pntrack.errors import ToolError
 from pntrack.fixed.plan.formats import Format
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import PACKAGE_FILE, sv_package
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack_rtl import tools
+from pntrack_rtl.formal.induction import unproved
 
 FOLDER = Path(__file__).parent
 Task = Literal["prove", "cover", "bmc"]
@@ -31,12 +33,25 @@ class ShortCore(Core):
     result_latency: int = 4
 
 
-def short_core(size: int, lanes: int, banks: int, latencies: tuple[int, int, int]) -> ShortCore:
-    """Reloadable, with one bit for I and one for Q: the flow control never looks at the data."""
-    keys = {"link.dft_size": size, "pilots.spacing": size}
+@dataclass(frozen=True)
+class ShortGrantCore(ShortCore):
+    """With few rows, so that a packet may have more beats than rows, or fewer."""
+
+    least_cycles: int = 3
+
+
+def short_core(size: int, lanes: int, banks: int, latencies: tuple[int, int, int], grants: bool = False) -> ShortCore:
+    """Reloadable, with one bit for I and one for Q: the flow control never looks at the data.
+
+    With `grants`, `size` is that of the largest packet.
+    """
+    one_size = {"link.dft_size": size, "pilots.spacing": size}
+    keys = {"grants": [{"prbs": size // SUBCARRIERS, "groups": 2, "per_group": 2}]} if grants else one_size
     plan = Core.of(Config().replace(keys)).plan
     taps = plan.taps | {name: replace(plan.taps[name], format=Format(1, 0)) for name in ("input", "output")}
-    return ShortCore(replace(plan, taps=taps, banks=banks), lanes, True, *latencies)
+    if grants:
+        taps["estimate"] = replace(taps["estimate"], length=ShortGrantCore.least_cycles)
+    return (ShortGrantCore if grants else ShortCore)(replace(plan, taps=taps, banks=banks), lanes, True, *latencies)
 
 
 @dataclass(frozen=True)
@@ -48,17 +63,19 @@ class Finding:
 
 
 def check(harness: str, core: Core, task: Task, depth: int = 1, sources: Sequence[Path] | None = None) -> Finding:
-    """`harness` is stream_proof or registers_proof."""
+    """`harness` is stream_proof, packet_proof or registers_proof."""
     for program in ("yowasp-sby", "z3"):
         tools.find_synth_tool(program)
     files = [*(sources or tools.hdl_sources()), FOLDER / f"{harness}.sv", *FOLDER.glob("*.svh")]
     names = [PACKAGE_FILE, *(file.name for file in files)]
+    # This proof is too hard as one question. SymbiYosys then checks only the first cycle, and writes the model.
+    in_steps = task == "prove" and harness == "packet_proof"
     # z3 is by far the fastest on plain bit vectors, and for one hard question without its incremental mode.
     engine = "smtbmc --nomem --unroll z3 -- --logic QF_BV" + " --noincr" * (task == "prove")
     compiled = " ".join(name for name in names if name.endswith(".sv"))
     script = f"read_slang -j 1 -D {_DEFINES[task]} --top {harness} {compiled}\nprep -top {harness}"
     sections = {
-        "options": f"mode {task}\ndepth {depth}",
+        "options": f"mode {'bmc' if in_steps else task}\ndepth {depth}",
         "engines": engine,
         "script": script,
         "files": "\n".join(names),
@@ -73,6 +90,9 @@ def check(harness: str, core: Core, task: Task, depth: int = 1, sources: Sequenc
         log = tools.run(
             ["yowasp-sby", *(part for pair in _PROGRAMS.items() for part in pair), "job.sby"], folder
         ).stdout
+        if in_steps and "DONE (PASS," in log:
+            failed = unproved(next(folder.glob("job/model/*.smt2")).read_text(encoding="utf-8"), harness)
+            return Finding("UNKNOWN" if failed else "PASS", failed, ())
     if not (status := re.search(r"DONE \((PASS|FAIL|UNKNOWN),", log)):
         errors = [line for line in log.splitlines() if "error" in line.lower()]
         raise ToolError("SymbiYosys gave no verdict:\n" + "\n".join(errors[:8] or log.splitlines()[-8:]))
