@@ -14,8 +14,7 @@ from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, NoSuchPortE
 from pntrack_rtl.benches.registers import started
 from pntrack_rtl.benches.scoreboard import Symbols, exchange, noise
 from pntrack_rtl.benches.stream import LANES, Pauses, Stream
-
-BEATS = CORE.beats
+from pntrack_rtl.benches.top import BEATS, OUR_CAPACITY, stalls_are_possible
 
 
 async def start_at(host: Host, symbol: int) -> None:
@@ -61,7 +60,7 @@ async def framing_errors(case: Case) -> None:
     packets = symbols.beats(stream)
     symbols.banks[6] = 0
 
-    cut = int(case.rng.integers(1, len(packets[1])))
+    cut = int(case.rng.integers(min(2, len(packets[1]) - 1), len(packets[1])))
     runt = [beat._replace(last=beat.number == cut - 1, owed=0) for beat in packets[1][:cut]]
     packets[1] = runt
     packets[2][-1] = packets[2][-1]._replace(last=False)
@@ -88,6 +87,31 @@ async def framing_errors(case: Case) -> None:
         await exchange(stream, noise(case, 1, 3 * SYMBOLS_PER_SLOT))
         await stream.reset(1)
         await exchange(stream, noise(case, 1))
+
+    # SEQUENCE acts at once behind a short packet, and behind a reset in mid-packet.
+    for beats in (runt, packets[0][:1]):
+        stream.queue.extend(beats)
+        await stream.until(lambda: not stream.queue)
+        await stream.wait(8 + Stream.settling * JOB.foreign)
+        if beats is not runt:
+            await stream.reset(1)
+        first = SYMBOLS_PER_SLOT * int(case.rng.integers(1, SLOTS_PER_FRAME))
+        await start_at(host, first)
+        await exchange(stream, noise(case, 1, first))
+
+    # A packet of one beat behind each symbol: at every page of the buffers, and waiting while tready is low.
+    await stream.reset(1)
+    count = OUR_CAPACITY // BEATS + 1
+    symbols = noise(case, 2 * count, first=1)
+    for number, packet in enumerate(symbols.beats(stream)):
+        stream.queue.extend([packet[0]._replace(last=True, owed=0)] if number % 2 else packet)
+    if stalls_are_possible(stream):
+        stream.pauses = Pauses(stall=1)
+        await stream.until(lambda: not stream.queue or min(stream.refused, stream.stalled) > 8)
+        stream.pauses = Pauses()
+    trace = symbols[::2].answer()
+    await symbols[::2].expect(stream, trace.taps["output"])
+    await host.expect_counts(trace, EARLY_TLAST=count)
 
 
 @bench_test

@@ -100,7 +100,7 @@ class Stream:
         for _ in range(max(cycles, FOREIGN_RESET_CYCLES * JOB.foreign)):
             await self._falling
             self.ports.reset.hold(True)
-            self.ports.out_ready.write(0)
+            self.ports.out_ready.write(bool(self.beats_out and not self.stalled))  # Output that flows, flows on.
             self._drive(None)
         self._forget()
         self.pauses = Pauses()

@@ -15,6 +15,8 @@ BEATS = CORE.beats
 """With grants, of the largest packet."""
 OUR_CAPACITY = CORE.buffer_depth + CORE.fifo_depth + BEATS
 """So many beats fill every buffer of our core."""
+BRINK = -(CORE.fifo_depth + 3) % BEATS
+"""If the sink stops at this beat, a FIFO as deep as ours lacks one word of the room for the next symbol."""
 LARGEST_CAPACITY = max(4 * OUR_CAPACITY, 2**13)
 """A core that takes so many with its sink stalled is given no more."""
 NO_BACK_PRESSURE = "stalls (no m_axis_tready)"
@@ -170,6 +172,14 @@ async def reset_in_mid_symbol(case: Case) -> None:
     if stalls_are_possible(stream):
         await fill(Scoreboard(stream), 1)
         await recover()
+        # A reset in flowing output must leave the count of room exact, so the FIFO is then filled to its last word.
+        Scoreboard(stream).send(beats=2 * BEATS)
+        await stream.until(lambda: stream.beats_out > BEATS // 2)
+        await stream.reset(1)
+        await fill(board := Scoreboard(stream), BRINK)
+        stream.pauses = Pauses()
+        await board.check()
+        await stream.reset(1)
     for _ in range(min(6, 1000 // Stream.settling)):
         Scoreboard(stream).send(beats=3 * BEATS)
         stream.pauses = Pauses(0.1, 0.3 * stalls_are_possible(stream))

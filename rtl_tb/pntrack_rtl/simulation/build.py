@@ -134,6 +134,9 @@ def _verilator(design: Design, folder: Path, runtime_key: str) -> None:
     # make cannot take a path with a space in it, so it reaches the tools through links.
     if "VERILATOR_ROOT" in env:
         env = {"VERILATOR_ROOT": _linked(Path(env["VERILATOR_ROOT"]), folder / "verilator")}
+    if design.waves.endswith(".fst") and Path(env.get("VERILATOR_ROOT", folder), "include/fstcpp").is_dir():
+        # Says at once what the build would find only at its end.
+        _compile(["g++", "-M", "-xc++", "-include", "lz4.h", "-include", "zlib.h", os.devnull], folder, {})
     command = [program, "--cc", "--exe", "--prefix", "Vtop", "--Mdir", "obj", "-o", "../program", "--no-MMD"]
     command += ["--top-module", design.top, "--timescale", "1ns/1ps", "-Wno-fatal", "--x-initial", "unique"]
     command += ["--output-split", "0", "-CFLAGS", "-std=c++20", *design.flags]

@@ -1,5 +1,7 @@
 """A user's core that works with easy peers, but not with every legal one, must fail."""
 
+import re
+
 import pytest
 from planted_faults import only, planted, short_signoff
 
@@ -27,6 +29,14 @@ FAULTS = {
     "a full FIFO is overrun": (
         ("pnt_scheduler.sv", "room_q > ROOM_BITS", "room_q + 4 > ROOM_BITS"),
         ("long_stall_on_last_beat", ""),
+    ),
+    "the beat under way is not booked": (
+        ("pnt_scheduler.sv", "room_q > ROOM_BITS", "room_q >= ROOM_BITS"),
+        ("reset_in_mid_symbol", ""),
+    ),
+    "tlast is read without tready": (
+        (FRAMER, "wire early_tlast = accept", "wire early_tlast = s_axis_tvalid"),
+        ("framing_errors", ""),
     ),
     "bvalid waits for bready": (
         (REGISTERS, "wire settled = settle_q", "wire settled = s_axil_bready && settle_q"),
@@ -80,8 +90,9 @@ def test_a_register_port_can_be_left_untested(monkeypatch):
 def test_the_walk_finds_a_slot_counter_that_never_wraps(tmp_path, monkeypatch):
     only(monkeypatch, "frame_walk")
     sources = planted(tmp_path, "pnt_slot_counter.sv", "pnt_pkg::SLOTS_PER_FRAME - 1", "1023")
-    config = TINY.replace({"link.dft_size": 4, "rtl.lanes": 2})
+    # Three pilots: the signs of the first two repeat every 128 slots, so they could not show it.
+    config = TINY.replace({"link.dft_size": 6, "rtl.lanes": 4})
     result = simulate(config, "icarus", core=UserCore(sources, "pnt_tracker"), full=True)
-    first_wrong = int(result.tests["frame_walk"].split("symbol ")[1].split(",")[0])
-    assert not result.passed and first_wrong >= 640 * 14
+    first_wrong = re.search(r"first at output, symbol (\d+)", result.summary())
+    assert first_wrong and int(first_wrong[1]) >= 640 * 14, result.summary()
     assert "--full" not in result.summary()
