@@ -5,6 +5,7 @@ from itertools import islice
 
 import pytest
 from kit_runs import TINY, short_kit
+from planted_faults import short_signoff
 
 from pntrack.hardware.core import Core
 from pntrack.io.configfile import PRESETS
@@ -84,3 +85,12 @@ def test_the_journal_gives_an_outcome_again_without_a_run(kit, tmp_path, monkeyp
     monkeypatch.setattr(mutation, "first_failure", lambda *_: "run again")
     assert mutation.Journal(tmp_path / "journal").failure(kit, fault) == NOT_BUILT
     assert mutation.Journal(tmp_path / "journal").failure(kit, Mutant("handshake", "pnt_gain.sv", 2, "")) == "run again"
+
+
+def test_a_slice_of_the_campaign(need, monkeypatch, capsys):
+    need("iverilog")
+    short_signoff(monkeypatch)
+    monkeypatch.setattr(mutation, "small_presets", lambda: {"tiny": TINY})
+    monkeypatch.setattr(mutation, "SHARES", {"handshake": 1})
+    mutation.command(faults=2, configs=0)
+    assert capsys.readouterr().out.endswith("PASS: 2 of 2 faults caught, in 1 kits\n")

@@ -181,5 +181,25 @@ def test_a_fault_that_needs_two_things_at_once_fails(longer, run, tmp_path, part
     assert "First wrong in: the set" not in result.stdout
 
 
-def test_those_parts_pass_without_the_fault(longer, run):
+@pytest.mark.parametrize(
+    ("part", "module", "old", "new", "reason"),
+    [
+        (
+            "framing",
+            "framer",
+            "if (complete || early_tlast) overlong_q",
+            "overlong_q",
+            "First wrong in: short packets.",
+        ),
+        ("registers", "z_rom", "if (swap) load_symbol_o", "load_symbol_o", "register 4c reads"),
+    ],
+)
+def test_a_lost_enable_fails_with_symbols_of_two_beats(run, tmp_path, part, module, old, new, reason):
+    kit = short_kit(TINY.replace({"rtl.lanes": 4, "rtl.reloadable": True}), tmp_path / "kit")
+    assert_verdict(run(kit, "icarus", f"+part={part}"), "PASS")
+    change(kit / f"hdl/pnt_{module}.sv", old, new)
+    assert_verdict(run(kit, "icarus", f"+part={part}"), reason)
+
+
+def test_our_core_passes_with_longer_symbols(longer, run):
     assert_verdict(run(longer, "icarus"), "PASS", "framing errors; registers.")

@@ -42,6 +42,8 @@ def _slot_count(script: Script) -> None:
     core = script.core
     script.send_runt(core.beats - 1)
     script.send_runt(core.beats // 2)
+    # Each packet then follows a cycle with a junk tlast.
+    script.peers(gap=1)
     _show_count(script)
 
     # One long stall fills the core. So a short packet meets every page, and one of them a low tready.

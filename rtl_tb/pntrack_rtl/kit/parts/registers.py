@@ -246,7 +246,9 @@ def _reload(script: Script) -> None:
         script.step("drain")
 
         _write(script, "FILTER_COMMIT", bank)
-        _expect(script, FILTER_SYMBOL=sum(len(symbols.banks) for symbols in tape.recorded))
+        first_symbol = sum(len(symbols.banks) for symbols in tape.recorded)
+        _expect(script, FILTER_SYMBOL=first_symbol)
         tape.rom = rom
         script.send(tape.noise(plan.banks, source=OWN).with_banks(np.arange(plan.banks)))
         script.step("drain")
+        _expect(script, FILTER_SYMBOL=first_symbol)
