@@ -341,3 +341,34 @@ def test_no_wrong_dump_passes_and_a_right_one_needs_only_the_option_named(stored
                 options |= cures.pop(named[0])
                 refusals += 1
     assert refusals > 100 and plain_passes > 15
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("predicted_out,observed_in", "sb_out,mon_in", "u/rom_out[23:0],u/data_i[23:0]", "rom_dout,s_axis_tdata"),
+        *("cmodel,lane0", "data,rx_lane0", "theirs,out_lane_0", "data,beat"),
+    ],
+)
+@pytest.mark.parametrize("wrong", [lambda word: word ^ 1, lambda word: 0])
+def test_the_core_s_words_are_not_set_aside_for_their_name(check, stored, header, wrong):
+    with pytest.raises(InputError, match="2 columns could be meant"):
+        check([header, *(f"{word:06x},{wrong(word):06x}" for word in words_of(stored))])
+
+
+@pytest.mark.parametrize("header", ["out,in", "data,level", "u_rom/dout[23:0],u_fifo/s_axis_tdata[23:0]"])
+def test_a_column_that_repeats_most_of_the_chosen_one_is_a_rival(check, stored, header):
+    with pytest.raises(InputError, match="mostly the same words"):
+        check([header, *(f"{word:06x},{word ^ (n == 9):06x}" for n, word in enumerate(words_of(stored)))])
+
+
+def test_a_log_that_reports_an_error_does_not_pass(check, stored):
+    lines = [f"data={word:06x}" for word in words_of(stored)]
+    assert check([*lines, "UVM_ERROR :    0", "Errors: 0, Warnings: 1", "0 mismatches"]).passed
+    with pytest.raises(InputError, match="line 8: the words match, but the log says"):
+        check([*lines[:7], "ERROR: got 281f4c", *lines[7:]])
+
+
+def test_the_verdict_says_that_tlast_was_not_judged(check, stored):
+    result = check(["m_axis_tdata,m_axis_tlast", *(f"{word:06x},0" for word in words_of(stored))])
+    assert result.passed and "not its tlast" in result.judged

@@ -41,6 +41,9 @@ def choose(table: Table, choice: Choice, parts: int, way: str = "", bits: int = 
             f"--columns {','.join(choice.columns)}: give one column{', or I and Q of one row' * (parts - 1)}"
         )
     beside = [column for column in table.columns if data and column.labels == data[0].labels and column not in data]
+    if way and not choice.columns and (twins := [(other,) for other in beside if _repeats(other, data[0])]):
+        listed = table.listed([data, *twins])
+        raise InputError(f"{table.path}: these hold mostly the same words: {listed}; name the core's with --columns")
     rivals = [group for group in groups if data and data[0] not in group]
     gates = (
         _gate(table, role, name, data, rivals) for role, name in (("valid", choice.valid), ("ready", choice.ready))
@@ -55,6 +58,12 @@ def choose(table: Table, choice: Choice, parts: int, way: str = "", bits: int = 
         )
     order = [roles[role] for role in ("symbol", "index") if role in roles]
     return Stream(table, data, tuple(filter(None, gates)), next(iter(clocks), None), tuple(order), roles.get("time"))
+
+
+def _repeats(other: Column, data: Column) -> bool:
+    """Whatever its name, such a column is the core's or the model's, and it is not known which."""
+    alike = {ours for ours, theirs in zip(data.sample, other.sample, strict=False) if ours == theirs}
+    return len(alike) > max(8, len(set(data.sample)) // 2)
 
 
 def _is_bit(column: Column) -> bool:
@@ -83,25 +92,17 @@ def _is_slice(column: Column) -> bool:
 
 def _may_hold_words(table: Table, column: Column, parts: int, bits: int) -> bool:
     """A broken core may give zeros, X or junk, so a column with a name for data stays in whatever it holds."""
-    if names.words(names.path(column.name)[-1]) == ["sample"]:
-        # The word, or its place in the symbol.
+    leaf = names.words(names.path(column.name)[-1])
+    if re.fullmatch(r"sample|(.* )?(lane|beat)( \d+)?", " ".join(leaf)):
+        # The word, or its number.
         counts = all(re.fullmatch(r"0|[1-9]\d{0,4}", cell) for cell in column.sample) and len(set(column.sample)) > 1
         return bool(column.bits) or not counts
     if names.role(column.name) or _is_slice(column):
         return False
     narrow = (column.bits or bits) < bits or (_is_bit(column) and (table.events or any(c.bits for c in table.columns)))
-    last = "".join(names.words(names.path(column.name)[-1])[-1:])
+    last = "".join(leaf[-1:])
     text = column.sample and not any(map(NUMBER.fullmatch, column.sample))
-    real = (
-        parts == 2
-        and last
-        in (
-            "phase",
-            "angle",
-            "gain",
-        )
-        and not names.way(column.name)
-    )
+    real = parts == 2 and last in ("phase", "angle", "gain") and not names.way(column.name)
     return (len(last) > 1 and names.says_data(last)) or not (narrow or text or real)
 
 
@@ -141,12 +142,16 @@ def _data(table: Table, groups: list[Columns], parts: int, way: str) -> Columns:
         return ()
     ways = [names.way(group[-1].name) for group in groups]
     if way and all(ways) and way in ways:
-        groups = [group for group, its in zip(groups, ways, strict=True) if its == way]
+        # A checker's input is the core's output: beside rom_out, data_in may be the very words to judge.
+        stems = [names.stem(group[-1].name) for group in groups]
+        ours, others = stems[ways.index(way)], [stem for stem, its in zip(stems, ways, strict=True) if its != way]
+        if all(ours <= stem for stem in others):
+            groups = [group for group, its in zip(groups, ways, strict=True) if its == way]
     elif len(groups) == parts == 2 and all(len(group) == 1 and not names.says_data(group[0].name) for group in groups):
         groups = [groups[0] + groups[1]]
     elif not way:
         groups = [group for group in groups if len(group) > 1 or names.says_data(group[0].name)] or groups
-    if len(groups) == 1 and names.EXPECTED.isdisjoint(names.words(" ".join(c.name for c in groups[0])) if way else ()):
+    if len(groups) == 1 and not (way and any(names.says_expected(column.name) for column in groups[0])):
         return groups[0]
     problem = f"{len(groups)} columns could be meant" if groups[1:] else "no column is clearly the core's words"
     listed = table.listed(groups or [(column,) for column in table.columns])

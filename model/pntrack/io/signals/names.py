@@ -3,7 +3,7 @@
 import re
 
 RE, IM = {"i", "re", "real"}, {"q", "im", "imag", "imaginary", "quad", "quadrature"}
-EXPECTED = {"exp", "expect", "expected", "ref", "reference", "gold", "golden", "model", "want", "wanted", "ideal"}
+_EXPECTED = re.compile(r"(exp|ref|gold)(ect|ected|erence|en|data)?|c?model|want(ed)?|ideal|pred(icted)?|truth|matlab")
 _WAYS = {"in": {"s", "in", "din", "input"}, "out": {"m", "out", "dout", "output", "result", "got", "dut"}}
 _PLAIN = {"data", "tdata", "dat", "axis", "word", "value", "hex", "o"}
 _ROLES = {
@@ -35,8 +35,13 @@ def role(name: str) -> str:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, bare)), "")
 
 
+def says_expected(name: str) -> bool:
+    return any(map(_EXPECTED.fullmatch, words(name)))
+
+
 def says_data(name: str) -> bool:
-    return not set(words(path(name)[-1])).isdisjoint({*_PLAIN, *RE, *IM, *EXPECTED, *_WAYS["in"], *_WAYS["out"]})
+    leaf = path(name)[-1]
+    return says_expected(leaf) or not set(words(leaf)).isdisjoint({*_PLAIN, *RE, *IM, *_WAYS["in"], *_WAYS["out"]})
 
 
 def way(name: str) -> str:

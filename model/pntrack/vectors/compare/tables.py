@@ -1,5 +1,6 @@
 """A dump in text, or I and Q in two, against a vector set."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from pntrack.io.signals import names
 from pntrack.io.signals.choice import Choice, choose
 from pntrack.io.signals.stream import MAX_SORTED_ROWS, Stream
 from pntrack.io.signals.table import Table
-from pntrack.io.text import check_file
+from pntrack.io.text import check_file, excerpt, read_lines
 from pntrack.progress import Progress
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped, Reading, readings
@@ -24,6 +25,8 @@ from pntrack.vectors.stored import VectorSet
 
 MAX_BYTES_A_WORD = 512
 MAX_SPARE_BYTES = 1 << 28
+_COMPLAINT = re.compile(r"(?i)(?<![a-z])(error|mismatch|fail(ed|ure)?|fatal)(?![a-z])(?!\w*\s*=)")
+_NO_COMPLAINT = re.compile(r"(?i)(error|mismatch|fail|fatal)\w*\W+0\b|\b(0|no) (error|mismatch|fail)")
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,12 @@ class _Files:
         return str(self.readings[0]) + ", I and Q in a file each" * (len(self.readings) - 1)
 
     def words(self, start: int = 0) -> Iterator[Dumped]:
-        re, *others = (reading.words(start) for reading in self.readings)
+        first, *others = (reading.words(start) for reading in self.readings)
         if not others:
-            yield from re
+            yield from first
             return
         ahead = Dumped.blank(1, 0)
-        for piece in re:
+        for piece in first:
             while ahead.size < piece.size:
                 ahead = Dumped.join([ahead, next(others[0], Dumped.blank(1, piece.size - ahead.size))])
             yield piece.beside(ahead.cut(0, piece.size))
@@ -61,7 +64,7 @@ def compare_tables(
     found = [
         readings(stream, name, each, stored.layout(name), stored.config.rtl.lanes, choice.radix) for stream in streams
     ]
-    ways = [_Files((re, *others)) for re in found[0] for others in _partners(re, found[1:])]
+    ways = [_Files((first, *others)) for first in found[0] for others in _partners(first, found[1:])]
     outcomes, errors = [], []
     for way in ways:
         try:
@@ -76,6 +79,8 @@ def compare_tables(
         raise InputError(
             f"{paths[0]} can be read as {' or as '.join(radices)}, with different values; say which with --radix"
         )
+    for stream in streams if result.passed else ():
+        _refuse_complaints(stream)
     if not (result.passed or window):
         alone = _part_alone(stored, name, streams[0], choice) if each.is_complex else None
         lanes = way.readings[0].packing.lanes
@@ -94,17 +99,30 @@ def _stream(stored: VectorSet, name: str, tap: Tap, path: Path, choice: Choice) 
     return choose(table, choice, 1 + tap.is_complex, "in" if name == "input" else "out", tap.format.bits)
 
 
-def _partners(re: Reading, others: list[list[Reading]]) -> list[tuple[Reading, ...]]:
+def _refuse_complaints(stream: Stream) -> None:
+    """A bench may log the expected words, and the core's only where they differ."""
+    if stream.table.columns[0].labels:
+        for number, line in read_lines(stream.table.path):
+            if _COMPLAINT.search(line) and not _NO_COMPLAINT.search(line):
+                raise InputError(
+                    f"{stream.table.path}, line {number}: the words match, but the log says {excerpt(line)}; "
+                    "log every word of the core, and remove messages about anything else"
+                )
+
+
+def _partners(first: Reading, others: list[list[Reading]]) -> list[tuple[Reading, ...]]:
     """The readings of Q's file that go with this one of I's: in the same radix, if it has one."""
     if not others:
         return [()]
-    return [(im,) for im in [im for im in others[0] if im.notations[0].radix == re.notations[0].radix] or others[0]]
+    return [(im,) for im in [im for im in others[0] if im.notations[0].radix == first.notations[0].radix] or others[0]]
 
 
 def _whose(stream: Stream) -> str:
     data, gates = ([column.name for column in columns if column.name] for columns in (stream.data, stream.gates))
     text = f"the words of {' and '.join(dict.fromkeys(data))} in" if data else "the words in"
-    return f"{text} {stream.table.path}" + f" under {' and '.join(gates)}" * bool(gates)
+    framing = any(re.search(r"(?i)tlast|tkeep", column.name) for column in stream.table.columns)
+    under = f" under {' and '.join(gates)}" * bool(gates)
+    return f"{text} {stream.table.path}{under}" + ", but not its tlast or tkeep" * framing
 
 
 def _scan(stored: VectorSet, name: str, way: _Files, window: bool, progress: Progress) -> tuple[Tally, Comparison]:
