@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from pntrack.config.arguments import listed, path_of
 from pntrack.errors import InputError, suggest
 from pntrack_rtl.file_list import FileList, read_file_list
 from pntrack_rtl.port_roles import ABSENT
@@ -76,7 +77,7 @@ class UserCore:
         found = FileList()
         for listing in self.file_lists:
             read_file_list(Path(listing), found)
-        for source in map(Path, self.sources):
+        for source in (path_of("a source", name) for name in listed("sources", self.sources)):
             if not source.is_file():
                 raise InputError(f"--source {source}: no such file")
             if source.suffix.lower() == _LIST:

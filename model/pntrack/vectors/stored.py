@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
+from pntrack.config.arguments import path_of
 from pntrack.errors import InputError, suggest
 from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.packets import tap_layout
@@ -219,7 +220,7 @@ def _parse(path: Path, tap: Tap, text: str, words: int) -> NDArray[np.int64]:
 
 def open_set(folder: Path | str) -> VectorSet:
     """Raises InputError unless each file has its checksum and its length, and the formats are the configuration's."""
-    folder = Path(folder)
+    folder = path_of("folder", folder)
     manifest, source = read_manifest(folder), folder / MANIFEST_FILE
     stored = VectorSet(folder, manifest, Config.from_dict(manifest.config, str(source)))
     plan = Plan.of(stored.config)

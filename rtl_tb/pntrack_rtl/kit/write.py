@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job, path_of
 from pntrack.engines import build_rom
 from pntrack.errors import InputError, warn
 from pntrack.fixed.plan.formats import Words
@@ -39,12 +40,13 @@ def write_kit(
     `stimulus` is your own words for the core's input, as `pntrack.trace` takes them or in a file; `radix` and `columns`
     say how to read text.
     """
+    check_job(config, progress)
     if stimulus is None and (radix or columns):
         raise InputError("--radix and --columns say how to read --stimulus; give that file, or leave them out")
     words = None if stimulus is None else own_words(config, stimulus, Choice(tuple(columns), radix=radix))
     if words is not None:
         config = _for_own_words(config, own_symbols(config, words))
-    with output_folder(Path(out), "vectors", kit_names(config, block, bare), force) as staged:
+    with output_folder(path_of("out", out), "vectors", kit_names(config, block, bare), force) as staged:
         manifest = fill_kit(config, staged, block, progress, bare, words)
     return manifest.model_copy(update={"out": Path(out)})
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job, path_of
 from pntrack.errors import InputError, suggest, whole_number
 from pntrack.fixed.catalogue import BLOCKS, GRANT_BLOCKS, blocks_of
 from pntrack.hardware.core import Core
@@ -65,6 +66,7 @@ def simulate(
     The RTL is the user's `core`; without one, the kit's own if `vectors` has any; and else ours. `waves` and `junit`
     name files to write. `full` adds a whole frame. `timeout` is the cycles without a word that count as a hang.
     """
+    check_job(config, progress)
     if block not in BENCHES:
         raise InputError(f"--block {block}: no such block; {suggest(block, BENCHES)}")
     if full and block not in (TOP, SEQUENCE_BLOCK):
@@ -75,9 +77,9 @@ def simulate(
     timeout = timeout if timeout is None else whole_number("--timeout", timeout, 1)
     request = _Request(config, simulator, block, vectors, progress, core, full=full, timeout=timeout)
     with ExitStack() as stack:
-        record = stack.enter_context(junit_file(Path(junit), force)) if junit else None
+        record = stack.enter_context(junit_file(path_of("junit", junit), force)) if junit else None
         if waves:
-            take = stack.enter_context(waves_file(Path(waves), force))
+            take = stack.enter_context(waves_file(path_of("waves", waves), force))
             request = replace(request, waves=dump_name(Path(waves)), collect=take)
         result = _run(request)
         if record:
