@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.config.fourth_power import FOLLOWED_CLASSES
 from pntrack.errors import InputError, suggest, whole_number
 from pntrack.estimators.filter.banded import design_banks
@@ -177,6 +178,7 @@ def trace(
     With grants, `words` is (samples, 2), the taps are as flat, and the entry `tuser` has each packet's word. Given as
     an argument, those words take the place of the schedule, of `first_symbol` and of `banks`.
     """
+    check_job(config)
     tracker, first = fixed_tracker(config, engine), whole_number("first_symbol", first_symbol)
     plan, extra = tracker.plan, {}
     samples = input_words(plan, words)

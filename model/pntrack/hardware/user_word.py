@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.errors import InputError, whole_number
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Banks, Flags
@@ -75,6 +76,7 @@ def grant_words(config: Config, grant: Mapping[str, Any], terminal: int = 0, ban
 
     `grant` has the keys of [[grants]]; without a slot it lies in slot 0. Raises InputError if the core cannot take it.
     """
+    check_job(config)
     if not (plan := Plan.of(config)).grants:
         raise InputError("the configuration has no [[grants]], so its core takes only the filter bank in tuser")
     for name, value, count in (("terminal", terminal, plan.grants.terminals), ("bank", bank, plan.banks)):

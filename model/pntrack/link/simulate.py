@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.errors import InputError, whole_number
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.phase import phase_noise
@@ -81,6 +82,7 @@ def simulate(
     A symbol is the same, to rounding, however the run is cut into batches. Another stream is an independent run.
     With grants, the count leaves out the DM-RS symbols.
     """
+    check_job(config)
     symbols, first_symbol = whole_number("symbols", symbols), whole_number("first_symbol", first_symbol)
     return (_of_grants if config.grants else _of_one_size)(config, (config.seed, stream), first_symbol, symbols, labels)
 

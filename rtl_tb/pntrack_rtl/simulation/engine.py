@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.engines import build_rom
 from pntrack.errors import ToolError
 from pntrack.estimators.filter.selection import bank_selector
@@ -176,4 +177,5 @@ class RtlTracker:
 
 
 def rtl_tracker(config: Config, simulator: str = "verilator") -> RtlTracker:
+    check_job(config)
     return RtlTracker(config, simulator)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pntrack.config import Config
+from pntrack.config.arguments import check_job
 from pntrack.engines import build_rom
 from pntrack.errors import InputError, ToolError, suggest
 from pntrack.hardware.core import Core
@@ -91,6 +92,7 @@ def synthesise(
     config: Config, target: str = "xc7", *, route: bool = False, block: str = "top", progress: Progress = silent
 ) -> SynthResult:
     """The resources of the core, or of one instance of a block. `route` also places and routes the core, on ECP5."""
+    check_job(config, progress)
     core = Core.of(config)
     blocks = ["top", *(source.stem.removeprefix("pnt_") for source in tools.hdl_sources())]
     if target not in TARGETS:
