@@ -51,5 +51,5 @@ def key_values(name: str, table: Any) -> dict[Any, list[Any]]:
 
 def path_of(name: str, value: Any) -> Path:
     if not isinstance(value, str | os.PathLike) or "\0" in str(value):
-        raise refusal(name, value, "a path")
+        raise refusal(name, value, "the path of a file or folder")
     return Path(value)

@@ -122,8 +122,8 @@ always_comb begin
 
     header_taken : assert (`FRAMER.u_arrived.g_line.line_q == taken_q);
     header_words : assert ((!taken_q[1] || `HEADER.user_q == tuser_q[1]) && (!taken_q[2] || `HEADER.user_qq == tuser_q[2]) && (!arrived || `FRAMER.tuser == tuser_q[3]));
-    if (taken_q[2] && `HEADER.size_is_legal_q)
-      header_size : assert (`HEADER.index_q < pnt_pkg::SIZE_COUNT && size_of(word_t'(`HEADER.index_q)) == size_2 && `HEADER.last_sample_q == size_2 - 1'b1);
+    if (taken_q[2] && `HEADER.is_size_q != '0)
+      header_size : assert (`HEADER.index < pnt_pkg::SIZE_COUNT && size_of(word_t'(`HEADER.index)) == size_2 && `HEADER.last_sample_q == size_2 - 1'b1);
     if (arrived && legal) begin
       header_packet : assert (decoded[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS] < pnt_pkg::SIZE_COUNT && size_of(decoded) == size_3);
       header_beats : assert (`HEADER.last_beat_o == last_beat_of(decoded) && `HEADER.single_o == (last_beat_of(decoded) == ZERO));
@@ -156,6 +156,7 @@ always_comb begin
     scheduler_rows : assert (row_last_o == (row_o == ROWS - ONE) && (row_valid_o || row_o == '0));
     scheduler_beats : assert (read_last_o == (read_valid_o && left == ZERO) && (!read_valid_o || `SCHEDULER.g_any_size.left_q < BEATS));
     scheduler_room : assert (`SCHEDULER.room_q + flying - before_fifo + `FIFO.freed_o == FIFO_DEPTH);
+    scheduler_has_room : assert (`SCHEDULER.has_room ? `SCHEDULER.room_q > BEATS : `SCHEDULER.room_q <= BEATS + 2);
     scheduler_booked : assert (!read_valid_o || `SCHEDULER.room_q > left);
 
     buffer_read : assert (read_address < BUFFER_DEPTH && `BUFFER.unused_last == (read_address == BUFFER_DEPTH - ONE));
