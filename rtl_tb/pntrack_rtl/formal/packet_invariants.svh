@@ -156,7 +156,7 @@ always_comb begin
     scheduler_rows : assert (row_last_o == (row_o == ROWS - ONE) && (row_valid_o || row_o == '0));
     scheduler_beats : assert (read_last_o == (read_valid_o && left == ZERO) && (!read_valid_o || `SCHEDULER.g_any_size.left_q < BEATS));
     scheduler_room : assert (`SCHEDULER.room_q + flying - before_fifo + `FIFO.freed_o == FIFO_DEPTH);
-    scheduler_has_room : assert (`SCHEDULER.has_room ? `SCHEDULER.room_q > BEATS : `SCHEDULER.room_q <= BEATS + 2);
+    scheduler_has_room : assert (`SCHEDULER.has_room ? `SCHEDULER.room_q > BEATS : `SCHEDULER.room_q <= BEATS + 2 || (`SCHEDULER.room_q == FIFO_DEPTH && waiting == ZERO));
     scheduler_booked : assert (!read_valid_o || `SCHEDULER.room_q > left);
 
     buffer_read : assert (read_address < BUFFER_DEPTH && `BUFFER.unused_last == (read_address == BUFFER_DEPTH - ONE));

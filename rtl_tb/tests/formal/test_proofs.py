@@ -4,7 +4,7 @@ import pytest
 from planted_faults import planted
 
 from pntrack_rtl import tools
-from pntrack_rtl.campaigns.proofs import SHAPES, prove
+from pntrack_rtl.campaigns.proofs import PACKET_SHAPE, SHAPES, prove
 from pntrack_rtl.formal.induction import unproved
 from pntrack_rtl.formal.sby import check, short_core
 
@@ -19,6 +19,10 @@ def _tools(need):
 @pytest.mark.parametrize("harness", ["stream_proof", "registers_proof"])
 def test_the_induction_holds_and_every_cover_is_reached(harness):
     assert prove(harness, CORE, 40) == []
+
+
+def test_the_proof_with_grants_still_fits_the_core_s_signals():
+    assert check("packet_proof", short_core(*PACKET_SHAPE, grants=True), "bmc", 2).status == "PASS"
 
 
 FAULTS = {
