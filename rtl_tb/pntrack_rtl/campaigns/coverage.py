@@ -19,6 +19,20 @@ from pntrack_rtl.simulation.sim import run_benches
 FLAGS = ("--coverage-line", "--coverage-toggle", "--coverage-max-width", "4096", "--x-initial", "0")
 """Flip-flops start at 0: a random start would count as toggles and branches that no test caused."""
 
+_NARROW = {
+    **{"link.fft_size": 128, "link.cp_length": 9, "link.sample_rate_mhz": 122.88, "fixed.input_bits": 6},
+    **{"fixed.output_bits": 6, "fixed.arg_iterations": 5, "fixed.rotate_iterations": 5},
+}
+_GRANTED = {
+    "grants and a pass": {
+        "grants": [{"prbs": 8, "time_density": 2}, {"prbs": 2, "groups": 2, "per_group": 2, "modulation": "qpsk"}],
+        **{"rtl.lanes": 8, "tracker.refine": 1, "refine.window": 8, "refine.cell_bits": 3, "link.window_advance": 4},
+    },
+    "grants on one lane": {"grants": [{"prbs": 3, "groups": 4, "per_group": 2, "time_density": 2}]},
+}
+CONFIGS = SMALL | {name: Config().replace(_NARROW | keys) for name, keys in _GRANTED.items()}
+"""Together they build every generate block."""
+
 
 class Point(NamedTuple):
     """A block of statements, one way through a branch, or one edge of one bit; in all instances together."""
@@ -95,7 +109,7 @@ def command(
     hits, problems = Counter[Point](), []
     blocks = generate_blocks()
     unbuilt = set(blocks)
-    for name, config in SMALL.items():
+    for name, config in CONFIGS.items():
         unbuilt -= elaborated(config)
         problems += measure(config.replace({"vectors.stimulus": "corners", "vectors.symbols": 64}), hits)
         say(f"with {name}: {share(hits, 'line')}, {share(hits, 'toggle')}")

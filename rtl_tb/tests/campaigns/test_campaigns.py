@@ -131,8 +131,7 @@ def test_the_small_configurations_build_every_generate_block(need):
     need("iverilog")
     blocks = coverage.generate_blocks()
     assert "pnt_refine_window.sv" in {block.file for block in blocks - coverage.elaborated(Config())}
-    granted = Config().replace({"grants": [{"prbs": 3}], "rtl.lanes": 2, "tracker.refine": 1})
-    assert not blocks.difference(*map(coverage.elaborated, [*SMALL.values(), granted]))
+    assert not blocks.difference(*map(coverage.elaborated, coverage.CONFIGS.values()))
 
 
 def test_a_netlist_equals_the_model_and_a_wrong_cell_shows(need):
