@@ -56,7 +56,7 @@ class Fixed(Section):
 
 
 class Rtl(Section):
-    lanes: Literal[1, 2, 4, 8] = Field(1, description="Samples per clock. It changes no output bit.")
+    lanes: Literal[1, 2, 4, 8, 16] = Field(1, description="Samples per clock. It changes no output bit.")
     reloadable: bool = Field(False, description="Hold Z in RAM that AXI4-Lite can reload while traffic runs.")
     packing: Packing = Field(
         "tight", description="In tdata, Q lies right above I, or each is padded to whole bytes as in AMD's DFT cores."

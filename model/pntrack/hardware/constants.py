@@ -12,7 +12,7 @@ from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import ROUNDING_CODES, index_bits, levels
 from pntrack.fixed.plan.grants import POSITION_FRAC
 from pntrack.fixed.plan.refine import GAIN_BITS, STAGE_COUNT_BITS
-from pntrack.fixed.plan.rom import RomLayout
+from pntrack.fixed.plan.rom import ROW_MULTIPLE, RomLayout
 from pntrack.fixed.plan.weak_estimate import FACTOR_BITS
 from pntrack.hardware.core import Core
 from pntrack.hardware.registers import ADDRESS_BITS, REGISTERS, sequence_word
@@ -194,6 +194,7 @@ def _filter(core: Core) -> Constants:
         "BANKS": plan.banks,
         "BANK_BITS": index_bits(plan.banks),
         "BANK_ROWS": layout.bank_rows,
+        "ROW_MULTIPLE": ROW_MULTIPLE,
         "RELOADABLE": int(core.reloadable),
         "COLUMN_BITS": layout.column_bits,
         "LINE_BITS": layout.line_bits,

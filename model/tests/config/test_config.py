@@ -61,7 +61,7 @@ def test_replace_keeps_a_table_and_can_change_its_options():
         ({"link.snr_db": float("inf")}, "link.snr_db = inf"),
         ({"seed": True}, "true and false"),
         ({"rtl.lanes": True}, "true and false"),
-        ({"rtl.lanes": 3}, "1, 2, 4 or 8"),
+        ({"rtl.lanes": 3}, "1, 2, 4, 8 or 16"),
         ({"pilots.groups": 3}, "no NR pattern"),
         ({"pilots.groups": 8, "pilots.spacing": 8}, "keep one kind"),
         ({"fixed.estimate_bits": 28, "fixed.arg_guard_bits": 12}, "too wide"),

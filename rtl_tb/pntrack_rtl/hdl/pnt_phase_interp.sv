@@ -49,11 +49,11 @@ module pnt_phase_interp (
 
       for (offset = 0; offset < LANES_PER_ROW; offset++) begin : g_lane
         // base + slope * offset, spelt as shifts so that it takes no multiplier.
-        localparam logic [2:0] OFFSET = offset;
+        localparam logic [3:0] OFFSET = offset;
         logic signed [FINE_BITS-1:0] fine;
         always_ff @(posedge clk_i)
           fine <= base + (OFFSET[0] ? fine_slope : '0) + (OFFSET[1] ? fine_slope << 1 : '0) +
-              (OFFSET[2] ? fine_slope << 2 : '0);
+              (OFFSET[2] ? fine_slope << 2 : '0) + (OFFSET[3] ? fine_slope << 3 : '0);
 
         pnt_round #(.IN_BITS(FINE_BITS), .DROP(STEP_LOG2), .OUT_BITS(BITS)) u_round (
           .clk_i, .word_i(fine), .word_o(phase_o[(row*LANES_PER_ROW+offset)*BITS+:BITS])

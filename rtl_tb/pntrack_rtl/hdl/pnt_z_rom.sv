@@ -43,18 +43,26 @@ module pnt_z_rom #(
     address_q <= base_q + row_q;
   end
 
-  // The low address bits are constants, so synthesis can merge these reads into one wide port.
+  // A bank is padded to a multiple of ROW_MULTIPLE rows. A beat that takes more reads them in parts, and the part
+  // behind the bank's end becomes zeros.
+  localparam int PART = ROWS < pnt_pkg::ROW_MULTIPLE ? ROWS : pnt_pkg::ROW_MULTIPLE;
+  logic last_beat;
+  pnt_delay #(.CYCLES(3)) u_last_beat (.clk_i, .rst_i(1'b0), .data_i(last_i), .data_o(last_beat));
+
+  // The low address bits are constants, so synthesis can merge the reads of a part into one wide port.
   generate for (row = 0; row < ROWS; row++) begin : g_read
+    localparam logic OVERHANGS = row > (BANK_ROWS - 1) % ROWS;
+    wire [ADDRESS_BITS-1:0] address = address_q + ADDRESS_BITS'(row / PART * PART);
     logic [ROW_BITS-1:0] word_q, word_qq;
     always_ff @(posedge clk_i) begin
-      word_q  <= memory[(address_q&~ADDRESS_BITS'(ROWS-1))|ADDRESS_BITS'(row)];
-      word_qq <= word_q;
+      word_q  <= memory[(address&~ADDRESS_BITS'(PART-1))|ADDRESS_BITS'(row%PART)];
+      word_qq <= OVERHANGS && last_beat ? '0 : word_q;
     end
     assign rows_o[row*ROW_BITS+:ROW_BITS] = word_qq;
   end endgenerate
 
   generate if (pnt_pkg::RELOADABLE == 0) begin : g_fixed
-    wire unused_load = |{rst_i, valid_i, last_i, load_begin_i, load_word_i, load_commit_i, load_data_i};
+    wire unused_load = |{rst_i, valid_i, load_begin_i, load_word_i, load_commit_i, load_data_i};
     assign {load_complete_o, load_busy_o, load_symbol_o} = '0;
     for (bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank
       assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = bank < BANKS ? ADDRESS_BITS'(bank * BANK_ROWS) : '0;

@@ -82,7 +82,7 @@ def test_full_sizes(size, lanes):
     assert result.passed, result.summary()
 
 
-@pytest.mark.parametrize("lanes", [1, 2, 4, 8])
+@pytest.mark.parametrize("lanes", [1, 2, 4, 8, 16])
 def test_latency_follows_the_formula_in_the_manual(lanes):
     # Summed pilots 1, 8 taps, 12-bit estimate, 11 + 10 iterations, row step 4, and a gain of 3 signed digits.
     beats, interpolation = 1024 // lanes, max(1, 4 // lanes) + 3

@@ -15,7 +15,7 @@ from pntrack.fixed.plan.formats import Words, index_bits
 from pntrack.fixed.plan.refine import RefinePlan, RefineRom
 from pntrack.nr.packets import Shape
 
-_ROW_MULTIPLE = 8
+ROW_MULTIPLE = 8
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class RomLayout:
     def of(cls, plan: Plan) -> Self:
         columns, rows = plan.row_coefs, plan.rom_rows
         lines = -(-plan.taps["group"].length // columns)
-        return cls(columns, plan.coef.bits, index_bits(columns), index_bits(lines), rows, rows + -rows % _ROW_MULTIPLE)
+        return cls(columns, plan.coef.bits, index_bits(columns), index_bits(lines), rows, rows + -rows % ROW_MULTIPLE)
 
     @property
     def word_bits(self) -> int:
