@@ -1,7 +1,7 @@
 """A configuration becomes a tracker: in float, or bit-true by the reference or by its fast twin."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -19,11 +19,12 @@ from pntrack.estimators.fourth_power import design_rows
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.refine.design import design_passes
 from pntrack.estimators.refine.families import design_families
-from pntrack.estimators.track import float_tracker
+from pntrack.estimators.soft import design_tables
+from pntrack.estimators.track import SoftTracker, float_soft_tracker, float_tracker
 from pntrack.fixed.blocks import datapath as reference
 from pntrack.fixed.blocks.pilot_sequence import pilot_sequence
 from pntrack.fixed.fast import datapath as twin
-from pntrack.fixed.fast.converter import quantise, to_float
+from pntrack.fixed.fast.converter import quantise, to_float, to_natural
 from pntrack.fixed.packets import REFERENCE, TWIN, packet_datapath
 from pntrack.fixed.plan.datapath import Plan, Trace
 from pntrack.fixed.plan.formats import Words
@@ -32,11 +33,11 @@ from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
 from pntrack.link.waveform import Samples
 from pntrack.nr.packets import Packets
-from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
+from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT, slot_starts
 from pntrack.nr.schedule import Schedule
 from pntrack.progress import Progress, listening, silent
 
-Engine = str | Callable[[Config], Tracker]
+Engine = str | Callable[[Config], Tracker | SoftTracker]
 """`float`, one of BIT_TRUE, or a function that makes another bit-true tracker, such as the RTL in a simulator."""
 BIT_TRUE = ("fixed", "reference")
 _CHUNK_SAMPLES = 1 << 15
@@ -44,7 +45,7 @@ _CHUNK_SAMPLES = 1 << 15
 
 
 def build_rom(config: Config, progress: Progress = silent) -> Rom:
-    """The configuration's filter banks and refinement passes, designed in float and quantised."""
+    """The configuration's filter banks, passes and demapper, designed in float and quantised."""
     with listening(progress):
         return _designed_rom(config)
 
@@ -56,7 +57,8 @@ def _designed_rom(config: Config) -> Rom:
     followers = [design_rows(config, size_class, config.row_coefs) for size_class in followed]
     banks = design_table(config, followers) if config.grants else design_banks(config)
     rom = Rom.quantise(plan, np.stack([bank.starts for bank in banks]), np.stack([bank.coefs for bank in banks]))
-    return replace(rom, refine=_refine_rom(config, plan.refine)) if config.tracker.refine else rom
+    refine = _refine_rom(config, plan.refine) if config.tracker.refine else None
+    return replace(rom, refine=refine, llr_table=plan.demap.quantise(design_tables(config)) if plan.demap else None)
 
 
 def _refine_rom(config: Config, plan: RefinePlan) -> RefineRom:
@@ -75,7 +77,10 @@ def _refine_rom(config: Config, plan: RefinePlan) -> RefineRom:
 
 @dataclass
 class FixedTracker:
-    """Quantises, tracks and scales back. `saturations`, by tap, and `weak_symbols` add up over calls."""
+    """Quantises, tracks and scales back. `saturations`, by tap, and `weak_symbols` add up over calls.
+
+    Each call starts as the core does after a reset, so a measured level needs calls that start with a slot.
+    """
 
     plan: Plan
     rom: Rom
@@ -89,21 +94,34 @@ class FixedTracker:
         return self._trace(received, first_symbol, self.select(received, first_symbol))
 
     def __call__(self, received: Samples, first_symbol: int = 0) -> Samples:
-        banks = self.select(received, first_symbol)
         tracked = np.empty(received.shape, received.dtype)
-        step = max(1, _CHUNK_SAMPLES // received.shape[1])
-        for first in range(0, len(received), step):
-            rows = slice(first, first + step)
-            trace = self._trace(received[rows], first_symbol + first, banks[rows])
+        for rows, trace in self._pieces(received, first_symbol):
             to_float(self.plan, trace.taps["output"], tracked[rows])
         return tracked
 
+    def soft_bits(self, received: Samples, first_symbol: int = 0) -> NDArray[np.float32]:
+        """The tap `llr`, flat and in natural-log units."""
+        tap = self.plan.taps["llr"]
+        llr = np.empty((len(received), tap.length), np.float32)
+        for rows, trace in self._pieces(received, first_symbol):
+            to_natural(self.plan, trace.taps["llr"], llr[rows])
+        return llr.reshape(-1)
+
+    def _pieces(self, received: Samples, first_symbol: int) -> Iterator[tuple[slice, Trace]]:
+        """A measured level runs on through a slot, so no piece ends within one."""
+        banks, unit = self.select(received, first_symbol), SYMBOLS_PER_SLOT if self.plan.level else 1
+        step = unit * max(1, _CHUNK_SAMPLES // (unit * received.shape[1]))
+        for start in range(-(first_symbol % unit), len(received), step):
+            rows = slice(max(start, 0), start + step)
+            yield rows, self._trace(received[rows], first_symbol + rows.start, banks[rows])
+
     def trace_words(self, samples: Words, first_symbol: int, banks: Words) -> Trace:
         """Every tap for the words of the `input` tap, which must fit its format."""
+        plan, firsts = self.plan, slot_starts(first_symbol, len(banks))
         if self.engine == "reference":
-            signs = pilot_sequence(self.plan, first_symbol + np.arange(len(banks)))
-            return reference.datapath(self.plan, self.rom, samples, signs, banks)
-        return twin.datapath(self.plan, self.rom, samples, self.plan.pattern.signs(first_symbol, len(banks)), banks)
+            signs = pilot_sequence(plan, first_symbol + np.arange(len(banks)))
+            return reference.datapath(plan, self.rom, samples, signs, banks, firsts)
+        return twin.datapath(plan, self.rom, samples, plan.pattern.signs(first_symbol, len(banks)), banks, firsts)
 
     def _trace(self, received: Samples, first_symbol: int, banks: np.ndarray) -> Trace:
         samples, clipped = quantise(self.plan, received)
@@ -118,19 +136,25 @@ class FixedTracker:
 
 @dataclass
 class GrantTracker(FixedTracker):
-    """The same for grants, where samples and taps are flat. Each call starts as the core does after a reset."""
+    """The same for grants, where samples and taps are flat."""
 
     schedule: Schedule = field(kw_only=True)
 
     def __call__(self, received: Samples, first_symbol: int = 0) -> Samples:
-        packets, (samples, clipped) = (
-            self.schedule.packets_in(len(received), first_symbol),
-            quantise(self.plan, received),
-        )
-        trace = self.trace_packets(samples, packets, self.select(received, first_symbol), ["output"])
         tracked = np.empty(received.shape, received.dtype)
-        to_float(self.plan, self._counted(trace, clipped).taps["output"], tracked)
+        to_float(self.plan, self._tap("output", received, first_symbol), tracked)
         return tracked
+
+    def soft_bits(self, received: Samples, first_symbol: int = 0) -> NDArray[np.float32]:
+        words = self._tap("llr", received, first_symbol)
+        to_natural(self.plan, words, llr := np.empty(len(words), np.float32))
+        return llr
+
+    def _tap(self, name: str, received: Samples, first_symbol: int) -> Words:
+        packets = self.schedule.packets_in(len(received), first_symbol)
+        samples, clipped = quantise(self.plan, received)
+        trace = self.trace_packets(samples, packets, self.select(received, first_symbol), [name])
+        return self._counted(trace, clipped).taps[name]
 
     def trace_words(self, samples: Words, first_symbol: int, banks: Words) -> Trace:
         return self.trace_packets(samples, self.schedule.packets(first_symbol, len(banks)), banks)
@@ -152,12 +176,16 @@ def fixed_tracker(config: Config, engine: str = "fixed") -> FixedTracker:
     return FixedTracker(*parts, engine=engine)
 
 
-def tracker_of(config: Config, engine: Engine) -> Tracker:
+def tracker_of(config: Config, engine: Engine) -> Tracker | SoftTracker:
+    """It gives what `tracker.output` says."""
     if callable(engine):
         return engine(config)
     if engine not in ("float", *BIT_TRUE):
         raise InputError(f"{engine} is no engine of the model; {suggest(str(engine), ('float', *BIT_TRUE))}")
-    return float_tracker(config) if engine == "float" else fixed_tracker(config, engine)
+    if engine == "float":
+        return (float_soft_tracker if config.gives_soft_bits else float_tracker)(config)
+    tracker = fixed_tracker(config, engine)
+    return tracker.soft_bits if config.gives_soft_bits else tracker
 
 
 def trace(
@@ -173,7 +201,7 @@ def trace(
 
     `words` has shape (symbols, dft_size, 2), I then Q, and each complex tap has that last axis too. `first_symbol`
     counts from the start of a frame. `banks` is each symbol's tuser, or one for all; without it the banks are chosen
-    from the pilots, as `track` does. A ROM of several banks adds the entry `bank`.
+    from the pilots, as `track` does. A ROM of several banks adds the entry `bank`. A measured level starts afresh.
 
     With grants, `words` is (samples, 2), the taps are as flat, and the entry `tuser` has each packet's word. Given as
     an argument, those words take the place of the schedule, of `first_symbol` and of `banks`.

@@ -17,6 +17,8 @@ from pntrack.io.text import parse_number, plain
 from pntrack.nr.grant import SUBCARRIERS
 
 POWER_TOLERANCE_DB = 3.0
+MEASURED_TOLERANCE_DB = 9.0
+"""Where the tracker measures the level itself."""
 
 
 def checked_samples(name: str, given: ArrayLike, framing: Framing) -> Samples:
@@ -111,7 +113,7 @@ class Capture:
         return 10 * math.log10(self.power / self.nominal_power) if self.power else -math.inf
 
     def power_warning(self) -> str | None:
-        if abs(self.power_db) <= POWER_TOLERANCE_DB:
+        if abs(self.power_db) <= (MEASURED_TOLERANCE_DB if self.framing.config.measures_level else POWER_TOLERANCE_DB):
             return None
         if self.power == 0:
             return f"{self.path} holds only zeros"

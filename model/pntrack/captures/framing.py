@@ -48,7 +48,17 @@ class Framing:
             spans = self.config.schedule.spans(self.first_symbol, symbols, samples)
             return ((first - self.first_symbol, count) for first, count in spans)
         step = SYMBOLS_PER_SLOT * max(1, samples // (SYMBOLS_PER_SLOT * self.config.link.dft_size))
-        return ((first, min(step, symbols - first)) for first in range(0, symbols, step))
+        starts = range(-(self.first_symbol % SYMBOLS_PER_SLOT), symbols, step)
+        return ((max(start, 0), min(start + step, symbols) - max(start, 0)) for start in starts)
+
+    def bits(self, symbols: int) -> int:
+        """Those of the data samples of the first symbols."""
+        config = self.config
+        if not config.grants:
+            return symbols * len(config.pattern.data_positions) * config.link.qm
+        rounds, rest = divmod(symbols, config.schedule.round_symbols)
+        bits = config.schedule.packets(self.first_symbol, config.schedule.round_symbols).bits
+        return rounds * bits.total + int(bits.starts[rest])
 
     def shaped(self, samples: Samples) -> Samples:
         """As a tracker takes whole symbols: in rows, or with grants flat."""

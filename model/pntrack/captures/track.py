@@ -62,11 +62,20 @@ def _precision(config: Config, engine: Engine, given: np.dtype) -> np.dtype:
     return np.dtype(np.complex64 if given.itemsize == 8 and enough else np.complex128)
 
 
-def track(config: Config, received: ArrayLike, engine: Engine = "float", *, first_symbol: int = 0) -> Samples:
+def _result(
+    framing: Framing, symbols: int, shape: tuple[int, ...], dtype: np.dtype
+) -> tuple[tuple[int, ...], np.dtype]:
+    """The shape and the type of the result, given those of the samples."""
+    return ((framing.bits(symbols),), np.dtype(np.float32)) if framing.config.gives_soft_bits else (shape, dtype)
+
+
+def track(config: Config, received: ArrayLike, engine: Engine = "float", *, first_symbol: int = 0) -> np.ndarray:
     """Removes the phase noise from complex samples at unit nominal data power; the result has their shape and scale.
 
     `received` is (symbols, dft_size) or flat. `first_symbol` is the index of its first symbol in the frame. Pilots that
     do not fit the configuration get a warning. With grants it is flat, and `first_symbol` counts through them.
+
+    With `tracker.output = "llr"` the result is flat: log(P(0) / P(1)) of the data samples' bits, in the order sent.
     """
     check_job(config)
     source = "the array"
@@ -79,21 +88,26 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     starts = [framing.start(first) for first in firsts]
     chunks: list[np.ndarray] = [framing.shaped(chunk) for chunk in np.split(flat, starts[1:])]
     config, check = _learned(framing, chunks, source), _check(framing, source)
-    tracker, tracked = tracker_of(config, engine), np.empty_like(flat)
-    for first, start, chunk in zip(firsts, starts, chunks, strict=True):
+    shape, dtype = _result(framing, framing.whole(len(flat)), np.shape(received), flat.dtype)
+    tracker, tracked, filled = tracker_of(config, engine), np.empty(shape, dtype), 0
+    for first, chunk in zip(firsts, chunks, strict=True):
         check.add(chunk)
-        tracked[start : start + chunk.size] = tracker(chunk, framing.first_symbol + first).reshape(-1)
+        part = tracker(chunk, framing.first_symbol + first).reshape(-1)
+        tracked.reshape(-1)[filled : filled + part.size] = part
+        filled += part.size
     check.report(config)
-    return tracked.reshape(np.shape(received))
+    return tracked
 
 
 def track_capture(
     config: Config, capture: Capture, out: Path, engine: Engine, progress: Progress = silent, force: bool = False
 ) -> Tracked:
-    """Streams a capture through a tracker into the .npy file `out`, in the capture's shape and scale."""
+    """Streams a capture through a tracker into the .npy file `out`: in its own shape and scale, or as soft bits."""
     dtype, step, source = _precision(config, engine, capture.dtype), CHUNK_SAMPLES, str(capture.path)
     framing, cut = capture.framing, (capture.selection.skip, capture.selection.trim)
-    with npy_writer(out, capture.shape, dtype, force) as append:
+    shape, written = _result(framing, capture.symbols, capture.shape, dtype)
+    scale = 1 if config.gives_soft_bits else capture.scale
+    with npy_writer(out, shape, written, force) as append:
         if not isinstance(engine, str):
             capture.check()
             step = _SIMULATOR_CHUNK_SAMPLES
@@ -103,9 +117,10 @@ def track_capture(
             tracker, check = tracker_of(config, engine), _check(framing, source, cut)
         for first, rows in capture.chunks(samples=step):
             check.add(rows)
-            tracked = tracker(rows.astype(dtype, copy=False), framing.first_symbol + first).astype(dtype, copy=False)
-            append(tracked if capture.scale == 1 else tracked * capture.scale)
+            tracked = tracker(rows.astype(dtype, copy=False), framing.first_symbol + first).astype(written, copy=False)
+            append(tracked if scale == 1 else tracked * scale)
             progress("track", framing.whole(framing.start(first) + rows.size), capture.symbols)
-    saturations, weak_symbols = (getattr(tracker, name, None) for name in ("saturations", "weak_symbols"))
+    counter = getattr(tracker, "__self__", tracker)
+    saturations, weak_symbols = (getattr(counter, name, None) for name in ("saturations", "weak_symbols"))
     counted = None if saturations is None else dict(saturations)
-    return Tracked(capture.shape, dtype, counted, weak_symbols, check.report(config))
+    return Tracked(shape, written, counted, weak_symbols, check.report(config))

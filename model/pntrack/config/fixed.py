@@ -36,6 +36,7 @@ class Fixed(Section):
     rotate_guard_bits: int = Field(2, ge=0, le=12, description="Extra low bits of x, y and z in that CORDIC.")
     gain_bits: int = Field(8, ge=2, le=28, description="Fraction bits of the constant that undoes the CORDIC's gain.")
     output_bits: int = Field(12, ge=3, le=24, description="Width of I and of Q at the output; same full scale.")
+    level_bits: int = Field(6, ge=2, le=8, description="Bits of |I| and of |Q| that are squared for the level.")
     rounding: Rounding = Field("half-up", description="How every word is shortened between blocks.")
 
     @model_validator(mode="after")

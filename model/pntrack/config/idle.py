@@ -41,7 +41,7 @@ def idle_keys(config: Config, arithmetic: Arithmetic = "fixed") -> dict[str, str
     if config.phase_noise.tx == config.phase_noise.rx == "off":
         idle |= because("with both oscillators off", "link.carrier_ghz", "tracker.noise_range_db")
     if arithmetic != "fixed":
-        formats = because("in floating point", "fixed", "rtl", "refine.cell_bits", "refine.error_bits")
+        formats = because("in floating point", "fixed", "rtl", "llr", "refine.cell_bits", "refine.error_bits")
         idle |= {key: why for key, why in formats.items() if arithmetic == "float" or key not in _STRUCTURE}
     # Passes are designed on the learned noise, whichever estimator they follow.
     if arithmetic == "float" and tracker.estimator != "if" and not (tracker.refine and tracker.filter == "learned"):
@@ -49,6 +49,12 @@ def idle_keys(config: Config, arithmetic: Arithmetic = "fixed") -> dict[str, str
         idle |= because(f"on the estimator {tracker.estimator}, which has no Z", "tracker.filter", *of_filters)
     if not tracker.refine:
         idle |= because("without passes; set tracker.refine = 1 or more", "refine")
+    if not config.gives_soft_bits:
+        idle |= because("without soft bits; set tracker.output = llr", "llr")
+    if not config.measures_level:
+        idle |= because("unless the level is measured; set tracker.level = auto", "fixed.level_bits")
+    if not tracker.refine and not config.gives_soft_bits:
+        idle |= because("without passes or soft bits, since nothing else depends on the level", "tracker.level")
     return idle
 
 

@@ -29,6 +29,9 @@ class Link(Section):
     snr_step_db: float = Field(
         0, ge=0, le=10, description="With grants: a grant's SNR is so much lower for each modulation below this one."
     )
+    level_range_db: float = Field(
+        0, ge=0, le=40, description="Each slot or grant arrives up to so much above or below the nominal level."
+    )
 
     @model_validator(mode="before")
     @classmethod

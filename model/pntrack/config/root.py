@@ -14,6 +14,7 @@ from pntrack.config.fixed import Fixed, Rtl
 from pntrack.config.grants import MAX_GRANTS, GrantKeys, no_grants, schedule_of, sized_link, usual_prefix
 from pntrack.config.knots import Knots
 from pntrack.config.link import Link, Pilots, usual_fft_size
+from pntrack.config.llr import Llr
 from pntrack.config.loss import Loss
 from pntrack.config.phase_noise import PhaseNoise
 from pntrack.config.refine import Refine
@@ -29,6 +30,8 @@ from pntrack.nr.schedule import Schedule
 _pattern = lru_cache(maxsize=64)(Pilots.pattern)
 _MOSTLY_UNSTATED = (("link", "window_advance"), ("link", "snr_step_db"), ("rtl", "terminals"))
 """Without grants, `to_dict` has these keys only if they are not at their defaults."""
+_UNSTATED = (("link", "level_range_db"), ("tracker", "level"), ("tracker", "output"), ("fixed", "level_bits"))
+"""Nor these, with grants or without; nor [llr], unless it is used or changed."""
 
 
 class Config(Section):
@@ -38,6 +41,7 @@ class Config(Section):
     pilots: Pilots = Pilots()
     tracker: Tracker = Tracker()
     refine: Refine = Refine()
+    llr: Llr = Llr()
     code: Code = Code()
     fixed: Fixed = Fixed()
     rtl: Rtl = Rtl()
@@ -114,6 +118,32 @@ class Config(Section):
         return qam.pilot_boost(qm) if self.pilots.boost else 1.0
 
     @property
+    def gives_soft_bits(self) -> bool:
+        return self.tracker.output == "llr"
+
+    @property
+    def measures_level(self) -> bool:
+        """Only passes and soft bits depend on the level."""
+        return self.tracker.level == "auto" and (self.tracker.refine > 0 or self.gives_soft_bits)
+
+    def design_snr_db(self, qm: int) -> float:
+        """What tables are designed for, among data of so many bits per sample."""
+        learned = self.tracker.learned_snr_db if self.tracker.filter == "learned" else None
+        return (self.link.snr_db if learned is None else learned) + self.link.snr_offset_db(qm)
+
+    def measured_power(self, qm: int) -> float:
+        """Of such data and their noise, at the nominal level."""
+        return 1 + 10 ** (-self.design_snr_db(qm) / 10)
+
+    def span_factor(self, qm: int) -> float:
+        """A measured level brings data and noise together to unit power, so that a table reaches so much further."""
+        return math.sqrt(self.measured_power(qm)) if self.tracker.level == "auto" else 1.0
+
+    def at_nominal_level(self) -> Self:
+        """The link that designs and yardsticks are made on."""
+        return self.model_copy(update={"link": self.link.model_copy(update={"level_range_db": 0.0})})
+
+    @property
     def summed_pilots(self) -> int:
         """How many pilots are added into one input of the hardware's filter; with grants, at most."""
         return (PATTERNS[-1][1] if self.grants else self.pattern.per_group) if self.fixed.sum_groups else 1
@@ -142,7 +172,9 @@ class Config(Section):
     def to_dict(self) -> dict[str, Any]:
         """Every key with its value, in types that JSON and TOML hold."""
         data = self.model_dump(mode="json", exclude_none=True, exclude=None if self.grants else {"grants"})
-        for section, key in () if self.grants else _MOSTLY_UNSTATED:
+        if not self.gives_soft_bits and self.llr == Llr():
+            del data["llr"]
+        for section, key in _UNSTATED if self.grants else _UNSTATED + _MOSTLY_UNSTATED:
             if data[section][key] == type(getattr(self, section)).model_fields[key].default:
                 del data[section][key]
         return data

@@ -15,6 +15,12 @@ DEFAULT_BANKS = 4
 class Tracker(Section):
     estimator: str = Field("if", description="`if`; in float also `cpe`, `ci`, `li` and `dct-N` with N terms.")
     refine: int = Field(0, ge=0, le=4, description="Decision-directed passes behind the estimator.")
+    level: Literal["nominal", "auto"] = Field(
+        "nominal", description="The level that passes and soft bits take the signal to have: as stated, or as measured."
+    )
+    output: Literal["samples", "llr"] = Field(
+        "samples", description="What the tracker gives: the derotated samples, or the soft bits of the data."
+    )
     filter: Literal["matched", "trained", "online", "robust", "bank", "learned"] = Field(
         "matched", description="How IF gets its Z, in float and in the ROM; see filters.md."
     )

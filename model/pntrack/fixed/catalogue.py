@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from pntrack.fixed.blocks.group_sum import group_sum
 from pntrack.fixed.fast.cordic_arg import cordic_arg
 from pntrack.fixed.fast.cordic_rotate import cordic_rotate
+from pntrack.fixed.fast.datapath import level_side
+from pntrack.fixed.fast.demap import demap
 from pntrack.fixed.fast.gain import gain
 from pntrack.fixed.fast.knot_interp import knot_interp
 from pntrack.fixed.fast.phase_hold import phase_hold
@@ -17,7 +19,7 @@ from pntrack.fixed.fast.pilot_demod import pilot_demod
 from pntrack.fixed.fast.refine import refine
 from pntrack.fixed.fast.z_filter import z_filter
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.formats import Words
+from pntrack.fixed.plan.formats import Flags, Words
 from pntrack.fixed.plan.rom import Rom
 from pntrack.nr.packets import Packets
 
@@ -32,6 +34,8 @@ class Context:
     banks: NDArray[np.integer]
     packets: Packets | None = None
     """For phase_hold. Without them, every symbol has its own PT-RS."""
+    firsts: Flags | None = None
+    """For level: the symbols that start a slot. Without them, the symbols begin with one."""
 
 
 @dataclass(frozen=True)
@@ -46,15 +50,24 @@ class Block:
         return dict(zip(self.outputs, self.model(context, *(taps[name] for name in self.inputs)), strict=True))
 
 
+def _demap(context: Context, output: Words, scale: Words | None = None) -> tuple[Words]:
+    plan = context.plan
+    assert plan.demap
+    table, factor = plan.demap.checked(context.rom.llr_table), plan.scale if scale is None else scale
+    return (demap(plan.demap, table, output, factor, plan.pattern.data_positions),)
+
+
 BLOCKS = {
     "pilot_demod": Block(("input",), ("pilot",), lambda c, r: (pilot_demod(c.plan, r, c.signs),)),
     "group_sum": Block(("pilot",), ("group",), lambda c, pilot: (group_sum(c.plan, pilot),)),
     "z_filter": Block(("group",), ("accumulator", "estimate"), lambda c, a: z_filter(c.plan, c.rom, a, c.banks)[:2]),
     "cordic_arg": Block(("estimate",), ("angle",), lambda c, estimate: (cordic_arg(c.plan.arg, estimate),)),
     "phase_interp": Block(("angle",), ("phase",), lambda c, angle: (phase_interp(c.plan, angle),)),
+    "level": Block(("input",), ("energy", "scale"), lambda c, r: tuple(level_side(c.plan, r, c.firsts))),
     "cordic_rotate": Block(("input", "phase"), ("rotated",), lambda c, r, p: (cordic_rotate(c.plan.rotate, r, p),)),
     "gain": Block(("rotated",), ("output",), lambda c, rotated: gain(c.plan.gain, rotated)[:1]),
-    "refine": Block(("derotated",), ("output",), lambda c, r: (refine(c.plan.refine, c.rom, r)[0][-1],)),
+    "refine": Block(("derotated",), ("output",), lambda c, *r: (refine(c.plan.refine, c.rom, *r)[0][-1],)),
+    "demap": Block(("output",), ("llr",), _demap),
 }
 """The blocks of a core of one size. `blocks_of` says which ones a given core has, and between which taps."""
 
@@ -73,12 +86,18 @@ GRANT_BLOCKS = {
 
 
 def blocks_of(plan: Plan) -> dict[str, Block]:
-    """With refinement, `gain` gives `derotated`. Without, it gives `output`, and there is no block `refine`."""
+    """With refinement, `gain` gives `derotated`. Without, it gives `output`, and there is no block `refine`.
+
+    A measured level is one more input of `refine` and of `demap`.
+    """
     blocks: dict[str, Block] = {}
     for name, block in BLOCKS.items():
         blocks |= GRANT_BLOCKS if plan.grants and name == "phase_interp" else {name: block}
     if "power_angle" in plan.taps and plan.taps["power_angle"].length:
         blocks["phase_hold"] = replace(blocks["phase_hold"], inputs=("angle", "power_angle"))
     if plan.refine.passes:
-        return blocks | {"gain": replace(BLOCKS["gain"], outputs=("derotated",))}
-    return {name: block for name, block in blocks.items() if name != "refine"}
+        blocks["gain"] = replace(BLOCKS["gain"], outputs=("derotated",))
+    for name in ("refine", "demap") if plan.level else ():
+        blocks[name] = replace(blocks[name], inputs=(*blocks[name].inputs, "scale"))
+    built = {"level": plan.level, "refine": plan.refine.passes, "demap": plan.demap}
+    return {name: block for name, block in blocks.items() if built.get(name, True)}

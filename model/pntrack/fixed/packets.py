@@ -9,16 +9,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pntrack.fixed.blocks import data_side, datapath, knot_interp, phase_hold
+from pntrack.fixed.blocks import data_side, datapath, energy, knot_interp, level, phase_hold
 from pntrack.fixed.blocks.pilot_sequence import pilot_signs
 from pntrack.fixed.fast import data_side as fast_data_side
 from pntrack.fixed.fast import datapath as fast_datapath
+from pntrack.fixed.fast import energy as fast_energy
 from pntrack.fixed.fast import knot_interp as fast_interp
+from pntrack.fixed.fast import level as fast_level
 from pntrack.fixed.fast import phase_hold as fast_hold
 from pntrack.fixed.plan.datapath import Plan, Trace
 from pntrack.fixed.plan.formats import Banks, Flags, Words
 from pntrack.fixed.plan.fourth_power import FourthPlan
 from pntrack.fixed.plan.grants import GrantPlan
+from pntrack.fixed.plan.level import LevelPlan
 from pntrack.fixed.plan.rom import Rom
 from pntrack.nr.packets import OWN, Packets, Ragged, Rows, Shape
 
@@ -35,7 +38,9 @@ class Blocks:
     data_side: Callable[[Plan, FourthPlan, Rom, Words, Banks], tuple[Words, Words, int]]
     phase_hold: Callable[[GrantPlan, Words, Packets], Words]
     knot_interp: Callable[[Plan, Words], Words]
-    sample_side: Callable[[Plan, Rom, Words, Words], tuple[list[Words], int]]
+    energy: Callable[[LevelPlan, Words, Rows], Words]
+    level: Callable[[LevelPlan, Words, Words, Flags, Words], Words]
+    sample_side: Callable[[Plan, Rom, Words, Words, Words | None], tuple[list[Words], int]]
 
 
 def _signs(packets: Packets, shape: Shape, rows: Rows) -> Words:
@@ -49,6 +54,8 @@ REFERENCE = Blocks(
     data_side.data_side,
     phase_hold.phase_hold,
     knot_interp.knot_interp,
+    energy.energy,
+    level.level,
     datapath.sample_side,
 )
 TWIN = Blocks(
@@ -57,6 +64,8 @@ TWIN = Blocks(
     fast_data_side.data_side,
     fast_hold.phase_hold,
     fast_interp.knot_interp,
+    fast_energy.energy,
+    fast_level.level,
     fast_datapath.sample_side,
 )
 
@@ -103,15 +112,28 @@ def packet_datapath(
         saturations["estimate"] += count
 
     knot = blocks.phase_hold(plan.grants, angle, packets)
+    scale = None
+    if plan.level:
+        sums, scale = packet_level(blocks, plan.level, samples, packets)
+        taps |= {name: words[:, 0] for name, words in (("energy", sums), ("scale", scale)) if name in taps}
 
     for shape, rows in _pieces(packets):
         one, words = plan.of_shape(shape), packets.samples.take(samples, rows)
         phase = blocks.knot_interp(one, knot[rows])
-        turned, count = blocks.sample_side(one, rom.of_shape(plan, shape), words, phase)
+        measured = None if scale is None else scale[rows]
+        turned, count = blocks.sample_side(one, rom.of_shape(plan, shape), words, phase, measured)
         saturations["output"] += count
         behind = dict(zip(list(plan.taps)[-len(turned) :], turned, strict=True))
         keep(rows, {"input": words, "knot": knot[rows], "phase": phase, **behind})
     return Trace(taps, saturations, weak)
+
+
+def packet_level(blocks: Blocks, plan: LevelPlan, samples: Words, packets: Packets) -> tuple[Words, Words]:
+    """`input` to `energy` and `scale`, each (packets, 1), from reset on."""
+    sums = np.empty((len(packets), 1), np.int64)
+    for shape, rows in _pieces(packets):
+        sums[rows] = blocks.energy(plan, packets.samples.take(samples, rows), shape.pilots.data_positions)
+    return sums, blocks.level(plan, sums, packets.data.lengths, packets.first == 1, packets.terminal)
 
 
 def _room(plan: Plan, name: str, words: int) -> Words:

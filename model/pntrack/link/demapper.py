@@ -30,15 +30,15 @@ class Demapper:
     gain: float
     noise: float
     phase_variance: NDArray[np.float64]
-    """In rad^2, for each data sample of a symbol."""
+    """In rad^2, for each data sample of a symbol, or one for all."""
 
     def llr(self, data: NDArray[np.complexfloating]) -> NDArray[np.float32]:
         """(symbols, data samples) to log(P(0) / P(1)) of their bits, (symbols, data samples * qm)."""
-        if data.shape[1:] != self.phase_variance.shape:
+        if self.phase_variance.shape not in (data.shape[1:], (1,)):
             raise ValueError(f"expected (symbols, {len(self.phase_variance)}) data samples, not {data.shape}")
         noise = max(self.noise, MIN_NOISE)
         points = self.gain * qam.constellation(self.qm)
-        kappa = 1 / np.maximum(self.phase_variance, MIN_PHASE_SHARE * noise)
+        kappa = np.ones(data.shape[1]) / np.maximum(self.phase_variance, MIN_PHASE_SHARE * noise)
         result = np.empty((*data.shape, self.qm), dtype=np.float32)
         _max_log(
             np.ascontiguousarray(data, dtype=np.complex64),

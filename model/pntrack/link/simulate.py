@@ -47,12 +47,15 @@ class Batch:
     """`samples.take(data_positions, axis=-1)` has the shape of `labels`."""
     packets: Packets | None = field(default=None, repr=False)
     """With grants: what each symbol is, and where it lies."""
+    level: Real | None = field(default=None, repr=False)
+    """With `link.level_range_db`: the amplitude of signal and noise, in a shape that broadcasts to them."""
 
     def received(self, snr_db: float) -> Samples:
-        return self._with_noise(self.noiseless, snr_db)
+        received = self._with_noise(self.noiseless, snr_db)
+        return received if self.level is None else np.multiply(received, self.level, out=received, casting="same_kind")
 
     def ideal(self, snr_db: float) -> Samples:
-        """The same data and white noise without phase noise."""
+        """The same data and white noise without phase noise, at the nominal level."""
         return self._with_noise(self.sent, snr_db)
 
     @cached_property
@@ -84,7 +87,19 @@ def simulate(
     """
     check_job(config)
     symbols, first_symbol = whole_number("symbols", symbols), whole_number("first_symbol", first_symbol)
-    return (_of_grants if config.grants else _of_one_size)(config, (config.seed, stream), first_symbol, symbols, labels)
+    key = (config.seed, stream)
+    batch = (_of_grants if config.grants else _of_one_size)(config, key, first_symbol, symbols, labels)
+    return replace(batch, level=_level(config, key, batch)) if config.link.level_range_db and symbols else batch
+
+
+def _level(config: Config, key: tuple[int, int], batch: Batch) -> Real:
+    """Uniform in dB, and drawn for each slot or grant."""
+    first, symbols = batch.first_symbol, len(batch.phase)
+    slots = (first + np.arange(symbols)) // SYMBOLS_PER_SLOT
+    numbers = config.schedule.numbers(first, symbols) if config.grants else slots
+    drawn = stretch((*key, Kind.LEVEL), numbers[0], numbers[-1] + 1, 64, lambda rng: rng.uniform(-1, 1, 64))
+    level = 10 ** (config.link.level_range_db * drawn[numbers - numbers[0]] / 20)
+    return np.repeat(level, batch.packets.samples.lengths) if batch.packets else level[:, None]
 
 
 def _of_one_size(config: Config, key: tuple[int, int], first: int, symbols: int, given: Labels | None) -> Batch:

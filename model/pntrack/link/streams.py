@@ -14,6 +14,7 @@ class Kind(IntEnum):
     DATA = 0
     THERMAL = 1
     PHASE = 2
+    LEVEL = 3
 
 
 def stretch(

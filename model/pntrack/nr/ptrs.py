@@ -38,6 +38,11 @@ def c_init(
     return (2**17 * (symbol + 1) * (2 * n_id + 1) + 2 * n_id) % 2**31
 
 
+def slot_starts(first_symbol: int, symbols: int) -> NDArray[np.bool_]:
+    """Which symbols of a run are the first of their slot."""
+    return (first_symbol + np.arange(symbols)) % SYMBOLS_PER_SLOT == 0
+
+
 @dataclass(frozen=True)
 class PilotPattern:
     """Where the pilots of a symbol lie, and what they are. `per_group` is 1 for evenly spaced pilots."""

@@ -55,11 +55,11 @@ def _load(source: str, overrides: list[str] | None, engine: EngineName) -> "Conf
     if engine == EngineName.FLOAT:
         by_engine = idle_keys(config, "float")
         by_engine |= {key: f"{why}; give --engine fixed" for key, why in by_engine.items() if "floating" in why}
-    unread = because("on track", "code", "vectors", "loss")
+    unread = because("on track", "code", "vectors", "loss", "link.level_range_db")
     if engine not in (EngineName.ICARUS, EngineName.VERILATOR):
         unread |= because("on track without a simulator", "rtl")
-    if not tracker.refine and tracker.filter != "trained":
-        unread |= because("on track unless a filter is trained or a pass designed", "seed")
+    if not tracker.refine and not config.gives_soft_bits and tracker.filter != "trained":
+        unread |= because("on track unless a filter is trained or a table designed", "seed")
     if tracker.filter in ("online", "learned") and tracker.estimator == "if":
         unread |= because("on track with a filter that is learned from samples", "phase_noise", "link.carrier_ghz")
     in_file = idle if settings.is_full else {key: why for key, why in by_engine.items() if not key.startswith("rtl.")}
@@ -71,7 +71,7 @@ def _load(source: str, overrides: list[str] | None, engine: EngineName) -> "Conf
 def command(
     source: ConfigArgument,
     path: Annotated[Path, typer.Argument(metavar="IN", help="The received samples, after the IDFT.")],
-    out: Annotated[Path, typer.Option(metavar="OUT.npy", help="Gets the result, in the input's shape and scale.")],
+    out: Annotated[Path, typer.Option(metavar="OUT.npy", help="Gets the samples, as shaped and scaled, or soft bits.")],
     engine: Annotated[
         EngineName,
         typer.Option(

@@ -38,7 +38,8 @@ def bank_covariances(config: Config) -> list[Covariances]:
 
 def _link_alone(config: Config) -> Config:
     """A key for the caches that a change of formats leaves as it is."""
-    return Config(seed=config.seed, link=config.link, phase_noise=config.phase_noise, pilots=config.pilots)
+    link = config.at_nominal_level().link
+    return Config(seed=config.seed, link=link, phase_noise=config.phase_noise, pilots=config.pilots)
 
 
 @lru_cache(maxsize=16)

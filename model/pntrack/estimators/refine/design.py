@@ -18,7 +18,7 @@ from pntrack.estimators.refine.one_pass import Pass, Radians, look_up, own_weigh
 from pntrack.link.phase import phase_noise
 from pntrack.link.simulate import Batch, simulate
 from pntrack.link.streams import Kind
-from pntrack.link.waveform import Real, rotor
+from pntrack.link.waveform import Real, Samples, rotor
 from pntrack.nr import qam
 from pntrack.progress import reported
 
@@ -33,10 +33,23 @@ _SIGMAS = np.linspace(-4, 4, 33)
 
 def design_passes(config: Config) -> tuple[Pass, ...]:
     """The configuration's `tracker.refine` passes. No format changes them, so float and fixed point share them."""
-    if not config.tracker.refine:
-        return ()
-    sections = {name: getattr(config, name) for name in ("seed", "link", "phase_noise", "pilots", "tracker")}
-    return _design(Config(**sections, refine=Refine(window=config.refine.window)))
+    return _design(essentials(config)) if config.tracker.refine else ()
+
+
+def essentials(config: Config) -> Config:
+    """Only the keys that a design depends on, so that it is made once for all others."""
+    sections = {name: getattr(config.at_nominal_level(), name) for name in ("seed", "link", "phase_noise", "pilots")}
+    tracker = config.tracker.model_copy(update={"output": "samples"})
+    return Config(**sections, tracker=tracker, refine=Refine(window=config.refine.window))
+
+
+def tracked_run(config: Config) -> tuple[Samples, Samples]:
+    """The design's run behind the last pass, and what was sent."""
+    batch, snr_db = _design_run(config)
+    samples = pilot_tracker(config)(batch.received(snr_db), 0)
+    for one_pass in design_passes(config):
+        samples = one_pass(samples, config.link.wrap(config.link.dft_size))
+    return samples, batch.sent
 
 
 @lru_cache(maxsize=32)
@@ -46,15 +59,15 @@ def _design(config: Config) -> tuple[Pass, ...]:
     noise = float(np.mean(np.abs(received - batch.rotation * batch.sent) ** 2))
     samples = pilot_tracker(config)(received, 0)
     passes: list[Pass] = []
-    wrap = config.link.wrap(config.link.dft_size)
+    wrap, span = config.link.wrap(config.link.dft_size), table_span(qm) * config.span_factor(qm)
     for _ in reported("design of the passes", range(config.tracker.refine)):
         samples = passes[-1](samples, wrap) if passes else samples
         residual = np.angle(samples * received.conj() * batch.rotation).astype(np.float32)
-        table, density = detector(qm, noise, float(np.mean(residual**2)))
-        errors = look_up(table, table_span(qm), samples)
+        table, density = detector(qm, noise, float(np.mean(residual**2)), span)
+        errors = look_up(table, span, samples)
         stages, gain = fit_window(errors, residual, config.refine.stages(config.link.dft_size), wrap)
         limit = 2.0**ERROR_LIMIT_LOG2
-        passes.append(Pass(table_span(qm), np.clip(gain * table, -limit, limit), density, stages))
+        passes.append(Pass(span, np.clip(gain * table, -limit, limit), density, stages))
     return tuple(passes)
 
 

@@ -63,6 +63,7 @@ class _Run:
     """Symbols of one kind on their way through the passes, and the turn that would leave them no phase error."""
 
     samples: Samples
+    sent: Samples
     rotation: Samples
     noise: float
     wrap: int
@@ -79,20 +80,32 @@ class _Run:
 
 def design_families(config: Config, modulation: int) -> tuple[Family, ...]:
     """The `tracker.refine` passes of a modulation. No format changes them, so float and fixed point share them."""
+    return _design(essentials(config), modulation) if config.tracker.refine else ()
+
+
+def essentials(config: Config) -> Config:
+    """Only the keys that a design depends on. It has no size of its own, so that it is one key for every schedule."""
     # The other ways to get Z leave nearly the same error as the matched one, and take far longer for so many sizes.
-    tracker = config.tracker
-    tracker = tracker if tracker.filter == "learned" else tracker.model_copy(update={"filter": "matched"})
-    link, pilots = config.link.model_copy(update={"dft_size": 0}), Pilots(boost=config.pilots.boost)
+    way = "learned" if config.tracker.filter == "learned" else "matched"
+    tracker = config.tracker.model_copy(update={"filter": way, "output": "samples"})
+    link, pilots = config.at_nominal_level().link.model_copy(update={"dft_size": 0}), Pilots(boost=config.pilots.boost)
     refine = Refine(window=config.refine.window)
-    essentials = Config.model_construct(
+    return Config.model_construct(
         seed=config.seed, link=link, phase_noise=config.phase_noise, pilots=pilots, tracker=tracker, refine=refine
     )
-    return _design(essentials, modulation)
+
+
+def tracked_runs(config: Config, modulation: int) -> dict[tuple[int, int], tuple[Samples, Samples]]:
+    """Each kind's run behind the last pass, and what was sent. Slips by quarter turns are undone: no soft bit helps."""
+    runs = _first_runs(config, modulation)
+    for family in design_families(config, modulation):
+        runs = {kind: run.through(family.member(*kind)) for kind, run in runs.items()}
+    slips = {kind: rotor(run.residual - np.angle(run.rotation)) for kind, run in runs.items()}
+    return {kind: (run.samples * slips[kind], run.sent) for kind, run in runs.items()}
 
 
 @lru_cache(maxsize=32)
 def _design(config: Config, modulation: int) -> tuple[Family, ...]:
-    """`config` has no size of its own, so that it is one key for every schedule."""
     runs, families = _first_runs(config, modulation), list[Family]()
     for _ in reported("design of the passes", range(config.tracker.refine)):
         if families:
@@ -102,23 +115,21 @@ def _design(config: Config, modulation: int) -> tuple[Family, ...]:
 
 
 def _family(config: Config, qm: int, runs: dict[tuple[int, int], _Run]) -> Family:
-    tables, limit = [], 2.0**ERROR_LIMIT_LOG2
+    tables, limit, span = [], 2.0**ERROR_LIMIT_LOG2, GRANT_SPAN * config.span_factor(qm)
     gains, stages = np.zeros((2, STARTS, len(SIZE_CLASSES)), np.int32)
     for shared in range(max(TABLE_OF_START) + 1):
         users = {kind: run for kind, run in runs.items() if TABLE_OF_START[kind[0]] == shared}
         residuals = {kind: run.residual for kind, run in users.items()}
         variance = np.exp(np.mean([np.log(np.mean(residual**2) + 1e-12) for residual in residuals.values()]))
-        table, density = detector(
-            qm, float(np.mean([run.noise for run in users.values()])), float(variance), GRANT_SPAN
-        )
+        table, density = detector(qm, float(np.mean([run.noise for run in users.values()])), float(variance), span)
         fitted = {}
         for kind, run in users.items():
-            errors, most = look_up(table, GRANT_SPAN, run.samples), config.refine.stages(run.samples.shape[1])
+            errors, most = look_up(table, span, run.samples), config.refine.stages(run.samples.shape[1])
             stages[kind], fitted[kind] = fit_window(errors, residuals[kind], most, run.wrap)
         top = max(fitted.values())
         for kind, gain in fitted.items():
             gains[kind] = round(UNIT_GAIN * gain / top) if top else 0
-        tables.append(Pass(GRANT_SPAN, np.clip(top * table, -limit, limit), density, 0))
+        tables.append(Pass(span, np.clip(top * table, -limit, limit), density, 0))
     return Family(tuple(tables), gains, stages)
 
 
@@ -127,12 +138,13 @@ def _first_runs(config: Config, modulation: int) -> dict[tuple[int, int], _Run]:
     waveform, learned = Waveform.of(config), config.tracker.filter == "learned" and Learned.of(config)
     spectrum: Spectrum = Lines(learned.lines, waveform.rate_hz) if learned else Oscillators.of(config)
     qm, runs = Allocation(1, 0, modulation).qm, {}
-    snr_db = (learned.snr_db if learned else config.link.snr_db) + config.link.snr_offset_db(qm)
+    snr_db = config.design_snr_db(qm)
     for size_class, prbs in enumerate(min(prbs, waveform.span // SUBCARRIERS) for prbs in DESIGN_PRBS):
         size = SUBCARRIERS * prbs
         labels, rotation, interference, white = _channel(config.seed, spectrum, replace(waveform, size=size))
         noise, wrap = interference + white * 10 ** (-snr_db / 20), config.link.wrap(size)
-        received = rotation * qam.constellation(qm).astype(np.complex64)[labels >> 8 - qm] + noise
+        sent = qam.constellation(qm).astype(np.complex64)[labels >> 8 - qm]
+        received = rotation * sent + noise
         phases = {}
         for pattern in range(1, len(PATTERNS)):
             alone = config.alone(Allocation(prbs, pattern, modulation))
@@ -140,13 +152,13 @@ def _first_runs(config: Config, modulation: int) -> dict[tuple[int, int], _Run]:
             phases[pattern] = np.broadcast_to(estimator(alone)(pilots, np.zeros(len(pilots), np.intp)), noise.shape)
         last, knots = phases[len(PATTERNS) - 1][:, config.link.last_sample(size)], Knots.of(config.link)
         quadrupled = np.full((len(received), knots.rows), np.nan)
-        if size_class in FOLLOWED_CLASSES:
+        if config.tracker.refine and size_class in FOLLOWED_CLASSES:
             quadrupled = quadrupled_knots(config, received, size_class)
         for start, age in enumerate(_HELD_AGES, len(PATTERNS)):
             phases[start] = along(unwrapped(quadrupled, np.roll(last, age))[:, :-1], knots.places(size, wrap))
         for start, phase in phases.items():
             turn, rows, power = rotor(-phase), slice(max(_HELD_AGES), None), float(np.mean(np.abs(noise) ** 2))
-            runs[start, size_class] = _Run((received * turn)[rows], (rotation * turn)[rows], power, wrap)
+            runs[start, size_class] = _Run((received * turn)[rows], sent[rows], (rotation * turn)[rows], power, wrap)
     return runs
 
 

@@ -1,4 +1,4 @@
-"""The only two places where the bit-true path meets floating point: its input quantiser, and the way back."""
+"""The only places where the bit-true path meets floating point: its input quantiser, and the ways back."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,11 @@ def to_float(plan: Plan, words: Words, samples: NDArray[np.complexfloating]) -> 
     pairs = samples.view(samples.real.dtype).reshape(-1)
     re, im = np.ascontiguousarray(words, np.int32).reshape(2, samples.size)
     _interleave(re, im, plan.taps["output"].format.lsb / plan.unit, pairs)
+
+
+def to_natural(plan: Plan, words: Words, llr: NDArray[np.float32]) -> None:
+    """Writes the `llr` tap into `llr`, in natural-log units."""
+    np.multiply(words, np.float32(plan.taps["llr"].format.lsb), out=llr, dtype=np.float32, casting="unsafe")
 
 
 @kernel

@@ -8,12 +8,12 @@ from pntrack.fixed.plan.refine import RefinePlan
 from pntrack.fixed.plan.rom import Rom
 
 
-def refine(plan: RefinePlan, rom: Rom, samples: Words) -> tuple[list[Words], int]:
+def refine(plan: RefinePlan, rom: Rom, samples: Words, scale: Words | None = None) -> tuple[list[Words], int]:
     """`derotated` to the error, correction and samples of each pass, and how many I or Q values saturated."""
     words: list[Words] = []
     saturations = 0
     for (table, stages), gain in zip(rom.checked_passes(plan), rom.gains, strict=True):
-        error = refine_error(plan, table, samples)
+        error = refine_error(plan, table, samples, scale)
         correction = refine_window(plan, stages, error, gain)
         samples, count = refine_rotate(plan, samples, correction)
         words += [error, correction, samples]

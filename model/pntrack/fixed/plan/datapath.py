@@ -13,10 +13,13 @@ from pntrack.config.fixed import Rounding
 from pntrack.config.fourth_power import SUMS, is_followed, set_inputs
 from pntrack.config.grants import no_grants
 from pntrack.errors import InputError
+from pntrack.fixed.plan.cell import SCALE_BITS, nominal_scale
 from pntrack.fixed.plan.cordic import ArgPlan, GainPlan, RotatePlan
+from pntrack.fixed.plan.demap import DemapPlan
 from pntrack.fixed.plan.formats import Cut, Flags, Format, Words, levels
 from pntrack.fixed.plan.fourth_power import FourthPlan
 from pntrack.fixed.plan.grants import GrantPlan
+from pntrack.fixed.plan.level import LevelPlan
 from pntrack.fixed.plan.refine import RefinePlan
 from pntrack.fixed.plan.weak_estimate import WeakPlan
 from pntrack.nr.packets import Shape
@@ -25,6 +28,7 @@ from pntrack.nr.ptrs import PilotPattern
 MAX_ACCUMULATOR_BITS = 62
 _POWER_TAPS = ("power_sum", "power_angle")
 _KNOT = "the angle; without PT-RS, the phase from the terminal's last one on"
+_LLR = "log(P(0) / P(1)) of the bits of the data samples, in the order sent"
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,10 @@ class Plan:
     grants: GrantPlan | None
     fourth: FourthPlan | None
     """With grants and passes; in the plan of one shape, only if its packets are followed by their fourth power."""
+    scale: int
+    """At the nominal level, where DECISION_SCALE starts; 0 if neither a pass nor the demapper takes one."""
+    level: LevelPlan | None
+    demap: DemapPlan | None
 
     @staticmethod
     @lru_cache(maxsize=32)
@@ -98,6 +106,10 @@ class Plan:
         # Rounded, so that a last-bit difference between two machines' pow() changes no sample.
         unit = float(f"{math.pow(10, -fixed.backoff_db / 20):.9g}")
         refine = RefinePlan.of(config, output, unit)
+        demap = DemapPlan.of(config, output, unit) if config.gives_soft_bits else None
+        scale = nominal_scale(config, output, unit, demap.cell_bits)[0] if demap else refine.scale
+        level = LevelPlan.of(config, sample, unit, scale) if config.measures_level else None
+        data = size if grants else len(config.pattern.data_positions)
         full_strength = Fraction(rows, config.filter_inputs) * Fraction(2) ** (estimate.frac - pilot.frac)
         powers = (
             Tap(group, SUMS, True, "without PT-RS: the fourth powers of each eighth added, in the place of `group`"),
@@ -115,9 +127,11 @@ class Plan:
             **(dict(zip(_POWER_TAPS, powers, strict=True)) if grants and refine.passes else {}),
             **({"knot": Tap(angle, rows, False, _KNOT, wraps=True)} if grants else {}),
             "phase": Tap(angle, size, False, "the angle at every sample, in turns", wraps=True),
+            **(_level_taps(level) if level else {}),
             "rotated": Tap(rotate.rotated, size, True, "r turned back by the phase, with the CORDIC's gain"),
             **_refine_taps(refine, output, size),
             "output": Tap(output, size, True, "the tracked samples"),
+            **({"llr": Tap(demap.llr, data * demap.qm, False, _LLR)} if demap else {}),
         }
         return Plan(
             only_pattern=None if grants else config.pattern,
@@ -139,6 +153,9 @@ class Plan:
             rom_rows=rows * (len(set_inputs(refine.passes)) if grants else 1),
             grants=grants,
             fourth=FourthPlan.of(sample, group, unit) if grants and refine.passes else None,
+            scale=scale,
+            level=level,
+            demap=demap,
         )
 
     @property
@@ -167,6 +184,8 @@ class Plan:
                 lengths[name] = self.grants.knots.rows if inputs or name == "knot" else 0
             for name in _POWER_TAPS:
                 lengths[name] = self.taps[name].length if fourth else 0
+            qm = shape.allocation.qm
+            lengths |= {"energy": 1, "scale": 1, "llr": len(pattern.data_positions) * qm}
             self._shapes[shape] = replace(
                 self,
                 only_pattern=pattern,
@@ -177,6 +196,7 @@ class Plan:
                 weak=self.weak.times(most // (inputs or most)),
                 rom_rows=lengths["estimate"],
                 fourth=fourth,
+                demap=self.demap and replace(self.demap, qm=qm, modulations=0),
             )
         return self._shapes[shape]
 
@@ -206,6 +226,14 @@ class Trace:
     def of(cls, plan: Plan, words: Sequence[Words], weak: Flags, **saturations: int) -> Self:
         """From the words in the order of the plan's taps."""
         return cls(dict(zip(plan.taps, words, strict=True)), Counter(saturations), weak)
+
+
+def _level_taps(plan: LevelPlan) -> dict[str, Tap]:
+    """Neither is ever negative."""
+    return {
+        "energy": Tap(Format(plan.energy_bits + 1, 0), 1, False, "half the squares of the data samples' cells, added"),
+        "scale": Tap(Format(SCALE_BITS + 1, 0), 1, False, "from a sample to its cell, for the level measured so far"),
+    }
 
 
 def _refine_taps(plan: RefinePlan, sample: Format, size: int) -> dict[str, Tap]:

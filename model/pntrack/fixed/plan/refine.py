@@ -10,19 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 from pntrack.config import Config
 from pntrack.config.refine import (
     ERROR_LIMIT_LOG2,
-    GRANT_SPAN,
     SIZE_CLASSES,
     STARTS,
     TABLE_OF_START,
     UNIT_GAIN,
     Refine,
-    table_span,
 )
 from pntrack.errors import InputError
+from pntrack.fixed.plan.cell import SCALE_BITS, nominal_scale
 from pntrack.fixed.plan.formats import Cut, Format
 
-SCALE_BITS = 12
-"""DECISION_SCALE is unsigned. It starts at 512 to 1024, which leaves room for a signal four times weaker."""
+__all__ = ["SCALE_BITS"]
+
 STAGE_COUNT_BITS = 4
 GAIN_BITS = UNIT_GAIN.bit_length()
 WINDOW_GUARD_BITS = GAIN_BITS - 1
@@ -56,21 +55,13 @@ class RefinePlan:
         keys = config.refine if passes else Refine()
         error = Format(keys.error_bits, keys.error_bits - 1 - ERROR_LIMIT_LOG2)
         correction = Format(error.bits + WINDOW_GUARD_BITS, error.frac + WINDOW_GUARD_BITS)
-        cells_per_lsb = (
-            sample.lsb / unit * (1 << keys.cell_bits) / (GRANT_SPAN if config.grants else table_span(config.link.qm))
-        )
-        shift = SCALE_BITS - 2 - math.frexp(cells_per_lsb)[1] if passes else 0
-        if shift < 0:
-            raise InputError(
-                f"with fixed.output_bits = {sample.bits} and fixed.backoff_db = {config.fixed.backoff_db:g} the signal "
-                "lies far below one LSB, and tracker.refine has nothing to decide on; lower fixed.backoff_db"
-            )
+        scale, shift = nominal_scale(config, sample, unit, keys.cell_bits) if passes else (0, 0)
         turned = Format(sample.bits + correction.bits, sample.frac + correction.frac)
         return cls(
             passes=passes,
             stages=keys.stages(config.link.dft_size),
             cell_bits=keys.cell_bits,
-            scale=round(math.ldexp(cells_per_lsb, shift)) if passes else 0,
+            scale=scale,
             scale_shift=shift,
             error=error,
             correction=correction,

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config.fourth_power import row_set, set_inputs
+from pntrack.config.llr import table_of
 from pntrack.config.refine import pass_kind
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
@@ -58,6 +59,8 @@ class Rom:
     coefs: NDArray[np.int32]
     refine: RefineRom | None = None
     """The tables of the refinement, if there is one. They have memories of their own."""
+    llr_table: Words | None = None
+    """The demapper's, in the plan's `table_shape`."""
 
     @classmethod
     def quantise(cls, plan: Plan, starts: NDArray[np.integer], coefs: NDArray[np.floating]) -> Self:
@@ -97,9 +100,10 @@ class Rom:
             assert plan.grants
             one, modulation = plan.of_shape(shape), plan.grants.modulations.index(shape.allocation.modulation)
             part = self._rows(row_set(shape) if one.rom_rows else 0, one)
-            self._shapes[shape] = replace(
-                part, refine=self.refine and self.refine.of_kind(modulation, *pass_kind(shape))
-            )
+            refine, table = self.refine and self.refine.of_kind(modulation, *pass_kind(shape)), self.llr_table
+            if table is not None:
+                table = np.ascontiguousarray(table[modulation, table_of(shape), ..., : shape.allocation.qm // 2])
+            self._shapes[shape] = replace(part, refine=refine, llr_table=table)
         return self._shapes[shape]
 
     def of_sums(self, plan: Plan, shape: Shape) -> "Rom":
