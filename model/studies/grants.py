@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from pntrack.config import Config
-from pntrack.engines import tracker_of
+from pntrack.engines import fixed_tracker
+from pntrack.estimators.track import float_tracker
 from pntrack.io.configfile import load_config
 from pntrack.link.coded import calibrate, simulate_coded
 from pntrack.link.simulate import Batch
@@ -41,7 +42,7 @@ class Bench:
         @cache
         def tbler(step: int) -> float:
             config = self.link.replace({"link.snr_db": step * STEP_DB, "tracker.refine": passes})
-            tracker = tracker_of(config, engine)
+            tracker = float_tracker(config) if engine == "float" else fixed_tracker(config)
 
             def receive(batch: Batch) -> Samples:
                 return tracker(impaired(batch).received(step * STEP_DB), 0)

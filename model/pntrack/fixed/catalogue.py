@@ -50,24 +50,15 @@ class Block:
         return dict(zip(self.outputs, self.model(context, *(taps[name] for name in self.inputs)), strict=True))
 
 
-def _demap(context: Context, output: Words, scale: Words | None = None) -> tuple[Words]:
-    plan = context.plan
-    assert plan.demap
-    table, factor = plan.demap.checked(context.rom.llr_table), plan.scale if scale is None else scale
-    return (demap(plan.demap, table, output, factor, plan.pattern.data_positions),)
-
-
 BLOCKS = {
     "pilot_demod": Block(("input",), ("pilot",), lambda c, r: (pilot_demod(c.plan, r, c.signs),)),
     "group_sum": Block(("pilot",), ("group",), lambda c, pilot: (group_sum(c.plan, pilot),)),
     "z_filter": Block(("group",), ("accumulator", "estimate"), lambda c, a: z_filter(c.plan, c.rom, a, c.banks)[:2]),
     "cordic_arg": Block(("estimate",), ("angle",), lambda c, estimate: (cordic_arg(c.plan.arg, estimate),)),
     "phase_interp": Block(("angle",), ("phase",), lambda c, angle: (phase_interp(c.plan, angle),)),
-    "level": Block(("input",), ("energy", "scale"), lambda c, r: tuple(level_side(c.plan, r, c.firsts))),
     "cordic_rotate": Block(("input", "phase"), ("rotated",), lambda c, r, p: (cordic_rotate(c.plan.rotate, r, p),)),
     "gain": Block(("rotated",), ("output",), lambda c, rotated: gain(c.plan.gain, rotated)[:1]),
     "refine": Block(("derotated",), ("output",), lambda c, *r: (refine(c.plan.refine, c.rom, *r)[0][-1],)),
-    "demap": Block(("output",), ("llr",), _demap),
 }
 """The blocks of a core of one size. `blocks_of` says which ones a given core has, and between which taps."""
 
@@ -85,6 +76,20 @@ GRANT_BLOCKS = {
 """With grants, these take the place of phase_interp."""
 
 
+def _demap(context: Context, output: Words, scale: Words | None = None) -> tuple[Words]:
+    plan = context.plan
+    assert plan.demap
+    table, factor = plan.demap.checked(context.rom.llr_table), plan.scale if scale is None else scale
+    return (demap(plan.demap, table, output, factor, plan.pattern.data_positions),)
+
+
+SOFT_BLOCKS = {
+    "level": Block(("input",), ("energy", "scale"), lambda c, r: tuple(level_side(c.plan, r, c.firsts))),
+    "demap": Block(("output",), ("llr",), _demap),
+}
+"""For a measured level, and for soft bits."""
+
+
 def blocks_of(plan: Plan) -> dict[str, Block]:
     """With refinement, `gain` gives `derotated`. Without, it gives `output`, and there is no block `refine`.
 
@@ -92,7 +97,9 @@ def blocks_of(plan: Plan) -> dict[str, Block]:
     """
     blocks: dict[str, Block] = {}
     for name, block in BLOCKS.items():
+        blocks |= {"level": SOFT_BLOCKS["level"]} if name == "cordic_rotate" else {}
         blocks |= GRANT_BLOCKS if plan.grants and name == "phase_interp" else {name: block}
+    blocks["demap"] = SOFT_BLOCKS["demap"]
     if "power_angle" in plan.taps and plan.taps["power_angle"].length:
         blocks["phase_hold"] = replace(blocks["phase_hold"], inputs=("angle", "power_angle"))
     if plan.refine.passes:

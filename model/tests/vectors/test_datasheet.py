@@ -46,6 +46,7 @@ def blocks_of(text, only=None, **fields):
         if only and name not in only:
             continue
         exec(future + code, own := names | {"plan": Constants()})
+        names |= {"cell": own["cell"]} if name == "cell" else {}
         blocks |= {"pilot_signs": own["pilot_signs"]} if fields and "pilot_signs" in own else {}
         blocks[name] = lambda *arguments, own=own, name=name: own[name](own["plan"], *arguments)
     return blocks

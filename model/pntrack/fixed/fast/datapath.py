@@ -17,7 +17,6 @@ from pntrack.fixed.fast.z_filter import z_filter
 from pntrack.fixed.plan.datapath import Plan, Trace
 from pntrack.fixed.plan.formats import Banks, Flags, Words
 from pntrack.fixed.plan.rom import Rom
-from pntrack.nr.ptrs import slot_starts
 
 
 def datapath(plan: Plan, rom: Rom, samples: Words, signs: Words, banks: Banks, firsts: Flags | None = None) -> Trace:
@@ -46,7 +45,7 @@ def level_side(plan: Plan, samples: Words, firsts: Flags | None = None) -> list[
     if not plan.level:
         return []
     symbols, data = samples.shape[1], plan.pattern.data_positions
-    sums, firsts = energy(plan.level, samples, data), slot_starts(0, symbols) if firsts is None else firsts
+    sums, firsts = energy(plan.level, samples, data), np.zeros(symbols, np.bool_) if firsts is None else firsts
     return [sums, level(plan.level, sums, np.full(symbols, len(data)), firsts, np.zeros(symbols, np.int64))]
 
 

@@ -36,7 +36,7 @@ _PAPER = (
     "cordic_rotate",
     "gain",
 )
-_REFINEMENT = ("refine", "refine_error", "refine_window", "refine_rotate")
+_REFINEMENT = ("refine", "cell", "refine_error", "refine_window", "refine_rotate")
 _PARTS = {
     **{"cordic_arg": "arg", "cordic_rotate": "rotate", "gain": "gain", "weak_estimate": "weak"},
     **{"phase_hold": "grants", "fourth_power": "fourth"},
