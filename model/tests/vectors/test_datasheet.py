@@ -144,7 +144,7 @@ def test_the_datasheet_gives_every_tap_of_grants(tmp_path):
         words(tmp_path / "refine_table.mem", 8).reshape(-1, 4, 4),
         words(tmp_path / "refine_window.mem", 9)[0],
     )
-    behind = ["knot_interp", "cordic_rotate", "gain", "refine_error", "refine_window", "refine_rotate"]
+    behind = ["knot_interp", "cordic_rotate", "gain", "cell", "refine_error", "refine_window", "refine_rotate"]
     for one, samples, knot in zip(packets, inputs, knots, strict=True):
         block = SimpleNamespace(**blocks_of(text, behind, **one))
         start = 5 + one["SOURCE"] if one["SOURCE"] and one["PATTERN"] else one["PATTERN"]
