@@ -13,6 +13,7 @@ from pntrack.hardware.ports import core_ports
 from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.registers import REGISTERS
 from pntrack.hardware.sv_package import MEMORY_PARAMETERS, NOTICE
+from pntrack.hardware.tables import TableLoad
 
 VHDL_FILE = "pnt_pkg.vhd"
 HEADER_FILE = "pnt.h"
@@ -116,6 +117,16 @@ def c_header(core: Core, rom: Rom) -> str:
         f"#define PNT_BANK_BUS_WORDS {layout.bank_rows * layout.bus_words}",
         _macro("PNT_FILTER_BUS_WORDS", banks),
     ]
+    if core.reloads_tables:
+        words = TableLoad.of(core.plan).bus_words(rom)
+        lines += [
+            "",
+            "/* static const uint32_t tables[PNT_TABLES_BUS_WORD_COUNT] = PNT_TABLES_BUS_WORDS;",
+            " * To load them: check that TABLES_LAYOUT reads PNT_TABLES_LAYOUT_ID, write TABLES_BEGIN, write each word",
+            " * to TABLES_DATA, and write TABLES_COMMIT. */",
+            f"#define PNT_TABLES_BUS_WORD_COUNT {len(words)}",
+            _macro("PNT_TABLES_BUS_WORDS", _hex_words(words)),
+        ]
     if core.plan.grants:
         lines += ["", Path(__file__).with_name("grant_words.h").read_text(encoding="ascii").rstrip()]
     return "\n".join([*lines, "", "#endif", ""])

@@ -16,6 +16,7 @@ from pntrack.fixed.plan.rom import ROW_MULTIPLE, RomLayout
 from pntrack.fixed.plan.weak_estimate import FACTOR_BITS
 from pntrack.hardware.core import Core
 from pntrack.hardware.registers import ADDRESS_BITS, REGISTERS, sequence_word
+from pntrack.hardware.tables import WINDOW_FILE, TableLoad
 from pntrack.hardware.user_word import USER_FIELDS
 from pntrack.nr import gold, ptrs
 from pntrack.nr.grant import PATTERNS, SUBCARRIERS, least_prbs
@@ -48,6 +49,7 @@ def core_constants(core: Core) -> dict[str, Constants]:
         "Filter": _filter(core),
         "CORDICs": _cordics(core),
         "Refinement; its errors and corrections are in radians": _refinement(core),
+        "A load of the tables; without one, TABLE_ROWS is 0": _table_load(core),
         "A weak estimate's limit: the pilots' level times FACTOR, less DROP bits, with PAD zeros": _weak(core),
         "Latencies in cycles": _latencies(core),
         "Registers": _registers(core),
@@ -243,6 +245,18 @@ def _refinement(core: Core) -> Constants:
         "REFINE_TABLE_OF_START": Table(1, TABLE_OF_START),
         "REFINE_CORRECTION_BITS": plan.correction.bits,
         "REFINE_CORRECTION_FRAC": plan.correction.frac,
+    }
+
+
+def _table_load(core: Core) -> Constants:
+    load = TableLoad.of(core.plan)
+    return {
+        "TABLE_ROWS": load.rows * core.reloadable,
+        "TABLE_INDEX_BITS": index_bits(load.rows),
+        "TABLE_ROW_BITS": load.row_bits,
+        "TABLE_LOAD_BITS": 2 + index_bits(load.rows) + load.row_bits,
+        "TABLE_WINDOW_ROW": load.first_row(WINDOW_FILE),
+        "TABLES_LAYOUT_ID": load.layout_id,
     }
 
 

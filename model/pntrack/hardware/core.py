@@ -13,6 +13,8 @@ from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import index_bits, levels
 from pntrack.fixed.plan.refine import GAIN_BITS
 from pntrack.hardware.lane import Lane
+from pntrack.hardware.registers import TABLE_REGISTERS
+from pntrack.hardware.tables import table_shapes
 from pntrack.hardware.user_word import USER_BITS
 from pntrack.nr.grant import PATTERNS, SUBCARRIERS, least_prbs, pilot_pattern
 
@@ -90,6 +92,22 @@ class Core:
     @property
     def user_bits(self) -> int:
         return USER_BITS if self.plan.grants else index_bits(self.plan.banks)
+
+    @property
+    def reloads_tables(self) -> bool:
+        return self.reloadable and bool(table_shapes(self.plan))
+
+    @property
+    def absent_registers(self) -> tuple[str, ...]:
+        """Those of the map that this core answers with SLVERR."""
+        present = {
+            ("SEQUENCE",): not self.plan.grants,
+            ("BAD_GRANT",): self.plan.grants,
+            ("DECISION_SCALE",): self.plan.refine.passes,
+            ("FILTER_BEGIN", "FILTER_DATA", "FILTER_COMMIT"): self.reloadable,
+            TABLE_REGISTERS: self.reloads_tables,
+        }
+        return tuple(name for names, there in present.items() if not there for name in names)
 
     def lane(self, tap: str) -> Lane:
         """A lane of tdata, for `input` or `output`."""

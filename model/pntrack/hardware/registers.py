@@ -75,7 +75,23 @@ REGISTERS = {
         "Refused if the load is not complete or the bank does not exist.",
     ),
     "FILTER_SYMBOL": Register(0x4C, "r", "The first symbol that used the last commit, in whole symbols since reset."),
+    "TABLES_LAYOUT": Register(
+        0x50,
+        "r",
+        "Only in a reloadable core that has passes or soft bits, like the next four. A checksum of their tables' "
+        "shapes. Compare it with TABLES_LAYOUT_ID before a reload.",
+    ),
+    "TABLES_BEGIN": Register(0x54, "w", "Any write starts a new load of the spare tables."),
+    "TABLES_DATA": Register(0x58, "w", "The next word of the load. A word too many is refused."),
+    "TABLES_COMMIT": Register(
+        0x5C,
+        "w",
+        "Any write puts all loaded tables in use, between two symbols; the response comes after that. Refused if the "
+        "load is not complete.",
+    ),
+    "TABLES_SYMBOL": Register(0x60, "r", "The first symbol that used the last commit, in whole symbols since reset."),
 }
+TABLE_REGISTERS = tuple(name for name in REGISTERS if name.startswith("TABLES_"))
 
 
 def sequence_word(symbol_index: int, n_id: int, rnti: int) -> int:

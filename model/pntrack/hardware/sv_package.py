@@ -8,11 +8,10 @@ from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constants import Table, core_constants
 from pntrack.hardware.core import Core
 from pntrack.hardware.prefix import prefixed
+from pntrack.hardware.tables import TABLE_FILE, WINDOW_FILE, table_images, table_shapes
 
 PACKAGE_FILE = "pnt_pkg.sv"
 ROM_FILE = "rom.mem"
-TABLE_FILE = "refine_table.mem"
-WINDOW_FILE = "refine_window.mem"
 MEMORY_PARAMETERS = {"ROM_FILE": ROM_FILE, "REFINE_TABLE_FILE": TABLE_FILE, "REFINE_WINDOW_FILE": WINDOW_FILE}
 """Of pnt_tracker, with their defaults."""
 NOTICE = "Written by `pntrack vectors`. To change a value, change the configuration and run that again."
@@ -41,19 +40,13 @@ def sv_package(core: Core) -> str:
 
 def memory_shapes(plan: Plan) -> dict[str, tuple[int, int]]:
     """The word's bits and the depth of each memory that the core reads, by file."""
-    layout, refinement = RomLayout.of(plan), plan.refine
-    shapes = {ROM_FILE: (layout.word_bits, plan.banks * layout.bank_rows)}
-    if refinement.passes:
-        shapes[TABLE_FILE] = (refinement.passes * refinement.error.bits, refinement.table_words)
-        shapes[WINDOW_FILE] = (refinement.window_bits, refinement.passes * refinement.kinds)
-    return shapes
+    layout = RomLayout.of(plan)
+    return {ROM_FILE: (layout.word_bits, plan.banks * layout.bank_rows)} | table_shapes(plan)
 
 
 def memory_texts(plan: Plan, rom: Rom, prefix: str = DEFAULT_PREFIX) -> dict[str, str]:
     """Each file of `memory_shapes`: one word a line in hex, for $readmemh. A prefix adds a copy under its own name."""
-    images = {ROM_FILE: rom.words(RomLayout.of(plan))}
-    if rom.refine:
-        images |= {TABLE_FILE: rom.refine.table_words(plan.refine), WINDOW_FILE: rom.refine.window_words()}
+    images = {ROM_FILE: rom.words(RomLayout.of(plan))} | table_images(plan, rom)
     texts = {
         name: "".join(f"{word:0{-(-bits // 4)}x}\n" for word in images[name])
         for name, (bits, _) in memory_shapes(plan).items()

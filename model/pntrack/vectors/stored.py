@@ -22,7 +22,8 @@ from pntrack.fixed.plan.formats import Format, Words
 from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
-from pntrack.hardware.sv_package import ROM_FILE, TABLE_FILE, WINDOW_FILE, memory_shapes
+from pntrack.hardware.sv_package import ROM_FILE, memory_shapes
+from pntrack.hardware.tables import TABLE_FILE, WINDOW_FILE
 from pntrack.io.text import check_file
 from pntrack.nr.packets import Packets, Ragged
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT

@@ -16,6 +16,7 @@ from pntrack_rtl.benches.pipeline import (
     Cycle,
     Symbol,
     fields,
+    first_tables,
     flat,
     gaps,
     pilots_of,
@@ -181,7 +182,7 @@ async def gain(case: Case, chunk: Chunk) -> Words:
 async def refine(case: Case, chunk: Chunk) -> Words:
     """Symbols back to back and with gaps of junk. In mid-symbol the scale is junk too."""
     dut, scale, cycles = case.dut, PLAN.refine.scale, list[Cycle]()
-    await reset(case, valid_i=0, saturated_i=0, scale_i=scale)
+    await reset(case, valid_i=0, saturated_i=0, scale_i=scale, **first_tables(dut))
 
     def read(lanes: int) -> list[int]:
         assert known(dut.valid_o), "valid_o is low"

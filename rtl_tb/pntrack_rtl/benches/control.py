@@ -1,20 +1,25 @@
-"""The tests of what the registers control and count while symbols pass: the sequence, framing, reload and scale."""
+"""The tests of what the registers control and count while symbols pass: the sequence, framing, reloads and scale."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from pntrack.fixed.plan.refine import SCALE_BITS
-from pntrack.fixed.plan.rom import RomLayout
+from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.registers import sequence_word
+from pntrack.hardware.tables import TableLoad
 from pntrack.hardware.user_word import USER_FIELDS
 from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
+from pntrack_rtl.any_rom import any_rom
 from pntrack_rtl.benches.bus import Host
 from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, NoSuchPortError, bench_test
 from pntrack_rtl.benches.registers import started
 from pntrack_rtl.benches.scoreboard import Symbols, exchange, noise
 from pntrack_rtl.benches.stream import LANES, Pauses, Stream
 from pntrack_rtl.benches.top import BEATS, OUR_CAPACITY, stalls_are_possible
+
+_QUIET_AFTER = 200
+"""A long load has traffic only beside so many words at either end."""
 
 
 async def start_at(host: Host, symbol: int) -> None:
@@ -117,7 +122,7 @@ async def framing_errors(case: Case) -> None:
 @bench_test
 async def reload_under_traffic(case: Case) -> None:
     """Loads a random filter, then the set's own again, while symbols pass. Each symbol must see one whole filter."""
-    stream, host = await started(case)
+    _, host = await started(case)
     layout, own = RomLayout.of(PLAN), VECTORS.rom
     bank = int(case.rng.integers(PLAN.banks))
     other = replace(own, starts=own.starts.copy(), coefs=own.coefs.copy())
@@ -127,38 +132,61 @@ async def reload_under_traffic(case: Case) -> None:
     other.coefs[bank] = case.rng.integers(PLAN.coef.low, PLAN.coef.high + 1, size=own.coefs.shape[1:])
 
     for old, new in ((own, other), (other, own)):
-        sent: list[Symbols] = []
+        await reload(host, "FILTER", new.bus_words(layout, bank), bank, old, new)
 
-        def top_up(sent: list[Symbols] = sent, symbols: int = 1) -> None:
-            while len(stream.queue) < symbols * BEATS + 32:
-                one = noise(case, 1, len(sent))
-                sent.append(one if len(sent) % 3 == 2 else replace(one, banks=np.array([bank])))
-                sent[-1].send(stream)
 
-        words = new.bus_words(layout, bank)
-        assert await host.write("FILTER_DATA", 1) and await host.write("FILTER_BEGIN", 0), "a load was refused"
-        for index, word in enumerate(words):
+@bench_test
+async def tables_under_traffic(case: Case) -> None:
+    """The same for the tables. A symbol must see one set of them in all its passes and in its soft bits."""
+    _, host = await started(case)
+    load, own = TableLoad.of(PLAN), VECTORS.rom
+    layout = await host.read("TABLES_LAYOUT")
+    if layout is None and "TABLES_LAYOUT" in JOB.optional_registers:
+        raise NoSuchPortError("reloading the tables (no TABLES_LAYOUT)")
+    assert layout == load.layout_id, "TABLES_LAYOUT is wrong"
+    other = replace(any_rom(PLAN, case.rng), starts=own.starts, coefs=own.coefs)
+    for old, new in ((own, other), (other, own)):
+        await reload(host, "TABLES", load.bus_words(new), 0, old, new)
+
+
+async def reload(host: Host, what: str, words: list[int], bank: int, old: Rom, new: Rom) -> None:
+    """Through the registers whose names begin with `what`. It ends with a reset, which the load must outlast."""
+    stream, sent = host.stream, list[Symbols]()
+    begin, data, commit, symbol = (f"{what}_{name}" for name in ("BEGIN", "DATA", "COMMIT", "SYMBOL"))
+
+    def top_up(symbols: int = 1) -> None:
+        while len(stream.queue) < symbols * BEATS + 32:
+            one = noise(stream.case, 1, len(sent))
+            if what == "TABLES":  # Small samples read the first rows, which the next load writes first.
+                one.samples[:] >>= stream.case.rng.integers(PLAN.taps["input"].format.bits - 2, size=one.sizes.total)
+            sent.append(one if len(sent) % 3 == 2 else replace(one, banks=np.array([bank])))
+            sent[-1].send(stream)
+
+    assert await host.write(data, 1) and await host.write(begin, 0), "a load was refused"
+    for index, word in enumerate(words):
+        if min(index, len(words) - index) < _QUIET_AFTER:
             top_up()
-            if index == len(words) - 1:
-                assert not await host.write("FILTER_COMMIT", bank), "an incomplete load was committed"
-            assert await host.write("FILTER_DATA", word), "FILTER_DATA was refused"
-        assert not await host.write("FILTER_DATA", 0), "a word too many was taken"
-        assert not await host.write("FILTER_COMMIT", PLAN.banks), "a commit to no bank was taken"
-        top_up(symbols=3)
-        before = stream.packets_out
-        assert await host.write("FILTER_COMMIT", bank), "FILTER_COMMIT was refused"
-        after = stream.packets_in + JOB.foreign
-        # The bank that was just retired takes the next load at once.
-        assert await host.write("FILTER_DATA", 0xFFFFFFFF)
-        top_up(symbols=3)
-        switch = await host.read("FILTER_SYMBOL")
-        assert switch is not None and before <= switch <= after, f"FILTER_SYMBOL is {switch}, not {before} to {after}"
+        if index == len(words) - 1:
+            assert not await host.write(commit, bank), "an incomplete load was committed"
+        assert await host.write(data, word), f"{data} was refused"
+    assert not await host.write(data, 0), "a word too many was taken"
+    assert what != "FILTER" or not await host.write(commit, PLAN.banks), "a commit to no bank was taken"
+    top_up(symbols=3)
+    before = stream.packets_out
+    assert await host.write(commit, bank), f"{commit} was refused"
+    after = stream.packets_in + JOB.foreign
+    # What was just retired takes the next load at once.
+    for _ in range(min(4, len(words))):
+        assert await host.write(data, 0xFFFFFFFF), f"{data} was refused behind a commit"
+    top_up(symbols=3)
+    switch = await host.read(symbol)
+    assert switch is not None and before <= switch <= after, f"{symbol} is {switch}, not {before} to {after}"
 
-        parts = ((old, sent[:switch]), (new, sent[switch:]))
-        traces = [Symbols.joined(part).answer(rom=rom) for rom, part in parts if part]
-        await Symbols.joined(sent).expect(stream, np.concatenate([trace.taps["output"] for trace in traces], axis=1))
-        await host.expect_counts(*traces)
-        await stream.reset(1)
+    parts = ((old, sent[:switch]), (new, sent[switch:]))
+    traces = [Symbols.joined(part).answer(rom=rom) for rom, part in parts if part]
+    await Symbols.joined(sent).expect(stream, np.concatenate([trace.taps["output"] for trace in traces], axis=1))
+    await host.expect_counts(*traces)
+    await stream.reset(1)
 
 
 @bench_test

@@ -119,6 +119,11 @@ def gaps(case: Case, **idle: int) -> list[Cycle]:
     return [(idle, None)] * int(case.rng.integers(4) * (case.rng.random() < 0.3))
 
 
+def first_tables(dut: Any) -> dict[str, int]:
+    """The inputs that keep a block at the tables of its files. In the first release it did not have them."""
+    return {name: 0 for name in ("half_i", "load_i") if hasattr(dut, name)}
+
+
 def with_grants(**inputs: int) -> dict[str, int]:
     """Inputs that a block looks at only with grants. In the first release it did not have them."""
     return inputs if PLAN.grants else {}

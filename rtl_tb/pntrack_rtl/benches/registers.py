@@ -46,10 +46,9 @@ async def expect_refusals(host: Host) -> None:
         refused = not await host.write(address, 1) and await host.read(address) is None
         assert refused, f"the unknown address {address:#x} was answered OKAY"
     for name, register in REGISTERS.items():
-        readable = "r" in register.access and name != ("SEQUENCE" if PLAN.grants else "BAD_GRANT")
+        readable = "r" in register.access and name not in CORE.absent_registers
         assert readable or await host.read(name) is None, f"{name} could be read"
-        writable = "w" in register.access and (CORE.reloadable or not name.startswith("FILTER"))
-        writable &= name == "CLEAR" or AT_RESET.get(name, 0) is not None
+        writable = "w" in register.access and name not in CORE.absent_registers
         assert writable or not await host.write(name, 0), f"{name} could be written"
 
 

@@ -7,18 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from pntrack.config import Config
-from pntrack.config.fourth_power import set_inputs
-from pntrack.config.refine import UNIT_GAIN
 from pntrack.fixed.blocks.weak_estimate import weak_estimate
 from pntrack.fixed.packets import TWIN, packet_datapath
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.formats import levels
-from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware.core import Core
 from pntrack.nr.grant import SUBCARRIERS
 from pntrack.vectors.stimulus.generate import generate, respond
 from pntrack.vectors.stored import TOP, Chunk
+from pntrack_rtl.any_rom import any_rom
 from pntrack_rtl.kit.bench_files import PARTS
 from pntrack_rtl.kit.parts.registers import COUNTERS, absent_registers
 from pntrack_rtl.kit.parts.tape import Tape
@@ -49,23 +46,7 @@ def any_packets(core: Core, rom: Rom, samples: float, seed: int, least_prbs: int
 
 
 def random_rom(config: Config) -> Rom:
-    """A designed filter is smooth and mostly positive, and a designed pass may do nothing. This one has any words."""
-    plan, rng = Plan.of(config), np.random.default_rng(config.seed)
-    shape, inputs, refinement = (plan.banks, plan.rom_rows), np.array(plan.taps["group"].length), plan.refine
-    if plan.grants:
-        inputs = np.repeat(set_inputs(refinement.passes), plan.taps["angle"].length)
-    starts = rng.integers(np.maximum(inputs - plan.row_coefs, 0) + 1, size=shape, dtype=np.int32)
-    coefs = rng.integers(plan.coef.low, plan.coef.high + 1, (*shape, plan.row_coefs), dtype=np.int32)
-    # Only rows of small coefficients stay out of saturation.
-    coefs >>= rng.integers(min(levels(plan.row_coefs) + 2, plan.coef.bits - 1), size=(*shape, 1), dtype=np.int32)
-    if not refinement.passes:
-        return Rom(starts, coefs)
-    error, kinds = refinement.error, (refinement.passes, *refinement.kind_shape)
-    tables = rng.integers(error.low, error.high + 1, (refinement.passes, *refinement.table_shape), dtype=np.int32)
-    stages = rng.integers(refinement.stages + 1, size=kinds, dtype=np.int32)
-    stages.flat[0] = refinement.stages
-    gains = rng.integers(UNIT_GAIN + 1, size=kinds, dtype=np.int32) if plan.grants else None
-    return Rom(starts, coefs, RefineRom(tables, stages, gains))
+    return any_rom(Plan.of(config), np.random.default_rng(config.seed))
 
 
 def with_rom(bench: Bench, rom: Rom, chunks: Iterable[Chunk]) -> tuple[Bench, Iterator[Chunk]]:

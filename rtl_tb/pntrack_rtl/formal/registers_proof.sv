@@ -6,10 +6,11 @@ module registers_proof (
   input logic rst_i,
 
   input logic [pnt_pkg::ADDRESS_BITS-1:0] s_axil_awaddr, s_axil_araddr,
-  input logic [                     31:0] s_axil_wdata, load_symbol_i,
+  input logic [                     31:0] s_axil_wdata,
+  input logic [                     63:0] load_symbol_i,
   input logic [                      3:0] s_axil_wstrb,
   input logic s_axil_awvalid, s_axil_wvalid, s_axil_bready, s_axil_arvalid, s_axil_rready,
-  input logic load_complete_i, swap_i
+  input logic [1:0] load_complete_i, swap_i
 );
   localparam int WRITE_CYCLES = 2;
 
@@ -17,7 +18,8 @@ module registers_proof (
   logic [1:0] s_axil_bresp, s_axil_rresp;
   logic [31:0] s_axil_rdata;
   logic [31:0] sequence_o;
-  logic sequence_written_o, load_commit_o, load_busy_i;
+  logic sequence_written_o;
+  logic [1:0] load_commit_o, load_busy_i;
   pnt_registers dut (
     .*, .decision_scale_o(), .load_begin_o(), .load_word_o(), .load_data_o(),
     .complete_i('0), .early_tlast_i('0), .missing_tlast_i('0), .bad_tkeep_i('0), .bad_bank_i('0),
@@ -33,7 +35,7 @@ module registers_proof (
   logic [33:0] past_read;
 
   always_ff @(posedge clk_i) begin
-    load_busy_i <= load_commit_o || (load_busy_i && !swap_i);
+    load_busy_i <= load_commit_o | (load_busy_i & ~swap_i);
     write_owed <= write || (write_owed && !(s_axil_bvalid && s_axil_bready));
     read_owed <= read || (read_owed && !(s_axil_rvalid && s_axil_rready));
     {aw_waited, w_waited} <= {s_axil_awvalid && !s_axil_awready, s_axil_wvalid && !s_axil_wready};

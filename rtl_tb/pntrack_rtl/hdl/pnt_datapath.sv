@@ -39,13 +39,14 @@ module pnt_datapath #(
   output logic [(pnt_pkg::REFINE_PASSES+1)*pnt_pkg::LANES*2-1:0] output_saturated_o,
   output logic                                                   weak_estimate_o,
 
-  input  logic        load_begin_i,
-  input  logic        load_word_i,
-  input  logic        load_commit_i,
+  // Two loads side by side: that of the filter, and above it that of the tables.
+  input  logic [ 1:0] load_begin_i,
+  input  logic [ 1:0] load_word_i,
+  input  logic [ 1:0] load_commit_i,
   input  logic [31:0] load_data_i,
-  output logic        load_complete_o,
-  output logic        load_busy_o,
-  output logic [31:0] load_symbol_o
+  output logic [ 1:0] load_complete_o,
+  output logic [ 1:0] load_busy_o,
+  output logic [63:0] load_symbol_o
 );
   localparam int LANES = pnt_pkg::LANES;
   localparam int ROWS = pnt_pkg::ROWS_PER_BEAT;
@@ -67,7 +68,7 @@ module pnt_datapath #(
   localparam logic [(2<<pnt_pkg::PACKET_SIZE_BITS)-1:0] CLASSES = pnt_pkg::SIZE_CLASSES;
   genvar lane, row, part;
 
-  logic pilot_valid, store_valid, angle_valid, derotated_valid;
+  logic pilot_valid, store_valid, angle_valid, derotated_valid, derotated_last;
   logic [pnt_pkg::BEAT_BITS-1:0] store_beat;
   logic [pnt_pkg::PAGE_BITS-1:0] store_page;
   pnt_delay #(.CYCLES(TO_PILOT)) u_pilot_valid (.clk_i, .rst_i, .data_i(write_valid_i), .data_o(pilot_valid));
@@ -77,6 +78,7 @@ module pnt_datapath #(
   );
   pnt_delay #(.CYCLES(TO_ANGLE)) u_angle_valid (.clk_i, .rst_i, .data_i(row_valid_i), .data_o(angle_valid));
   pnt_delay #(.CYCLES(TO_DEROTATED)) u_derotated_valid (.clk_i, .rst_i, .data_i(read_valid_i), .data_o(derotated_valid));
+  pnt_delay #(.CYCLES(TO_DEROTATED)) u_last (.clk_i, .rst_i(1'b0), .data_i(read_last_i), .data_o(derotated_last));
 
   // Without grants the blocks find the pilots in the package's masks.
   wire [LANES*5-1:0] pilot_number;
@@ -171,7 +173,8 @@ module pnt_datapath #(
     .is_end_i(is_end), .group_number_i(group_number),
     .read_valid_i(row_valid_i), .read_last_i(row_last_i), .read_beat_i(BEAT_BITS'(first_row) + row_i),
     .read_page_i, .read_bank_i, .estimate_o(estimate), .saturated_o(estimate_saturated_o),
-    .load_begin_i, .load_word_i, .load_commit_i, .load_data_i, .load_complete_o, .load_busy_o, .load_symbol_o
+    .load_begin_i(load_begin_i[0]), .load_word_i(load_word_i[0]), .load_commit_i(load_commit_i[0]), .load_data_i,
+    .load_complete_o(load_complete_o[0]), .load_busy_o(load_busy_o[0]), .load_symbol_o(load_symbol_o[0+:32])
   );
 
   pnt_weak_estimate u_weak_estimate (
@@ -193,7 +196,6 @@ module pnt_datapath #(
 
   logic [LANES*ANGLE_BITS-1:0] phase;
   wire [PACKET_BITS-1:0] derotated_packet;
-  wire derotated_last;
   generate if (GRANTS) begin : g_knots
     logic [PACKET_BITS-1:0] packet;
     logic [pnt_pkg::PACKET_SIZE_BITS-1:0] size_index;
@@ -215,13 +217,12 @@ module pnt_datapath #(
       .clk_i, .rst_i, .valid_i(knot_valid), .size_index_i(size_index), .knot_i(knot), .phase_o(phase)
     );
 
-    pnt_delay #(.CYCLES(TO_DEROTATED)) u_last (.clk_i, .rst_i(1'b0), .data_i(read_last_i), .data_o(derotated_last));
     pnt_delay #(.BITS(PACKET_BITS), .CYCLES(TO_DEROTATED - TO_ANGLE)) u_derotated_packet (
       .clk_i, .rst_i(1'b0), .data_i(packet), .data_o(derotated_packet)
     );
   end else begin : g_rows
-    wire unused_packet = |{read_last_i, read_packet_i};
-    assign {derotated_last, derotated_packet} = '0;
+    wire unused_packet = |read_packet_i;
+    assign derotated_packet = '0;
     pnt_phase_interp u_phase_interp (.clk_i, .rst_i, .valid_i(angle_valid), .angle_i(angle), .phase_o(phase));
   end endgenerate
 
@@ -246,9 +247,17 @@ module pnt_datapath #(
     end
   end endgenerate
 
+  logic half;
+  logic [pnt_pkg::TABLE_LOAD_BITS-1:0] load;
+  pnt_table_loader u_table_loader (
+    .clk_i, .rst_i, .valid_i(derotated_valid), .last_i(derotated_last), .half_o(half), .load_o(load),
+    .load_begin_i(load_begin_i[1]), .load_word_i(load_word_i[1]), .load_commit_i(load_commit_i[1]), .load_data_i,
+    .load_complete_o(load_complete_o[1]), .load_busy_o(load_busy_o[1]), .load_symbol_o(load_symbol_o[32+:32])
+  );
+
   pnt_refine #(.TABLE_FILE(REFINE_TABLE_FILE), .WINDOW_FILE(REFINE_WINDOW_FILE)) u_refine (
     .clk_i, .rst_i, .scale_i(decision_scale_i),
-    .valid_i(derotated_valid), .last_i(derotated_last), .packet_i(derotated_packet),
+    .valid_i(derotated_valid), .last_i(derotated_last), .packet_i(derotated_packet), .half_i(half), .load_i(load),
     .derotated_i(derotated), .saturated_i(saturated),
     .valid_o(result_valid_o), .output_o(result_samples_o), .saturated_o(output_saturated_o)
   );

@@ -13,6 +13,9 @@ module pnt_refine #(
   // These two are looked at only with grants.
   input  logic                                                   last_i,
   input  logic [                       pnt_pkg::PACKET_BITS-1:0] packet_i,
+  // And these two only with RELOADABLE: the outputs of pnt_table_loader.
+  input  logic                                                   half_i,
+  input  logic [                   pnt_pkg::TABLE_LOAD_BITS-1:0] load_i,
   input  logic [      pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] derotated_i,
   input  logic [                           pnt_pkg::LANES*2-1:0] saturated_i,
   output logic                                                   valid_o,
@@ -31,7 +34,7 @@ module pnt_refine #(
 
   // Entry n is what leaves pass n.
   generate for (pass = 0; pass <= PASSES; pass++) begin : g_pass
-    logic valid, last;
+    logic valid, last, half;
     logic [pnt_pkg::PACKET_BITS-1:0] packet;
     logic [SCALE_BITS-1:0] scale;
     wire [LANES*2*BITS-1:0] refined;
@@ -45,10 +48,11 @@ module pnt_refine #(
       assign {last, packet} = pnt_pkg::GRANTS != 0 ? {last_i, packet_i} : {last_of_most, (pnt_pkg::PACKET_BITS)'(0)};
       always_ff @(posedge clk_i) if (!valid_i || last) scale <= scale_i;
       assign valid     = valid_i;
+      assign half      = half_i;
       assign refined   = derotated_i;
       assign saturated = saturated_i;
     end else begin : g_refine
-      logic error_valid;
+      logic error_valid, table_half;
       logic [pnt_pkg::REFINE_TABLE_BITS-1:0] table_index;
       logic [pnt_pkg::REFINE_STAGE_COUNT_BITS-1:0] stages;
       logic [pnt_pkg::REFINE_GAIN_BITS-1:0] gain;
@@ -61,9 +65,10 @@ module pnt_refine #(
         .clk_i, .rst_i, .data_i(g_pass[pass-1].valid), .data_o(error_valid)
       );
       pnt_delay #(.CYCLES(TO_REFINED - TO_ERROR)) u_valid (.clk_i, .rst_i, .data_i(error_valid), .data_o(valid));
-      pnt_delay #(.BITS(SCALE_BITS + 1 + pnt_pkg::PACKET_BITS), .CYCLES(TO_REFINED)) u_beside (
-        .clk_i, .rst_i(1'b0), .data_i({g_pass[pass-1].scale, g_pass[pass-1].last, g_pass[pass-1].packet}),
-        .data_o({scale, last, packet})
+      pnt_delay #(.BITS(SCALE_BITS + 2 + pnt_pkg::PACKET_BITS), .CYCLES(TO_REFINED)) u_beside (
+        .clk_i, .rst_i(1'b0),
+        .data_i({g_pass[pass-1].scale, g_pass[pass-1].half, g_pass[pass-1].last, g_pass[pass-1].packet}),
+        .data_o({scale, half, last, packet})
       );
       pnt_refine_delay #(.BITS(LANES * 2 * BITS), .CYCLES(TO_CORRECTION)) u_samples (
         .clk_i, .rst_i, .data_i(g_pass[pass-1].refined), .data_o(samples)
@@ -71,11 +76,12 @@ module pnt_refine #(
 
       pnt_refine_kind #(.WINDOW_FILE(WINDOW_FILE), .PASS(pass - 1)) u_refine_kind (
         .clk_i, .rst_i, .valid_i(g_pass[pass-1].valid), .last_i(g_pass[pass-1].last), .packet_i(g_pass[pass-1].packet),
-        .table_o(table_index), .joined_o(joined), .stages_o(stages), .gain_o(gain)
+        .half_i(g_pass[pass-1].half), .table_o(table_index), .half_o(table_half),
+        .joined_o(joined), .stages_o(stages), .gain_o(gain), .load_i
       );
       pnt_refine_error #(.TABLE_FILE(TABLE_FILE), .PASS(pass - 1)) u_refine_error (
         .clk_i, .samples_i(g_pass[pass-1].refined), .scale_i(g_pass[pass-1].scale), .table_i(table_index),
-        .error_o(error)
+        .half_i(table_half), .error_o(error), .load_i
       );
       pnt_refine_window u_refine_window (
         .clk_i, .joined_i(joined), .stages_i(stages), .gain_i(gain), .error_i(error), .correction_o(correction)
@@ -94,7 +100,7 @@ module pnt_refine #(
     end
   end endgenerate
 
-  wire unused_beside = |{g_pass[PASSES].scale, g_pass[PASSES].last, g_pass[PASSES].packet};
+  wire unused_beside = |{load_i, g_pass[PASSES].scale, g_pass[PASSES].half, g_pass[PASSES].last, g_pass[PASSES].packet};
   assign valid_o  = g_pass[PASSES].valid;
   assign output_o = g_pass[PASSES].refined;
 endmodule

@@ -26,13 +26,14 @@ module pnt_registers (
 
   output logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale_o,
 
-  output logic        load_begin_o,
-  output logic        load_word_o,
-  output logic        load_commit_o,
+  // Two loads side by side: that of the filter, and above it that of the tables.
+  output logic [ 1:0] load_begin_o,
+  output logic [ 1:0] load_word_o,
+  output logic [ 1:0] load_commit_o,
   output logic [31:0] load_data_o,
-  input  logic        load_complete_i,
-  input  logic        load_busy_i,
-  input  logic [31:0] load_symbol_i,
+  input  logic [ 1:0] load_complete_i,
+  input  logic [ 1:0] load_busy_i,
+  input  logic [63:0] load_symbol_i,
 
   input logic                                complete_i,
   input logic                                early_tlast_i,
@@ -47,19 +48,20 @@ module pnt_registers (
 );
   localparam logic [1:0] OKAY = 2'b00, SLVERR = 2'b10;
   localparam logic RELOADABLE = pnt_pkg::RELOADABLE != 0;
+  localparam logic TABLES = pnt_pkg::TABLE_ROWS != 0;
   localparam logic REFINES = pnt_pkg::REFINE_PASSES != 0;
   localparam logic GRANTS = pnt_pkg::GRANTS != 0;
   localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
   localparam int RAILS = pnt_pkg::LANES * 2;
   genvar pass;
 
-  // A write is taken, then decoded, then waits until the filter's memory is quiet, and then is answered.
+  // A write is taken, then decoded, then waits until a commit has taken effect, and then is answered.
   logic [pnt_pkg::ADDRESS_BITS-1:0] address_q;
   logic [31:0] data_q;
   logic whole_word_q, decode_q, settle_q, clear_q;
 
   wire writing = s_axil_awready || decode_q || settle_q || s_axil_bvalid;
-  wire settled = settle_q && !load_commit_o && !load_busy_i;
+  wire settled = settle_q && load_commit_o == '0 && load_busy_i == '0;
   assign s_axil_wready = s_axil_awready;
   assign load_data_o   = data_q;
 
@@ -69,18 +71,21 @@ module pnt_registers (
       32'(data_q[pnt_pkg::SEQUENCE_N_ID_LSB+:pnt_pkg::SEQUENCE_N_ID_BITS]) <= pnt_pkg::MAX_N_ID;
 
   wire write = decode_q && whole_word_q;
-  wire load = write && RELOADABLE;
+  wire [1:0] load = {write && TABLES, write && RELOADABLE};
   wire to_sequence = write && !GRANTS && 32'(address_q) == pnt_pkg::REG_SEQUENCE && sequence_in_range;
   wire to_clear = write && 32'(address_q) == pnt_pkg::REG_CLEAR;
   wire to_scale = write && REFINES && 32'(address_q) == pnt_pkg::REG_DECISION_SCALE && data_q[31:SCALE_BITS] == '0;
-  wire to_begin = load && 32'(address_q) == pnt_pkg::REG_FILTER_BEGIN;
-  wire to_data = load && 32'(address_q) == pnt_pkg::REG_FILTER_DATA && !load_complete_i;
-  wire to_commit = load && 32'(address_q) == pnt_pkg::REG_FILTER_COMMIT && load_complete_i && data_q < pnt_pkg::BANKS;
+  wire [31:0] address = 32'(address_q);
+  wire [1:0] to_begin = load & {address == pnt_pkg::REG_TABLES_BEGIN, address == pnt_pkg::REG_FILTER_BEGIN};
+  wire [1:0] to_data =
+      load & ~load_complete_i & {address == pnt_pkg::REG_TABLES_DATA, address == pnt_pkg::REG_FILTER_DATA};
+  wire [1:0] to_commit = load & load_complete_i &
+      {address == pnt_pkg::REG_TABLES_COMMIT, address == pnt_pkg::REG_FILTER_COMMIT && data_q < pnt_pkg::BANKS};
 
   always_ff @(posedge clk_i) begin
     if (s_axil_awready) {address_q, data_q, whole_word_q} <= {s_axil_awaddr, s_axil_wdata, &s_axil_wstrb};
     if (decode_q)
-      s_axil_bresp <= to_sequence || to_clear || to_scale || to_begin || to_data || to_commit ? OKAY : SLVERR;
+      s_axil_bresp <= to_sequence || to_clear || to_scale || {to_begin, to_data, to_commit} != '0 ? OKAY : SLVERR;
 
     if (rst_i) begin
       {s_axil_awready, decode_q, settle_q, s_axil_bvalid} <= '0;
@@ -144,11 +149,15 @@ module pnt_registers (
         pnt_pkg::REG_SAT_ESTIMATE:  s_axil_rdata <= sat_estimate;
         pnt_pkg::REG_SAT_OUTPUT:    s_axil_rdata <= sat_output;
         pnt_pkg::REG_WEAK_ESTIMATE: s_axil_rdata <= weak_estimate;
-        pnt_pkg::REG_FILTER_SYMBOL: s_axil_rdata <= load_symbol_i;
+        pnt_pkg::REG_FILTER_SYMBOL: s_axil_rdata <= load_symbol_i[0+:32];
         default:                    {s_axil_rdata, s_axil_rresp} <= {32'd0, SLVERR};
       endcase
       if (!GRANTS && 32'(s_axil_araddr) == pnt_pkg::REG_SEQUENCE) {s_axil_rdata, s_axil_rresp} <= {sequence_o, OKAY};
       if (GRANTS && 32'(s_axil_araddr) == pnt_pkg::REG_BAD_GRANT) {s_axil_rdata, s_axil_rresp} <= {bad_grant, OKAY};
+      if (TABLES && 32'(s_axil_araddr) == pnt_pkg::REG_TABLES_LAYOUT)
+        {s_axil_rdata, s_axil_rresp} <= {32'(pnt_pkg::TABLES_LAYOUT_ID), OKAY};
+      if (TABLES && 32'(s_axil_araddr) == pnt_pkg::REG_TABLES_SYMBOL)
+        {s_axil_rdata, s_axil_rresp} <= {load_symbol_i[32+:32], OKAY};
       if (REFINES && 32'(s_axil_araddr) == pnt_pkg::REG_DECISION_SCALE)
         {s_axil_rdata, s_axil_rresp} <= {32'(decision_scale_o), OKAY};
     end

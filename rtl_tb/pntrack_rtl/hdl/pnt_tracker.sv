@@ -63,8 +63,10 @@ module pnt_tracker #(
   logic [(pnt_pkg::REFINE_PASSES+1)*LANES*2-1:0] output_saturated;
   logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale;
 
-  logic sequence_written, load_begin, load_word, load_commit, load_complete, load_busy;
-  logic [31:0] sequence_word, load_data, load_symbol;
+  logic sequence_written;
+  logic [1:0] load_begin, load_word, load_commit, load_complete, load_busy;
+  logic [31:0] sequence_word, load_data;
+  logic [63:0] load_symbol;
   logic [pnt_pkg::SEQUENCE_SLOT_BITS-1:0] slot;
   logic [pnt_pkg::SEQUENCE_N_ID_BITS-1:0] n_id;
   logic [pnt_pkg::SEQUENCE_RNTI_BITS-1:0] rnti;

@@ -68,51 +68,28 @@ module pnt_z_rom #(
       assign bases[bank*ADDRESS_BITS+:ADDRESS_BITS] = bank < BANKS ? ADDRESS_BITS'(bank * BANK_ROWS) : '0;
     end
   end else begin : g_reloadable
-    localparam int WORDS = pnt_pkg::ROW_BUS_WORDS;
-    localparam int WORD_COUNT_BITS = $clog2(WORDS + 1);
-
     logic [ADDRESS_BITS-1:0] spare_q, load_row, write_address_q;
-    logic [WORD_COUNT_BITS-1:0] unused_word;
-    logic [32*WORDS-1:0] staged_q;
+    logic [ROW_BITS-1:0] staged;
     logic [pnt_pkg::BANK_BITS-1:0] target_q;
-    logic [31:0] symbols_q;
-    logic last_word, last_row, write_q;
+    logic write, write_q, swap;
 
-    wire restart = rst_i || load_begin_i || load_commit_i;
-    wire row_done = load_word_i && last_word;
-    wire swap = !rst_i && load_busy_o && (!valid_i || last_i);
-    wire [31:0] symbols_d = symbols_q + 32'(valid_i && last_i);
-
-    pnt_counter #(.COUNT(WORDS), .BITS(WORD_COUNT_BITS)) u_word (
-      .clk_i, .rst_i(restart), .step_i(load_word_i), .count_o(unused_word), .last_o(last_word)
-    );
-    pnt_counter #(.COUNT(BANK_ROWS), .BITS(ADDRESS_BITS)) u_row (
-      .clk_i, .rst_i(restart), .step_i(row_done), .count_o(load_row), .last_o(last_row)
+    pnt_loader #(.ROWS(BANK_ROWS), .INDEX_BITS(ADDRESS_BITS), .ROW_BITS(ROW_BITS)) u_loader (
+      .clk_i, .rst_i, .valid_i, .last_i,
+      .load_begin_i, .load_word_i, .load_commit_i, .load_data_i, .load_complete_o, .load_busy_o, .load_symbol_o,
+      .write_o(write), .row_o(load_row), .word_o(staged), .swap_o(swap)
     );
 
     // What outlasts a reset must not change during one: at power-up the other flip-flops hold anything.
     initial spare_q = ADDRESS_BITS'(BANKS * BANK_ROWS);
     always @(posedge clk_i) begin
-      if (write_q && !rst_i) memory[write_address_q] <= staged_q[ROW_BITS-1:0];
+      if (write_q && !rst_i) memory[write_address_q] <= staged;
       if (swap) spare_q <= bases[target_q*ADDRESS_BITS+:ADDRESS_BITS];
     end
 
     always_ff @(posedge clk_i) begin
-      if (load_word_i) staged_q <= (32 * WORDS)'({load_data_i, staged_q} >> 32);
-      write_q         <= row_done && !rst_i;
+      write_q         <= write;
       write_address_q <= spare_q + load_row;
-      load_complete_o <= !restart && (load_complete_o || (row_done && last_row));
-
       if (load_commit_i) target_q <= load_data_i[pnt_pkg::BANK_BITS-1:0];
-      if (rst_i) begin
-        load_busy_o   <= 1'b0;
-        symbols_q     <= '0;
-        load_symbol_o <= '0;
-      end else begin
-        load_busy_o <= load_commit_i || (load_busy_o && !swap);
-        symbols_q   <= symbols_d;
-        if (swap) load_symbol_o <= symbols_d;
-      end
     end
 
     for (bank = 0; bank < 1 << pnt_pkg::BANK_BITS; bank++) begin : g_bank

@@ -20,6 +20,7 @@ STREAM_TESTS = (
     *("sink_waits_for_valid", "long_stall_on_last_beat", "reset_in_mid_symbol"),
 )
 REGISTER_TESTS = ("registers_and_counters", "bus_masters", "framing_errors")
+TABLES_TEST = "tables_under_traffic"
 _FULL = "(`sim --full` does)"
 
 
@@ -36,8 +37,15 @@ class Schedule:
 
 
 def schedule(
-    core: Core, block: str, stored: VectorSet, signoff: VectorSet | None, foreign: bool, full: bool
+    core: Core,
+    block: str,
+    stored: VectorSet,
+    signoff: VectorSet | None,
+    foreign: bool,
+    full: bool,
+    lacks_tables: bool = False,
 ) -> Schedule:
+    """`lacks_tables`: the HDL is that of a kit from before the tables could be reloaded."""
     plan, grants = core.plan, core.plan.grants
     if block == SEQUENCE_BLOCK:
         frame = grants.slots_per_frame if grants else SLOTS_PER_FRAME
@@ -54,13 +62,14 @@ def schedule(
         samples[WALK_TEST] = grants.slots_per_frame * SUBCARRIERS if grants else WALK_SYMBOLS * plan.pattern.dft_size
     options = {"sequence_at_run_time": not grants, "reload_under_traffic": core.reloadable}
     options |= {"scale_under_traffic": bool(plan.refine.passes), "illegal_words": bool(grants)}
+    options[TABLES_TEST] = core.reloads_tables
     ports = (*REGISTER_TESTS, *(test for test, present in options.items() if present))
     others = {WALK_TEST: full, "shortest_packets": bool(grants), "library_peers": not foreign}
     return Schedule(
         modules=("top", "registers", "control", *["grants"] * bool(grants), *["library"] * (not foreign)),
         tests=(*STREAM_TESTS, *ports, *(test for test, present in others.items() if present)),
         samples=samples,
-        skippable=("sink_waits_for_valid", *ports) if foreign else (),
+        skippable=("sink_waits_for_valid", *ports) if foreign else (TABLES_TEST,) * lacks_tables,
         not_reached=() if full else _slots_left([one for one in (stored, signoff) if one]),
     )
 

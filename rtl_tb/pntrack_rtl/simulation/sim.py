@@ -127,7 +127,9 @@ def _run(request: _Request) -> SimResult:
         progress(f"build for {simulator}", 1, 1)
 
         signoff, foreign = signoff_of(stored, folder, block, progress), subject.user is not None
-        planned = schedule(core, block, stored, signoff, foreign, request.full)
+        planned = schedule(
+            core, block, stored, signoff, foreign, request.full, "TABLES_LAYOUT" in subject.optional_registers
+        )
         job = Job(
             vectors=str(stored.folder.absolute()),
             signoff=str(signoff.folder.absolute()) if signoff else None,

@@ -17,7 +17,7 @@ from pntrack_rtl.port_roles import CORE_ROLES, NEEDED_BY_CORE, block_roles
 from pntrack_rtl.simulation.build import Design
 from pntrack_rtl.user_core import UserCore
 
-LATER_REGISTERS = ("WEAK_ESTIMATE",)
+LATER_REGISTERS = ("WEAK_ESTIMATE", "TABLES_LAYOUT")
 """The first release had none of these, so its kits, and cores that were written to its datasheet, may lack them."""
 _KIT_LIST = "files.f"
 _NAMED_FILES = 3

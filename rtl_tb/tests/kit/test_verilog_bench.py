@@ -191,7 +191,7 @@ def test_a_fault_that_needs_two_things_at_once_fails(longer, run, tmp_path, part
             "overlong_q",
             "First wrong in: short packets.",
         ),
-        ("registers", "z_rom", "if (swap) load_symbol_o", "load_symbol_o", "register 4c reads"),
+        ("registers", "loader", "if (swap) load_symbol_o", "load_symbol_o", "register 4c reads"),
     ],
 )
 def test_a_lost_enable_fails_with_symbols_of_two_beats(run, tmp_path, part, module, old, new, reason):

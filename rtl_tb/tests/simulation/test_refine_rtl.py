@@ -53,7 +53,9 @@ def test_lint_finds_nothing(tmp_path, name):
 def test_the_core_passes_every_bench(need, simulator, lanes):
     if simulator == "icarus":
         need("iverilog")
-    result = simulate(small(rtl__lanes=lanes, link__dft_size=27, link__modulation="64qam"), simulator)
+    keys = {"rtl__reloadable": True, "refine__cell_bits": 3} if simulator == "icarus" else {}
+    result = simulate(small(rtl__lanes=lanes, link__dft_size=27, link__modulation="64qam", **keys), simulator)
+    assert ("tables_under_traffic" in result.tests) == bool(keys)
     assert result.passed, result.summary()
     assert {"idle_and_stall", "reset_in_mid_symbol", "scale_under_traffic"} <= result.tests.keys()
 
@@ -62,7 +64,7 @@ def test_the_core_passes_every_bench(need, simulator, lanes):
     ("file", "right", "wrong"),
     [
         ("pnt_refine_window.sv", "joined_line[CENTRE+REACH] ?", "joined_line[CENTRE] ?"),
-        ("pnt_refine_error.sv", "[PASS*ERROR_BITS+:", "[0+:"),
+        ("pnt_refine_error.sv", "+PASS*ERROR_BITS+:", "+:"),
         ("pnt_refine.sv", "if (!valid_i || last) scale", "scale"),
     ],
 )

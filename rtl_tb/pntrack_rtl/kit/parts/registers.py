@@ -67,9 +67,7 @@ def registers_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
 
 
 def absent_registers(core: Core) -> list[str]:
-    absent = [] if core.reloadable else ["FILTER_BEGIN", "FILTER_DATA", "FILTER_COMMIT"]
-    absent += [] if core.plan.refine.passes else ["DECISION_SCALE"]
-    return [*absent, "SEQUENCE" if core.plan.grants else "BAD_GRANT"]
+    return list(core.absent_registers)
 
 
 def _setting(core: Core, number: int) -> tuple[str, int]:
