@@ -27,6 +27,8 @@ _BLOCKS = {
     "cordic_rotate": (5, 0),
     "gain": (6, 0),
     "refine": (7, 0),
+    "demap": (8, 0),
+    "level": (7, -1),
 }
 _WIRES = [
     ("pilot_sequence", "pilot_demod", "signs"),
@@ -39,7 +41,10 @@ _WIRES = [
     ("sample buffer", "cordic_rotate", "input, one symbol later"),
     ("cordic_rotate", "gain", "rotated"),
     ("gain", "refine", "derotated"),
+    ("refine", "demap", "output"),
+    ("level", "refine", "scale"),
 ]
+_OPTIONAL = ("refine", "demap", "level")
 _HALF = (0.3, 0.2)
 
 # One entry a cycle, for a symbol of three beats. "." is a value that nobody may look at, and "~" a gap in time.
@@ -71,20 +76,23 @@ def _arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float], lab
 
 
 def block_diagram() -> Figure:
-    figure, axes = _canvas((11.5, 3), (0, 7.85), (-0.35, 2.35))
+    figure, axes = _canvas((12.5, 3.8), (0, 8.75), (-1.35, 2.35))
     for name, (x, y) in _BLOCKS.items():
         xs, ys = x + _HALF[0] * np.array([-1, 1, 1, -1]), y + _HALF[1] * np.array([-1, -1, 1, 1])
-        axes.fill(xs, ys, fc="white" if " " in name else _FILL, ec=_LINE, ls="--" if name == "refine" else "-")
+        axes.fill(xs, ys, fc="white" if " " in name else _FILL, ec=_LINE, ls="--" if name in _OPTIONAL else "-")
         axes.text(x, y, name, ha="center", va="center", size=7.8)
     for source, target, tap in _WIRES:
         start, end = np.array(_BLOCKS[source]), np.array(_BLOCKS[target])
         margin = np.sign(end - start) * _HALF
         _arrow(axes, tuple(start + margin), tuple(end - margin), tap)
-    axes.plot([0.45, 0.45], [0, 1], color=_LINE, lw=1)
+    axes.plot([0.45, 0.45], [-1, 1], color=_LINE, lw=1)
     axes.text(0.1, 0.07, "input", style="italic", size=7.8)
     _arrow(axes, (0.05, 0), (2.2, 0))
     _arrow(axes, (0.45, 1), (0.7, 1))
-    _arrow(axes, (7.3, 0), (7.8, 0), "output")
+    _arrow(axes, (0.45, -1), (6.7, -1))
+    axes.plot([7.3, 8], [-1, -1], color=_LINE, lw=1)
+    _arrow(axes, (8, -1), (8, -0.2), "scale")
+    _arrow(axes, (8.3, 0), (8.7, 0), "llr")
     return figure
 
 

@@ -31,6 +31,8 @@ WORDS = np.random.default_rng(1).integers(-900, 900, (13 * 60 + 13 * 24, 2))
     [
         {"tracker.refine": 2, "link.window_advance": 9, "rtl.max_prbs": 10, "refine.cell_bits": 3},
         {"fixed.taps": 3, "fixed.angle_bits": 26, "fixed.rounding": "half-even", "tracker.filter": "bank"},
+        {"tracker.refine": 1, "rtl.max_prbs": 10, "tracker.level": "auto", "tracker.output": "llr"},
+        {"tracker.output": "llr", "rtl.modulations": "qpsk 16qam 256qam", "llr.bits": 8, "llr.cross_bits": 0},
     ],
     ids=str,
 )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from random_grants import random_llr_table
 
 from pntrack.config import Config
 from pntrack.fixed.blocks import cordic_arg, datapath
@@ -51,6 +52,12 @@ CHANGES = st.fixed_dictionaries(
         "pilots.rnti": up_to(0, 65535),
         "tracker.filter": st.sampled_from(["matched", "bank"]),
         "tracker.refine": up_to(0, 4),
+        "tracker.level": st.sampled_from(["nominal", "auto"]),
+        "tracker.output": st.sampled_from(["samples", "llr"]),
+        "fixed.level_bits": up_to(2, 8),
+        "llr.bits": up_to(2, 8),
+        "llr.cell_bits": up_to(3, 7),
+        "llr.cross_bits": up_to(0, 3),
         "refine.window": st.sampled_from([2, 16, 256]),
         "refine.cell_bits": up_to(2, 7),
         "refine.error_bits": up_to(3, 14),
@@ -73,7 +80,8 @@ def hard_rom(plan, rng):
     coefs[:, 0] = plan.coef.low
     tables = hard_words(rng, refine.error, (refine.passes, 1 << refine.cell_bits, 1 << refine.cell_bits))
     stages = rng.integers(refine.stages + 1, size=refine.passes, dtype=np.int32)
-    return Rom(starts, coefs, RefineRom(tables, stages) if refine.passes else None)
+    llr_table = random_llr_table(plan, rng)
+    return Rom(starts, coefs, RefineRom(tables, stages) if refine.passes else None, llr_table)
 
 
 def assert_twins(config, rng):
@@ -85,7 +93,8 @@ def assert_twins(config, rng):
     np.testing.assert_array_equal(plan.pattern.signs(first, symbols), signs)
     samples[:, 0], signs[:, 0] = format.low, 1
     arguments = (plan, rom, samples, signs.astype(np.int8), rng.integers(plan.banks, size=symbols))
-    reference, twin = datapath.datapath(*arguments), fast_datapath.datapath(*arguments)
+    firsts = rng.random(symbols) < rng.choice([0, 0.5])
+    reference, twin = datapath.datapath(*arguments, firsts), fast_datapath.datapath(*arguments, firsts)
     for name, tap in plan.taps.items():
         np.testing.assert_array_equal(twin.taps[name], reference.taps[name], name)
         assert tap.format.low <= reference.taps[name].min() and reference.taps[name].max() <= tap.format.high, name

@@ -21,6 +21,7 @@ def random_rom(plan: Plan, rng: np.random.Generator) -> Rom:
     coefs = rng.integers(plan.coef.low, plan.coef.high + 1, (*shape, plan.row_coefs), np.int32)
     coefs = np.where(rng.random((*shape, 1)) < 0.5, coefs, np.abs(coefs // 4))
     rom = Rom(rng.integers(room + 1, size=shape).astype(np.int32), coefs).checked(plan)
+    rom = replace(rom, llr_table=random_llr_table(plan, rng))
     if not refine.passes:
         return rom
     tables = rng.integers(refine.error.low, refine.error.high + 1, (refine.passes, *refine.table_shape), np.int32)
@@ -29,6 +30,11 @@ def random_rom(plan: Plan, rng: np.random.Generator) -> Rom:
         for n in (refine.stages, UNIT_GAIN)
     )
     return replace(rom, refine=RefineRom(tables, stages, gains).checked(refine))
+
+
+def random_llr_table(plan: Plan, rng: np.random.Generator) -> Words | None:
+    demap = plan.demap
+    return rng.integers(-demap.llr.high, demap.llr.high + 1, demap.table_shape, np.int32) if demap else None
 
 
 def random_packets(plan: Plan, rng: np.random.Generator, count: int, least_prbs: int = 1) -> Packets:
