@@ -9,6 +9,7 @@ from pntrack.fixed.plan.rom import Rom
 
 TABLE_FILE = "refine_table.mem"
 WINDOW_FILE = "refine_window.mem"
+LLR_FILE = "llr_table.mem"
 
 
 def table_shapes(plan: Plan) -> dict[str, tuple[int, int]]:
@@ -17,6 +18,8 @@ def table_shapes(plan: Plan) -> dict[str, tuple[int, int]]:
     if refinement.passes:
         shapes[TABLE_FILE] = (refinement.passes * refinement.error.bits, refinement.table_words)
         shapes[WINDOW_FILE] = (refinement.window_bits, refinement.passes * refinement.kinds)
+    if plan.demap:
+        shapes[LLR_FILE] = (plan.demap.word_bits, plan.demap.table_words)
     return shapes
 
 
@@ -25,6 +28,8 @@ def table_images(plan: Plan, rom: Rom) -> dict[str, list[int]]:
     images = {}
     if rom.refine:
         images |= {TABLE_FILE: rom.refine.table_words(plan.refine), WINDOW_FILE: rom.refine.window_words()}
+    if plan.demap:
+        images[LLR_FILE] = plan.demap.image(plan.demap.checked(rom.llr_table))
     return images
 
 

@@ -13,8 +13,8 @@ from pntrack.io.text import read_lines
 
 MANIFEST_FILE = "manifest.json"
 FORMAT_VERSION = 1
-GRANTS_VERSION = 2
-"""Of a set with grants, whose symbols differ in length. A reader of version 1 would misread it."""
+WIDENED_VERSION = 2
+"""Of a set with grants or with soft bits. A reader of version 1 would misread its symbols, or its output stream."""
 _MAX_BYTES = 64 << 20
 _NAMED_GAPS = 4
 
@@ -132,6 +132,13 @@ class Manifest(BaseModel):
         return json.dumps(fields, indent=2) + "\n"
 
 
+def format_version(config: object) -> int:
+    """The lowest that can hold a set of this configuration, given as a manifest has it."""
+    keys = config if isinstance(config, dict) else {}
+    soft = isinstance(tracker := keys.get("tracker"), dict) and tracker.get("output") == "llr"
+    return WIDENED_VERSION if keys.get("grants") or soft else FORMAT_VERSION
+
+
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST_FILE
     if not path.exists():
@@ -142,8 +149,7 @@ def read_manifest(folder: Path) -> Manifest:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON ({error}); write the set again") from None
     version = data.get("format_version") if isinstance(data, dict) else None
-    config = data.get("config") if isinstance(data, dict) else None
-    latest = GRANTS_VERSION if isinstance(config, dict) and config.get("grants") else FORMAT_VERSION
+    latest = format_version(data.get("config") if isinstance(data, dict) else None)
     if isinstance(version, int) and version > latest:
         raise InputError(f"{path} has format version {version}, and this release reads {latest}; upgrade it")
     try:

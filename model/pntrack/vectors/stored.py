@@ -23,10 +23,11 @@ from pntrack.fixed.plan.refine import RefineRom
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
 from pntrack.hardware.sv_package import ROM_FILE, memory_shapes
-from pntrack.hardware.tables import TABLE_FILE, WINDOW_FILE
+from pntrack.hardware.tables import LLR_FILE, TABLE_FILE, WINDOW_FILE
 from pntrack.io.text import check_file
-from pntrack.nr.packets import Packets, Ragged
+from pntrack.nr.packets import HELD, Packets, Ragged
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
+from pntrack.vectors.llr_lanes import LANES_FILE, lane_word_bits
 from pntrack.vectors.manifest import MANIFEST_FILE, Manifest, read_manifest
 from pntrack.vectors.words import as_tap, hex_digits, parse_mem_lines, word_bits
 
@@ -55,7 +56,7 @@ class Chunk:
     saturations: Counter[str] = field(default_factory=Counter)
     """By tap. A stored set keeps only the totals, in `VectorSet.saturations`."""
     packets: Packets | None = None
-    """With grants. The taps are then flat, and no held phase comes from an earlier chunk."""
+    """With grants. The taps are then flat, and no held phase or level comes from an earlier chunk."""
 
     @property
     def tuser(self) -> NDArray[np.integer]:
@@ -79,7 +80,7 @@ def layout(plan: Plan, tap: str, symbols: int, packets: Packets | None) -> Ragge
 def ports(plan: Plan, block: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The taps that go into the block, and those that come out."""
     if block == TOP:
-        return ("input",), ("output",)
+        return ("input",), ("llr" if plan.demap else "output",)
     present = blocks_of(plan)
     if block not in present:
         raise InputError(f"this configuration has no block {block}; {suggest(block, [TOP, *present])}")
@@ -89,6 +90,11 @@ def ports(plan: Plan, block: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
 def stored_taps(plan: Plan, block: str) -> dict[str, Tap]:
     inputs, outputs = ports(plan, block)
     return {name: plan.taps[name] for name in (plan.taps if block == TOP else inputs + outputs)}
+
+
+def has_lanes(plan: Plan, block: str) -> bool:
+    """Whether the set holds LANES_FILE."""
+    return "llr" in ports(plan, block)[1]
 
 
 def side_files(plan: Plan) -> dict[str, Tap]:
@@ -110,9 +116,12 @@ def spans(config: Config) -> Iterator[tuple[int, int, Packets | None]]:
     return ((first, count, config.schedule.packets(first, count)) for first, count in pieces)
 
 
-def _packet_spans(packets: Packets) -> Iterator[tuple[int, int]]:
-    """For packets in any order: cut only where no later one holds an earlier one's phase."""
-    needed = np.minimum.accumulate(packets.started_from()[::-1])[::-1]
+def _packet_spans(plan: Plan, packets: Packets) -> Iterator[tuple[int, int]]:
+    """For packets in any order: cut only where no later one goes on from an earlier one's phase or level."""
+    # A level goes on wherever the phase of a packet without PT-RS would.
+    ones = np.ones_like(packets.first)
+    holding = replace(packets, source=HELD * ones, pattern=ones) if plan.level else packets
+    needed = np.minimum.accumulate(holding.started_from()[::-1])[::-1]
     cuts = np.flatnonzero(needed >= np.arange(len(packets)))
     firsts = cuts[np.unique(packets.samples.starts[cuts] // _CHUNK_SAMPLES, return_index=True)[1]].tolist()
     return ((first, stop - first) for first, stop in pairwise([*firsts, len(packets)]))
@@ -152,6 +161,8 @@ class VectorSet:
     def rom(self) -> Rom:
         plan = Plan.of(self.config)
         rom = Rom.from_words(plan, self._image(ROM_FILE))
+        if plan.demap:
+            rom = replace(rom, llr_table=plan.demap.from_image(self._image(LLR_FILE)))
         if not plan.refine.passes:
             return rom
         return replace(rom, refine=RefineRom.from_words(plan.refine, self._image(TABLE_FILE), self._image(WINDOW_FILE)))
@@ -195,7 +206,8 @@ class VectorSet:
         with ExitStack() as stack:
             # Text mode turns the line ends of a Windows checkout back into LF.
             readers = {name: stack.enter_context(path.open(encoding="latin-1")) for name, path in paths.items()}
-            pieces = _packet_spans(packets) if packets else chunk_spans(self.symbols, self.config.link.dft_size)
+            plan, dft_size = Plan.of(self.config), self.config.link.dft_size
+            pieces = _packet_spans(plan, packets) if packets else chunk_spans(self.symbols, dft_size)
             for first, count in pieces:
                 rows, words = slice(first, first + count), {}
                 for name, reader in readers.items():
@@ -238,7 +250,8 @@ def open_set(folder: Path | str) -> VectorSet:
 
     sizes = {name: depth * (hex_digits(bits) + 1) for name, (bits, depth) in memory_shapes(plan).items()}
     sizes |= {name: manifest.symbols * _line_bytes(tap) for name, tap in side_files(plan).items()}
-    if unlisted := {*sizes, *(entry.file for entry in manifest.formats.values())} - manifest.checksums.keys():
+    lanes = [LANES_FILE] * has_lanes(plan, manifest.block)
+    if unlisted := {*sizes, *lanes, *(entry.file for entry in manifest.formats.values())} - manifest.checksums.keys():
         raise InputError(f"{source} has no checksum for {min(unlisted)}; {_AGAIN}")
     found = {name: _checksum(folder / name) for name in manifest.checksums}
     for name, checksum in manifest.checksums.items():
@@ -247,6 +260,7 @@ def open_set(folder: Path | str) -> VectorSet:
     for name, tap in stored.taps.items():
         words = stored.layout(name).total if plan.grants else manifest.symbols * tap.length
         sizes[f"{name}.mem"] = words * _line_bytes(tap)
+    sizes |= {name: stored.layout("output").total * (hex_digits(lane_word_bits(plan)) + 1) for name in lanes}
     for name, size in sizes.items():
         if found[name][1] != size:
             raise InputError(

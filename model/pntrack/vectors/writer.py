@@ -20,7 +20,8 @@ from pntrack.progress import Progress, silent
 from pntrack.vectors.exports.datasheet import DATASHEET_FILE, datasheet
 from pntrack.vectors.exports.files import SIGNS_FILE, Piece, filter_files, port_files, sign_lines
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS
-from pntrack.vectors.manifest import FORMAT_VERSION, GRANTS_VERSION, MANIFEST_FILE, Latency, Manifest, TapEntry
+from pntrack.vectors.llr_lanes import LANES_FILE, lane_lines, lane_word_bits
+from pntrack.vectors.manifest import MANIFEST_FILE, Latency, Manifest, TapEntry, format_version
 from pntrack.vectors.signoff.make import make_signoff
 from pntrack.vectors.stored import (
     COVERAGE_FILE,
@@ -28,6 +29,7 @@ from pntrack.vectors.stored import (
     SYMBOLS_FILE,
     TOP,
     Chunk,
+    has_lanes,
     layout,
     ports,
     side_files,
@@ -51,6 +53,8 @@ def check_size(config: Config, block: str, folder: Path, bare: bool) -> None:
     needed = symbols * sum(tap.length * (hex_digits(word_bits(tap)) + 1) for tap in stored_taps(plan, block).values())
     for tap in () if bare else (plan.taps[name] for side in ports(plan, block) for name in side):
         needed += symbols * tap.length * (len(f"{symbols},{tap.length},") + 2 * len(f"{tap.format.low},"))
+    if has_lanes(plan, block):
+        needed += symbols * size * (hex_digits(lane_word_bits(plan)) + 1)
     if needed > (free := shutil.disk_usage(folder).free):
         raise InputError(f"the set needs about {needed:,} bytes, and the disk has {free:,} free; lower vectors.symbols")
 
@@ -59,6 +63,7 @@ def set_names(config: Config, block: str, bare: bool) -> list[str]:
     """The files that `write_set` will write."""
     plan, prefix = Plan.of(config), config.rtl.prefix
     names = [MANIFEST_FILE, SYMBOLS_FILE, *side_files(plan), *(f"{tap}.mem" for tap in stored_taps(plan, block))]
+    names += [LANES_FILE] * has_lanes(plan, block)
     names += dict.fromkeys(
         [*memory_shapes(plan), *(prefixed(name, prefix) for name in (*memory_shapes(plan), PACKAGE_FILE))]
     )
@@ -69,7 +74,7 @@ def set_names(config: Config, block: str, bare: bool) -> list[str]:
     taps = _port_words(config, block)
     memories = ["starts", "coefs", *(name.removesuffix(".mem") for name in memory_shapes(plan))]
     memories += [tap for tap, words in taps.items() if 0 < words <= MAX_MEMORY_WORDS]
-    tables = ["rom", *taps, *["refine_table"] * bool(plan.refine.passes)]
+    tables = ["rom", *taps, *["refine_table"] * bool(plan.refine.passes), *["llr_table"] * bool(plan.demap)]
     exports = [f"{name}.{kind}" for name in memories for kind in ("coe", "mif")] + [f"{name}.csv" for name in tables]
     return names + [f"memories/{name}" for name in (*exports, "starts.mem", "coefs.mem")]
 
@@ -163,6 +168,8 @@ def write_signoff(folder: Path, config: Config, block: str, rom: Rom, progress: 
 def _chunk_files(plan: Plan, block: str, chunk: Chunk) -> Iterator[Piece]:
     for name, tap in stored_taps(plan, block).items():
         yield f"{name}.mem", mem_lines(tap, chunk.taps[name])
+    if has_lanes(plan, block):
+        yield LANES_FILE, lane_lines(plan, chunk.taps["llr"], chunk.packets)
     sides = [chunk.tuser, *([chunk.packets.samples.lengths] if chunk.packets else [])]
     for (name, tap), words in zip(side_files(plan).items(), sides, strict=True):
         yield name, mem_lines(tap, words)
@@ -195,7 +202,7 @@ def _manifest(config: Config, block: str, stimulus: str, saturations: Counter[st
     cycles = core.latency if block == TOP else core.latencies[block]
     return Manifest(
         format="pntrack-vectors",
-        format_version=GRANTS_VERSION if plan.grants else FORMAT_VERSION,
+        format_version=format_version(config.to_dict()),
         block=block,
         stimulus=stimulus,
         symbols=config.vectors.symbols,

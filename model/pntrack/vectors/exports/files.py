@@ -38,6 +38,10 @@ def filter_files(core: Core, rom: Rom) -> Iterator[Piece]:
         passes, table, *cells = np.indices(tables.shape)
         yield "memories/refine_table.csv", f"pass,{'table,' if plan.grants else ''}cell_i,cell_q,error\n"
         yield "memories/refine_table.csv", csv_rows(passes + 1, *[table] * bool(plan.grants), *cells, tables)
+    if rom.llr_table is not None:
+        header = "modulation,table," * bool(plan.grants) + "cell,cross_cell,bit,llr"
+        yield "memories/llr_table.csv", f"{header}\n"
+        yield "memories/llr_table.csv", csv_rows(*np.indices(rom.llr_table.shape), rom.llr_table)
     start = Format(index_bits(plan.taps["group"].length), 0)
     for name, format, words in (("starts", start, rom.starts), ("coefs", plan.coef, rom.coefs)):
         text = hex_text(Tap(format, words.size, False, name), words)

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from pntrack.fixed.plan.cell import SCALE_BITS
 from pntrack.fixed.plan.formats import Cut, Format, Words
 
 Pair = tuple[int, int]
@@ -60,6 +61,11 @@ def corner_angles(format: Format) -> list[int]:
     words += [eighth * turn // 8 + step for eighth in range(-4, 4) for step in (-1, 0, 1)]
     words += [sign << bit for bit in range(format.bits - 1) for sign in (1, -1)]
     return [(word - low) % turn + low for word in words]
+
+
+def corner_scales(nominal: int) -> list[int]:
+    """The nominal one, 6 dB either way, the ends of the range, and each bit alone. A measured scale is never 0."""
+    return [nominal, (1 << SCALE_BITS) - 1, nominal // 2, 2 * nominal, *(1 << bit for bit in range(SCALE_BITS))]
 
 
 def tie_factors(format: Format, constant: int, cut: Cut) -> list[int]:

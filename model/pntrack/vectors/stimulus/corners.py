@@ -18,6 +18,7 @@ from pntrack.vectors.stimulus.corner_words import (
     Pair,
     corner_angles,
     corner_pairs,
+    corner_scales,
     named_pairs,
     polar,
     random_words,
@@ -44,6 +45,8 @@ def corner_inputs(
     for name in ports(plan, block)[0]:
         tap = plan.taps[name]
         words: list = list(corner_pairs(tap.format) if tap.is_complex else corner_angles(tap.format))
+        if name == "scale":
+            words = corner_scales(plan.scale)
         if name == "rotated":
             factors = tie_factors(tap.format, plan.gain.constant, plan.gain.cut)
             words = list(zip(factors, factors[::-1], strict=True)) + words

@@ -16,12 +16,13 @@ from pntrack.fixed.fast.datapath import datapath
 from pntrack.fixed.fast.gain import gain
 from pntrack.fixed.fast.refine import refine
 from pntrack.fixed.fast.z_filter import z_filter
-from pntrack.fixed.packets import TWIN, packet_datapath, tap_layout
+from pntrack.fixed.packets import TWIN, packet_datapath, packet_level, tap_layout
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import Banks, Format, Words
 from pntrack.fixed.plan.rom import Rom
 from pntrack.link.simulate import batches
 from pntrack.nr.packets import OWN, Packets, Rows, Shape
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT, slot_starts
 from pntrack.vectors.stimulus.corner_words import random_words
 from pntrack.vectors.stimulus.corners import corner_inputs
 from pntrack.vectors.stimulus.flat import by_shape
@@ -47,10 +48,13 @@ def respond(
     banks: Banks,
     packets: Packets | None = None,
 ) -> Chunk:
-    """What the model makes of the block's input taps. With grants they are flat, and `packets` start from reset."""
+    """What the model makes of the block's input taps. With grants they are flat, and `packets` start from reset.
+
+    So does a measured level: only a run that starts with a slot goes on from the one before.
+    """
     if not packets:
-        signs = plan.pattern.signs(first_symbol, len(banks))
-        taps, saturations = _one_shape(Context(plan, rom, signs, banks), block, inputs)
+        signs, firsts = plan.pattern.signs(first_symbol, len(banks)), slot_starts(first_symbol, len(banks))
+        taps, saturations = _one_shape(Context(plan, rom, signs, banks, firsts=firsts), block, inputs)
     elif block == TOP:
         trace = packet_datapath(TWIN, plan, rom, inputs["input"].astype(np.int32), packets, banks)
         taps, saturations = trace.taps, trace.saturations
@@ -62,7 +66,7 @@ def respond(
 def _one_shape(context: Context, block: str, inputs: Mapping[str, Words]) -> Response:
     plan, rom = context.plan, context.rom
     if block == TOP:
-        trace = datapath(plan, rom, inputs["input"], context.signs, context.banks)
+        trace = datapath(plan, rom, inputs["input"], context.signs, context.banks, context.firsts)
         return trace.taps, trace.saturations
     model = blocks_of(plan)[block]
     taps = {name: inputs[name] for name in model.inputs}
@@ -73,7 +77,7 @@ def _one_shape(context: Context, block: str, inputs: Mapping[str, Words]) -> Res
     if block == "gain":
         saturations[model.outputs[0]] = gain(plan.gain, taps["rotated"])[1]
     if block == "refine":
-        saturations["output"] = refine(plan.refine, rom, taps["derotated"])[1]
+        saturations["output"] = refine(plan.refine, rom, taps["derotated"], taps.get("scale"))[1]
     return taps, saturations
 
 
@@ -86,6 +90,9 @@ def _every_shape(context: Context, block: str, inputs: Mapping[str, Words]) -> R
         for name, words in taps.items():
             angle[tap_layout(plan, name, packets).lengths > 0] = words.reshape(-1, angle.shape[1])
         return taps | {"knot": model.run(context, taps | {"angle": angle})["knot"].ravel()}, saturations
+    if plan.level and block == "level":
+        sums, scale = packet_level(TWIN, plan.level, taps["input"].astype(np.int32), packets)
+        return taps | {"energy": sums.ravel(), "scale": scale.ravel()}, saturations
     layouts = {name: tap_layout(plan, name, packets) for name in taps}
 
     def answer(shape: Shape, rows: Rows) -> dict[str, Words]:
@@ -151,16 +158,24 @@ def _inputs(
 ) -> dict[str, Words]:
     """For some rows of a chunk, which have one shape."""
     if config.vectors.stimulus == "corners":
-        return corner_inputs(plan, rom, block, symbols[rows], signs, banks[rows])
-    return {
-        name: _random_tap(plan.taps[name], symbols[rows], (config.seed, int(symbols[rows[0]]), port))
-        for port, name in enumerate(ports(plan, block)[0], start=1)
-    }
+        inputs = corner_inputs(plan, rom, block, symbols[rows], signs, banks[rows])
+    else:
+        inputs = {
+            name: _random_tap(name, plan.taps[name], symbols[rows], (config.seed, int(symbols[rows[0]]), port))
+            for port, name in enumerate(ports(plan, block)[0], start=1)
+        }
+    if block == "level":
+        # The loudest symbol so far decides the level, so a slot rises to full scale, one in four from silence.
+        slot, place = np.divmod(symbols[rows, None], SYMBOLS_PER_SLOT)
+        shifts = np.maximum((plan.taps["input"].format.bits >> slot % 4) - place, 0)
+        inputs["input"] = inputs["input"] >> shifts.astype(np.int32)
+    return inputs
 
 
-def _random_tap(tap: Tap, symbols: NDArray[np.integer], key: tuple[int, ...]) -> Words:
+def _random_tap(name: str, tap: Tap, symbols: NDArray[np.integer], key: tuple[int, ...]) -> Words:
     """Uniform over the format. Uniform words are rarely small, so one symbol in four has words of random size."""
     shape = (len(symbols), tap.length)
     words = random_words(tap.format, (2, *shape) if tap.is_complex else shape, (*key, 0))
     shifts = random_words(Format(31, 0), shape, (*key, 1)) % tap.format.bits
-    return words >> np.where(symbols[:, None] % 4 == 3, shifts, 0).astype(words.dtype)
+    words >>= np.where(symbols[:, None] % 4 == 3, shifts, 0).astype(words.dtype)
+    return np.abs(words).clip(1, tap.format.high) if name == "scale" else words
