@@ -115,3 +115,12 @@ def test_the_link_draws_a_level_for_each_slot_or_grant():
 def test_a_level_that_nothing_uses_is_not_built_and_gets_a_warning():
     with pytest.warns(InputWarning, match="tracker.level has no effect without passes or soft bits"):
         assert Plan.of(pntrack.load_config("paper-140ghz", ["tracker.level=auto"])).level is None
+
+
+@pytest.mark.parametrize("given_db", [-6, 6])
+def test_the_fourth_power_follows_a_symbol_at_any_level(given_db):
+    grant = {"prbs": 40, "time_density": 2, "dmrs_symbols": [0], "length": 8}
+    config = Config().replace({"grants": [grant], "tracker.refine": 1, "tracker.level": "auto", "link.snr_db": 11})
+    batch, gain = pntrack.simulate(config, 210), 10 ** (given_db / 20)
+    error = np.abs(pntrack.track(config, batch.received(11) * gain, "fixed") / gain - batch.sent).reshape(210, -1)
+    assert np.count_nonzero((error**2).mean(axis=1) > 0.2) <= 1

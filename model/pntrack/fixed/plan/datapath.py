@@ -152,7 +152,7 @@ class Plan:
             weak=WeakPlan.of(full_strength, estimate.bits + levels(rows)),
             rom_rows=rows * (len(set_inputs(refine.passes)) if grants else 1),
             grants=grants,
-            fourth=FourthPlan.of(sample, group, unit) if grants and refine.passes else None,
+            fourth=FourthPlan.of(sample, group, unit, level is not None) if grants and refine.passes else None,
             scale=scale,
             level=level,
             demap=demap,

@@ -14,6 +14,8 @@ CELL_BITS = 4
 PART_BITS = 6
 SUM_BITS = 16
 """With its class's shift, the largest sum takes under half of this range. So its estimate cannot saturate."""
+_ANY_LEVEL_LIMIT = 2.4
+"""The corners of 16QAM, 5 dB too strong."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,21 @@ class FourthPlan:
     class_shift: int = 0
 
     @classmethod
-    def of(cls, sample: Format, group: Format, unit: float) -> Self:
-        """Exact fractions make the table the same on every machine."""
-        limit, cells = Fraction(LIMIT) * Fraction(unit) * 2**sample.frac, 1 << CELL_BITS
-        shift = (math.ceil(limit / cells) - 1).bit_length()
-        least, peak, parts = (2 * limit / 2**shift) ** 4, Format(PART_BITS, 0).high, []
+    def of(cls, sample: Format, group: Format, unit: float, any_level: bool) -> Self:
+        """Exact fractions make the table the same on every machine.
+
+        The level is not yet known here. For `any_level` the cells reach twice as far, and a sample weighs only by its
+        square, so that a weak signal's entries do not round to zero.
+        """
+        nominal, cells = Fraction(unit) * 2**sample.frac, 1 << CELL_BITS
+        shift = (math.ceil(Fraction(LIMIT) * nominal * (1 + any_level) / cells) - 1).bit_length()
+        limit = 2 * Fraction(_ANY_LEVEL_LIMIT if any_level else LIMIT) * nominal / 2**shift
+        peak, parts = Format(PART_BITS, 0).high, []
         for re, im in ((2 * a + 1, 2 * b + 1) for a in range(cells) for b in range(cells)):
             square_re, square_im = re * re - im * im, 2 * re * im
-            scale = -peak / max(Fraction(square_re**2 + square_im**2), least)
+            power = Fraction(re * re + im * im)
+            limited = max(power, limit**2)
+            scale = -peak / (limited * (power if any_level else limited))
             parts.append((round(scale * (square_re**2 - square_im**2)), round(scale * 2 * square_re * square_im)))
         table_re, table_im = zip(*parts, strict=True)
         return cls(
