@@ -89,12 +89,19 @@ def features(core: Core) -> tuple[Counter[str], int]:
         parts["passes"] += refinement.passes * lanes * GAIN_BITS * refinement.error.bits
     if plan.fourth:
         parts["fourth_power"] = 300 + lanes * (np.size(plan.fourth.table) * PART_BITS // 64 + 60)
+    if level := plan.level:
+        parts["energy"] = lanes * (7 * level.cell_bits + 8) + 2 * level.energy_bits
+        parts["level"] = 10 * (level.total_bits + level.count_bits) + 80
+    if demap := plan.demap:
+        parts["demap"] = 2 * lanes * (demap.cell_bits + demap.llr.bits + 4)
 
     # Two lanes share a table, whose word holds the entries of all passes.
     block_rams, pages = (
         refinement.passes * -(-lanes // 2) * _blocks(refinement.table_words, refinement.passes * refinement.error.bits),
         core.pages,
     )
+    if demap:
+        block_rams += lanes * _blocks(demap.table_words, demap.word_bits)
     wait = core.pass_latencies["refine_error"] + core.pass_latencies["refine_window"] - 1
     # Synthesis drops the bits of a ROM that are the same in all rows, as the top ones of the window's start are.
     last_start = plan.taps["group"].length - coefs
@@ -102,7 +109,7 @@ def features(core: Core) -> tuple[Counter[str], int]:
     row_bits = layout.word_bits if core.reloadable else coefs * plan.coef.bits + start_bits
     memories = [
         (1, core.buffer_depth, 2 * lanes * bits["input"], True),
-        (1, core.fifo_depth, 2 * lanes * bits["output"], True),
+        (1, core.fifo_depth, 2 * lanes * (demap.word_bits if demap else bits["output"]), True),
         (rows * coefs, pages << layout.line_bits, 2 * bits["group"], True),
         (1, (plan.banks + core.reloadable) * layout.bank_rows // rows, rows * row_bits, core.reloadable),
         (refinement.passes, wait, 2 * lanes * bits["output"], True),
@@ -139,7 +146,8 @@ def _dsps(core: Core) -> int:
     plan, output_bits = core.plan, core.plan.taps["output"].format.bits
     filters = 2 * core.rows_per_beat * plan.row_coefs * _multiplier(plan.taps["group"].format.bits, plan.coef.bits)
     one_pass = sum(_multiplier(output_bits, other) for other in (SCALE_BITS + 1, plan.refine.correction.bits))
-    return (not plan.grants) + filters + 2 * core.lanes * plan.refine.passes * one_pass
+    demap = _multiplier(output_bits, SCALE_BITS + 1) if plan.demap else 0
+    return (not plan.grants) + filters + 2 * core.lanes * (plan.refine.passes * one_pass + demap)
 
 
 def _multiplier(bits: int, other_bits: int) -> int:

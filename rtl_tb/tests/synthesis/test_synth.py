@@ -35,6 +35,8 @@ def test_the_filter_takes_one_multiplier_a_tap_for_i_and_for_q(target, cli, need
     ("options", "message"),
     [
         (["--target", "xc7", "--route"], "ECP5 only"),
+        (["--placement", "2"], "add --route"),
+        (["--target", "ecp5", "--route", "--placement", "0"], "from 1 to"),
         (["--target", "xc8"], "did you mean xc7"),
         (["--block", "cordic"], "did you mean cordic_arg"),
         (["--set", "pilots.spacing=2", "--set", "fixed.taps=2"], "raise fixed.taps to 4"),

@@ -11,6 +11,7 @@ def command(
     source: ConfigArgument,
     target: Annotated[str, typer.Option(metavar="xc7|xcup|ecp5", help="The FPGA family.")] = "xc7",
     route: Annotated[bool, typer.Option("--route", help="Place and route on an ECP5-85F. Takes minutes.")] = False,
+    placement: Annotated[int, typer.Option(metavar="SEED", help="With --route: the seed of the placer.")] = 1,
     block: Annotated[str, typer.Option(metavar="NAME", help="One module alone, such as cordic_arg.")] = "top",
     overrides: SetOption = None,
     as_json: JsonOption = False,
@@ -20,5 +21,5 @@ def command(
 
     config = load(source, overrides, unread=("code", "vectors", "loss"))
     with progress_bars() as progress:
-        result = synthesise(config, target, route=route, block=block, progress=progress)
+        result = synthesise(config, target, route=route, placement=placement, block=block, progress=progress)
     finish(result.to_dict(), table([result]), as_json)
