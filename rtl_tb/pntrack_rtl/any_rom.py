@@ -19,11 +19,14 @@ def any_rom(plan: Plan, rng: np.random.Generator) -> Rom:
     coefs = rng.integers(plan.coef.low, plan.coef.high + 1, (*shape, plan.row_coefs), dtype=np.int32)
     # Only rows of small coefficients stay out of saturation.
     coefs >>= rng.integers(min(levels(plan.row_coefs) + 2, plan.coef.bits - 1), size=(*shape, 1), dtype=np.int32)
+    soft = None
+    if demap := plan.demap:
+        soft = rng.integers(-demap.llr.high, demap.llr.high + 1, demap.table_shape, dtype=np.int32)
     if not refinement.passes:
-        return Rom(starts, coefs)
+        return Rom(starts, coefs, llr_table=soft)
     error, kinds = refinement.error, (refinement.passes, *refinement.kind_shape)
     tables = rng.integers(error.low, error.high + 1, (refinement.passes, *refinement.table_shape), dtype=np.int32)
     stages = rng.integers(refinement.stages + 1, size=kinds, dtype=np.int32)
     stages.flat[0] = refinement.stages
     gains = rng.integers(UNIT_GAIN + 1, size=kinds, dtype=np.int32) if plan.grants else None
-    return Rom(starts, coefs, RefineRom(tables, stages, gains))
+    return Rom(starts, coefs, RefineRom(tables, stages, gains), soft)

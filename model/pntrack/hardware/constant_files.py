@@ -50,6 +50,9 @@ def vhdl_package(core: Core, rom: Rom) -> str:
     if rom.refine:
         lines += ["  -- The refinement's tables by pass, then cell of I, then cell of Q; and the stages of each pass"]
         arrays |= {"REFINE_TABLES": rom.refine.tables, "REFINE_WINDOWS": np.array(rom.refine.window_words())}
+    if rom.llr_table is not None:
+        lines += ["  -- The demapper's table by a rail's own cell, then the other's, then the rail's bit"]
+        arrays["LLR_TABLE"] = rom.llr_table
     for name, words in arrays.items():
         # One element in brackets is not an aggregate unless it is named.
         items = _wrapped(map(str, words.ravel().tolist())) if words.size > 1 else [f"    0 => {words.item()}"]

@@ -9,14 +9,16 @@ from pntrack.config.knots import SEGMENTS
 from pntrack.config.refine import SIZE_CLASSES, TABLE_OF_START, size_class
 from pntrack.fixed.plan import fourth_power
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.formats import ROUNDING_CODES, index_bits, levels
+from pntrack.fixed.plan.demap import DemapPlan
+from pntrack.fixed.plan.formats import ROUNDING_CODES, Format, index_bits, levels
 from pntrack.fixed.plan.grants import POSITION_FRAC
+from pntrack.fixed.plan.level import LevelPlan
 from pntrack.fixed.plan.refine import GAIN_BITS, STAGE_COUNT_BITS
 from pntrack.fixed.plan.rom import ROW_MULTIPLE, RomLayout
 from pntrack.fixed.plan.weak_estimate import FACTOR_BITS
 from pntrack.hardware.core import Core
 from pntrack.hardware.registers import ADDRESS_BITS, REGISTERS, sequence_word
-from pntrack.hardware.tables import WINDOW_FILE, TableLoad
+from pntrack.hardware.tables import LLR_FILE, WINDOW_FILE, TableLoad
 from pntrack.hardware.user_word import USER_FIELDS
 from pntrack.nr import gold, ptrs
 from pntrack.nr.grant import PATTERNS, SUBCARRIERS, least_prbs
@@ -49,6 +51,8 @@ def core_constants(core: Core) -> dict[str, Constants]:
         "Filter": _filter(core),
         "CORDICs": _cordics(core),
         "Refinement; its errors and corrections are in radians": _refinement(core),
+        "The level, if the core measures it": _level(core),
+        "Soft bits, if the core gives them": _demap(core),
         "A load of the tables; without one, TABLE_ROWS is 0": _table_load(core),
         "A weak estimate's limit: the pilots' level times FACTOR, less DROP bits, with PAD zeros": _weak(core),
         "Latencies in cycles": _latencies(core),
@@ -57,7 +61,7 @@ def core_constants(core: Core) -> dict[str, Constants]:
 
 
 def _stream(core: Core) -> Constants:
-    size = core.plan.taps["input"].length
+    size, output, demap = core.plan.taps["input"].length, core.plan.taps["output"], core.plan.demap
     return {
         "DFT_SIZE": size,
         "LANES": core.lanes,
@@ -66,6 +70,7 @@ def _stream(core: Core) -> Constants:
         "LAST_BEAT_LANES": size - (core.beats - 1) * core.lanes,
         "IN_LANE_BITS": core.lane_bits("input"),
         "OUT_LANE_BITS": core.lane_bits("output"),
+        "RESULT_LANE_BITS": demap.qm * demap.llr.bits + demap.qm // 2 if demap else 2 * output.format.bits,
         "IN_IM_LSB": core.lane("input").im_lsb,
         "OUT_IM_LSB": core.lane("output").im_lsb,
         "USER_BITS": core.user_bits,
@@ -141,6 +146,7 @@ def _grants(core: Core) -> Constants:
         "PATTERNS": len(PATTERNS),
         "PATTERN_GROUPS": _by_index(4, (groups for groups, _ in PATTERNS)),
         "PATTERN_PER_GROUP": _by_index(4, (per_group for _, per_group in PATTERNS)),
+        "PATTERN_PILOTS": _by_index(8, (groups * per_group for groups, per_group in PATTERNS)),
         "PATTERN_LEAST_PRBS": _by_index(4, map(least_prbs, range(len(PATTERNS)))),
         "PATTERN_FIRST_ROWS": _by_index(
             8, (max(n - 1, 0) * plan.knots.rows if plan else 0 for n in range(len(PATTERNS)))
@@ -248,6 +254,42 @@ def _refinement(core: Core) -> Constants:
     }
 
 
+def _level(core: Core) -> Constants:
+    """Without a level, the narrowest words with which its modules still compile."""
+    plan = core.plan.level or LevelPlan(1, 0, 2, 2, 2, 1, 0, mantissa_bits=1, log_table=(0, 0), exp_table=(0, 0))
+    reach = (max(plan.total_bits, plan.count_bits) << plan.log_frac) + abs(plan.offset)
+    return {
+        "MEASURES_LEVEL": int(core.plan.level is not None),
+        "LEVEL_CELL_BITS": plan.cell_bits,
+        "LEVEL_CELL_SHIFT": plan.cell_shift,
+        "LEVEL_SQUARES": Table(16, tuple(cell * (cell + 1) >> 1 for cell in range(1 << plan.cell_bits))),
+        "LEVEL_ENERGY_BITS": plan.energy_bits,
+        "LEVEL_TOTAL_BITS": plan.total_bits,
+        "LEVEL_COUNT_BITS": plan.count_bits,
+        "LEVEL_LONGEST": plan.longest,
+        "LEVEL_OFFSET": plan.offset,
+        "LEVEL_MANTISSA_BITS": plan.mantissa_bits,
+        "LEVEL_LOG_BITS": max(reach, plan.scale_bits << plan.log_frac + 1).bit_length() + 1,
+        "LEVEL_LOG_FRAC": plan.log_frac,
+        "LEVEL_LOG_TABLE": Table(16, plan.log_table),
+        "LEVEL_EXP_TABLE": Table(16, plan.exp_table),
+        "LEVEL_QUEUE_BITS": index_bits(core.scales_kept),
+    }
+
+
+def _demap(core: Core) -> Constants:
+    plan = core.plan.demap or DemapPlan(Format(2, 0), cell_bits=1, cross_bits=0, scale_shift=0, qm=2)
+    return {
+        "SOFT_BITS": int(core.plan.demap is not None),
+        "DEMAP_QM": plan.qm,
+        "DEMAP_LLR_BITS": plan.llr.bits,
+        "DEMAP_CELL_BITS": plan.cell_bits,
+        "DEMAP_CROSS_BITS": plan.cross_bits,
+        "DEMAP_SCALE_SHIFT": plan.scale_shift,
+        "DEMAP_TABLE_COUNT": plan.table_words >> plan.cell_bits + plan.cross_bits,
+    }
+
+
 def _table_load(core: Core) -> Constants:
     load = TableLoad.of(core.plan)
     return {
@@ -256,6 +298,7 @@ def _table_load(core: Core) -> Constants:
         "TABLE_ROW_BITS": load.row_bits,
         "TABLE_LOAD_BITS": 2 + index_bits(load.rows) + load.row_bits,
         "TABLE_WINDOW_ROW": load.first_row(WINDOW_FILE),
+        "TABLE_LLR_ROW": load.first_row(LLR_FILE),
         "TABLES_LAYOUT_ID": load.layout_id,
     }
 
@@ -273,9 +316,10 @@ def _weak(core: Core) -> Constants:
 
 def _latencies(core: Core) -> Constants:
     totals = {"store": core.store_latency, "phase": core.phase_latency, "result": core.result_latency}
-    totals |= core.pass_latencies | {"header": core.header_latency}
-    # The HDL names the blocks of both kinds of core.
-    totals |= {name: 0 for name in ("phase_interp", "phase_hold", "knot_interp") if name not in core.latencies}
+    totals |= core.pass_latencies | {"header": core.header_latency, "energy": core.energy_latency}
+    # The HDL names the blocks of every kind of core.
+    optional = ("phase_interp", "phase_hold", "knot_interp", "level", "demap")
+    totals |= {name: 0 for name in optional if name not in core.latencies}
     return {"LATENCY": core.latency, **{f"{name.upper()}_LATENCY": n for name, n in (core.latencies | totals).items()}}
 
 
@@ -292,7 +336,8 @@ def _registers(core: Core) -> Constants:
         "ADDRESS_BITS": ADDRESS_BITS,
         "LAYOUT_ID": layout_id(plan),
         "SEQUENCE_RESET": 0 if plan.grants else sequence_word(0, plan.pattern.n_id, plan.pattern.rnti),
-        "DECISION_SCALE_RESET": plan.refine.scale,
+        "SCALE_REGISTER": int("DECISION_SCALE" not in core.absent_registers),
+        "DECISION_SCALE_RESET": plan.scale,
     }
     for name, register in REGISTERS.items():
         constants[f"REG_{name}"] = register.address

@@ -103,7 +103,7 @@ class Core:
         present = {
             ("SEQUENCE",): not self.plan.grants,
             ("BAD_GRANT",): self.plan.grants,
-            ("DECISION_SCALE",): self.plan.refine.passes,
+            ("DECISION_SCALE",): self.plan.scale and not self.plan.level,
             ("FILTER_BEGIN", "FILTER_DATA", "FILTER_COMMIT"): self.reloadable,
             TABLE_REGISTERS: self.reloads_tables,
         }
@@ -114,26 +114,39 @@ class Core:
         return Lane.of(self.plan.taps[tap].format.bits, self.packing)
 
     def lane_bits(self, tap: str) -> int:
-        return self.lane(tap).bits
+        """With soft bits, a lane of the output has a byte for each."""
+        return 8 * self.plan.demap.qm if tap == "output" and self.plan.demap else self.lane(tap).bits
 
     @property
     def latencies(self) -> dict[str, int]:
-        """Cycles through each block."""
+        """Cycles through each block. The level is measured beside the path, and adds nothing to it."""
         plan, interp = self.plan, {"phase_interp": self.beats_per_row + 3 if self.plan.row_step > 1 else 0}
         if plan.grants:
             interp = {"phase_hold": 1, "knot_interp": self.least_cycles + levels(plan.grants.fraction_bits) + 5}
+        sequence = 7 if plan.grants else 4
         return {
-            "pilot_sequence": 7 if plan.grants else 4,
+            "pilot_sequence": sequence,
             "pilot_demod": 2,
             "group_sum": levels(plan.summed_pilots),
             "pilot_store": 2,
             "z_filter": (11 if plan.grants else 10) + levels(plan.row_coefs),
             "cordic_arg": plan.arg.latency,
             **interp,
+            **({"level": self.energy_latency + 10} if plan.level else {}),
             "cordic_rotate": plan.rotate.latency,
             "gain": plan.gain.latency,
             "refine": plan.refine.passes * sum(self.pass_latencies.values()),
+            **({"demap": max(7, sequence)} if plan.demap else {}),
         }
+
+    @property
+    def energy_latency(self) -> int:
+        return 4 + levels(self.lanes)
+
+    @property
+    def scales_kept(self) -> int:
+        """The symbols whose level may be known and not yet used up: those in the buffers, and those being rotated."""
+        return self.pages + -(-(self.latencies["cordic_rotate"] + self.latencies["gain"]) // self.least_cycles)
 
     @property
     def pass_latencies(self) -> dict[str, int]:
@@ -155,8 +168,8 @@ class Core:
 
     @property
     def result_latency(self) -> int:
-        """From the request for a beat to its tracked samples."""
-        return sum(self.latencies.values()) - self.store_latency
+        """From the request for a beat to its tracked samples, or their soft bits."""
+        return sum(self.latencies.values()) - self.latencies.get("level", 0) - self.store_latency
 
     @property
     def header_latency(self) -> int:

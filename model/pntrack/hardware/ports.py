@@ -22,7 +22,7 @@ def _channel(name: str, is_input: bool, **payload: int | None) -> list[Port]:
 
 def core_ports(core: Core) -> list[Port]:
     """In the module's order."""
-    in_bits, out_bits = (core.lanes * core.lane(tap).bits for tap in ("input", "output"))
+    in_bits, out_bits = (core.lanes * core.lane_bits(tap) for tap in ("input", "output"))
     return [
         Port("clk_i", True),
         Port("rst_i", True),

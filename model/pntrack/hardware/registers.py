@@ -48,8 +48,9 @@ REGISTERS = {
     "DECISION_SCALE": Register(
         0x0C,
         "rw",
-        "Only with refinement. For a signal at g times its nominal amplitude, write DECISION_SCALE_RESET / g; 0 turns "
-        "the passes off. It changes between two symbols. A value out of range is refused.",
+        "Only with passes or soft bits, if the level is not measured. For a signal at g times its nominal amplitude, "
+        "write DECISION_SCALE_RESET / g; 0 turns the passes off. It changes between two symbols. A value out of range "
+        "is refused.",
         (Field("VALUE", 0, SCALE_BITS, "the factor from a sample to its cell of the table"),),
     ),
     "SYMBOLS": Register(0x10, "r", "Counts whole symbols received."),

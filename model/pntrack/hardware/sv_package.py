@@ -8,11 +8,16 @@ from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.constants import Table, core_constants
 from pntrack.hardware.core import Core
 from pntrack.hardware.prefix import prefixed
-from pntrack.hardware.tables import TABLE_FILE, WINDOW_FILE, table_images, table_shapes
+from pntrack.hardware.tables import LLR_FILE, TABLE_FILE, WINDOW_FILE, table_images, table_shapes
 
 PACKAGE_FILE = "pnt_pkg.sv"
 ROM_FILE = "rom.mem"
-MEMORY_PARAMETERS = {"ROM_FILE": ROM_FILE, "REFINE_TABLE_FILE": TABLE_FILE, "REFINE_WINDOW_FILE": WINDOW_FILE}
+MEMORY_PARAMETERS = {
+    "ROM_FILE": ROM_FILE,
+    "REFINE_TABLE_FILE": TABLE_FILE,
+    "REFINE_WINDOW_FILE": WINDOW_FILE,
+    "LLR_TABLE_FILE": LLR_FILE,
+}
 """Of pnt_tracker, with their defaults."""
 NOTICE = "Written by `pntrack vectors`. To change a value, change the configuration and run that again."
 

@@ -25,7 +25,7 @@ def table_shapes(plan: Plan) -> dict[str, tuple[int, int]]:
 
 def table_images(plan: Plan, rom: Rom) -> dict[str, list[int]]:
     """The words of each of `table_shapes`."""
-    images = {}
+    images: dict[str, list[int]] = {}
     if rom.refine:
         images |= {TABLE_FILE: rom.refine.table_words(plan.refine), WINDOW_FILE: rom.refine.window_words()}
     if plan.demap:
@@ -58,6 +58,7 @@ class TableLoad:
     @property
     def layout_id(self) -> int:
         """Equal for two cores whose tables can be exchanged."""
-        refinement, grants = self.plan.refine, self.plan.grants
+        refinement, grants, demap = self.plan.refine, self.plan.grants, self.plan.demap
         meaning = (refinement.passes, refinement.stages, refinement.cell_bits, grants and grants.modulations)
-        return zlib.crc32(repr((*table_shapes(self.plan).items(), *meaning)).encode()) >> 1
+        soft = demap and (demap.llr.bits, demap.llr.frac, demap.cell_bits)
+        return zlib.crc32(repr((*table_shapes(self.plan).items(), *meaning, soft)).encode()) >> 1

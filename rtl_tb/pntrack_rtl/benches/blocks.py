@@ -1,6 +1,6 @@
 """The tests of one block, on the taps of the set and of the sign-off. Ours is read exactly at its stated latency."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -179,33 +179,110 @@ async def gain(case: Case, chunk: Chunk) -> Words:
     return await word_by_word(case, {"rotated_i": chunk.taps["rotated"]}, ["output_o"])
 
 
+def _scale_of(symbol: Symbol) -> int:
+    return int(symbol.taps["scale"].item()) if PLAN.level else PLAN.scale
+
+
+def _beats_of(symbol: Symbol, tap: str) -> list[int]:
+    """A tap of samples, with zeros in the null lanes."""
+    beats = symbol.spread(symbol.taps[tap], np.arange(symbol.plan.pattern.dft_size)).transpose(1, 2, 0)
+    return [pack(words.ravel().tolist(), BITS[tap]) for words in beats]
+
+
+def _junk(case: Case) -> int:
+    return int(case.rng.integers(1 << 62)) ** 13
+
+
+async def level(case: Case, chunk: Chunk) -> Words:
+    """With gaps, and behind symbols that are never completed. It compares `energy` too."""
+    await reset(case, valid_i=0, complete_i=0)
+    dut, beats, marks = case.dut, list[dict[str, int]](), list[int]()
+    for number, symbol in enumerate(symbols_of(chunk), start=chunk.first_symbol):
+        first = symbol.fields["first"] if PLAN.grants else int(number % ptrs.SYMBOLS_PER_SLOT == 0)
+        given = {"valid_i": 1, "first_i": first} | with_grants(packet_i=symbol.packet_word)
+        positions = symbol.plan.pattern.positions
+        # In a packet without PT-RS, the marks mean something else.
+        pilots = [
+            pack(lanes, 1) if len(positions) else -1
+            for lanes in symbol.spread(np.ones_like(positions), positions).tolist()
+        ]
+        whole = list(enumerate(_beats_of(symbol, "input")))
+        runt = [(beat, _junk(case)) for beat in range(symbol.beats // 2 * (number % 3 == 1))]
+        for beat, samples in runt + whole:
+            idle = [dict(inputs) for inputs, _ in gaps(case, valid_i=0, complete_i=0, beat_i=0, samples_i=_junk(case))]
+            beats += [*idle, given | {"beat_i": beat, "samples_i": samples, "complete_i": beat == symbol.beats - 1}]
+            marks += [0] * len(idle) + [pilots[beat]]
+    beats += [{"valid_i": 0, "complete_i": 0}] * 2
+    cycles = [inputs | with_grants(is_pilot_i=late) for inputs, late in zip(beats, [0, 0, *marks], strict=True)]
+
+    def read_scale() -> int:
+        assert known(dut.valid_o), "valid_o is low"
+        return known(dut.scale_o)
+
+    def run(read: Callable[[], int], latency: int) -> Awaitable[list]:
+        return pipeline(case, [(inputs, read if inputs["complete_i"] else None) for inputs in cycles], latency)
+
+    scales = await run(read_scale, JOB.latency)
+    if not JOB.foreign:
+        energy = await run(partial(known, dut.energy_o), CORE.energy_latency)
+        case.compare_tap("energy", np.array(energy), chunk)
+        case.samples -= len(energy)  # Each symbol counts once.
+    return np.array(scales)
+
+
 async def refine(case: Case, chunk: Chunk) -> Words:
-    """Symbols back to back and with gaps of junk. In mid-symbol the scale is junk too."""
-    dut, scale, cycles = case.dut, PLAN.refine.scale, list[Cycle]()
-    await reset(case, valid_i=0, saturated_i=0, scale_i=scale, **first_tables(dut))
+    """Symbols back to back and with gaps of junk. The scale is junk too, but in the cycle ahead of its symbol."""
+    dut, symbols, cycles = case.dut, list(symbols_of(chunk)), list[Cycle]()
+    scales = [_scale_of(symbol) for symbol in symbols]
+    await reset(case, valid_i=0, saturated_i=0, scale_i=scales[0], **first_tables(dut))
 
     def read(lanes: int) -> list[int]:
         assert known(dut.valid_o), "valid_o is low"
         return fields(dut.output_o, BITS["output"], range(2 * lanes))()
 
-    for symbol in symbols_of(chunk):
-        size = symbol.plan.pattern.dft_size
-        for beat, words in enumerate(symbol.spread(symbol.taps["derotated"], np.arange(size)).transpose(1, 2, 0)):
+    for symbol, scale in zip(symbols, [*scales[1:], 0], strict=True):
+        for beat, words in enumerate(_beats_of(symbol, "derotated")):
             last = beat == symbol.beats - 1
-            inputs = {"valid_i": 1, "derotated_i": pack(words.ravel().tolist(), BITS["output"])}
-            inputs |= {"scale_i": scale if last else ~scale} | with_grants(last_i=last, packet_i=symbol.packet_word)
-            cycles.append((inputs, partial(read, min(LANES, size - beat * LANES))))
-        cycles += gaps(case, valid_i=0, derotated_i=int(case.rng.integers(1 << 62)) ** 7, **with_grants(last_i=0))
+            inputs = {"valid_i": 1, "derotated_i": words, "scale_i": scale if last else _junk(case) >> 64}
+            inputs |= with_grants(last_i=last, packet_i=symbol.packet_word)
+            cycles.append((inputs, partial(read, min(LANES, symbol.plan.pattern.dft_size - beat * LANES))))
+        cycles += gaps(case, valid_i=0, derotated_i=_junk(case), **with_grants(last_i=0))
     return flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0} | with_grants(last_i=0))).reshape(-1, 2).T
+
+
+async def demap(case: Case, chunk: Chunk) -> Words:
+    """Symbols back to back and with gaps of junk. What is not kept must be zeros."""
+    dut, cycles = case.dut, list[Cycle]()
+    assert PLAN.demap
+    qm, bits = PLAN.demap.qm, PLAN.demap.llr.bits
+    await reset(case, valid_i=0, **first_tables(dut))
+
+    def read(lanes: list[int], own_qm: int) -> list[int]:
+        assert known(dut.valid_o), "valid_o is low"
+        places, words = [lane * qm + bit for lane in lanes for bit in range(own_qm)], known(dut.llr_o)
+        assert known(dut.kept_o) == sum(1 << place // 2 for place in places[::2]), "kept_o is wrong"
+        assert not words & ~sum((1 << bits) - 1 << place * bits for place in places), "llr_o has ones that are not kept"
+        return fields(dut.llr_o, bits, places)()
+
+    for symbol in symbols_of(chunk):
+        assert symbol.plan.demap
+        given = {"valid_i": 1, "scale_i": _scale_of(symbol), "packet_i": symbol.packet_word}
+        data = symbol.lanes_of(symbol.plan.pattern.data_positions)
+        for beat, (words, lanes) in enumerate(zip(_beats_of(symbol, "output"), data, strict=True), start=1):
+            inputs = given | {"output_i": words, "last_i": beat == symbol.beats}
+            cycles.append((inputs, partial(read, lanes, symbol.plan.demap.qm)))
+        cycles += gaps(case, valid_i=0, **{name: _junk(case) >> 64 for name in ("output_i", "scale_i", "packet_i")})
+    return flat(await pipeline(case, cycles, JOB.latency, {"valid_i": 0}))
 
 
 BENCHES = {
     bench.__name__: bench
     for bench in (pilot_demod, group_sum, z_filter, cordic_arg, phase_interp, phase_hold, knot_interp, cordic_rotate)
-} | {"gain": gain, "refine": refine}
+} | {"gain": gain, "level": level, "refine": refine, "demap": demap}
 OUR_INPUTS = {
     **{"group_sum": "pilot_i", "z_filter": "group_i", "phase_interp": "angle_i"},
     **{"phase_hold": "angle_i", "knot_interp": "knot_i", "refine": "derotated_i"},
+    **{"level": "samples_i", "demap": "output_i"},
 }
 """Of the blocks with state. If the user's has this port, it is a copy of our module, and is driven as ours is."""
 

@@ -13,10 +13,12 @@ from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
 from pntrack_rtl.any_rom import any_rom
 from pntrack_rtl.benches.bus import Host
 from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, NoSuchPortError, bench_test
+from pntrack_rtl.benches.lanes import OUT_TAP
 from pntrack_rtl.benches.registers import started
 from pntrack_rtl.benches.scoreboard import Symbols, exchange, noise
 from pntrack_rtl.benches.stream import LANES, Pauses, Stream
 from pntrack_rtl.benches.top import BEATS, OUR_CAPACITY, stalls_are_possible
+from pntrack_rtl.benches.top import started as started_stream
 
 _QUIET_AFTER = 200
 """A long load has traffic only beside so many words at either end."""
@@ -48,7 +50,8 @@ async def sequence_at_run_time(case: Case) -> None:
         await stream.until(lambda: not stream.queue)
         # In the user's core, that beat may lie in a buffer for a while before its symbol begins.
         await stream.wait(2 * Stream.settling * JOB.foreign)
-    await symbols.expect(stream, symbols.answer(signs=np.concatenate(signs, axis=1)).taps["output"])
+    firsts = np.array([(True, (first + 1) % SYMBOLS_PER_SLOT == 0) for first, _, _ in plans]).ravel()
+    await symbols.expect(stream, symbols.answer(signs=np.concatenate(signs, axis=1), firsts=firsts).taps["output"])
 
 
 @bench_test
@@ -59,7 +62,7 @@ async def framing_errors(case: Case) -> None:
         raise NoSuchPortError("framing errors (no s_axis_tlast)")
     # The short packet keeps its place in the slot, and the long one's tail has none: 5 ends the slot, 6 opens the next.
     await start_at(host, SYMBOLS_PER_SLOT - 6)
-    symbols = noise(case, 7, SYMBOLS_PER_SLOT - 6, terminal=0)
+    symbols = noise(case, 7, SYMBOLS_PER_SLOT - 6, beats=2, terminal=0)
     bad_bank = PLAN.banks < 1 << (USER_FIELDS[-1].bits if PLAN.grants else stream.ports.in_user.bits)
     symbols.banks[6] = PLAN.banks * bad_bank
     packets = symbols.beats(stream)
@@ -107,7 +110,7 @@ async def framing_errors(case: Case) -> None:
     # A packet of one beat behind each symbol: at every page of the buffers, and waiting while tready is low.
     await stream.reset(1)
     count = OUR_CAPACITY // BEATS + 1
-    symbols = noise(case, 2 * count, first=1)
+    symbols = noise(case, 2 * count, beats=2, first=1)
     for number, packet in enumerate(symbols.beats(stream)):
         stream.queue.extend([packet[0]._replace(last=True, owed=0)] if number % 2 else packet)
     if stalls_are_possible(stream):
@@ -117,6 +120,26 @@ async def framing_errors(case: Case) -> None:
     trace = symbols[::2].answer()
     await symbols[::2].expect(stream, trace.taps["output"])
     await host.expect_counts(trace, EARLY_TLAST=count)
+
+
+@bench_test
+async def level_restarts(case: Case) -> None:
+    """A short packet adds nothing to a level, and a reset forgets it. It starts again behind a slot's first symbol if
+    that is dropped; with grants, behind the longest grant if no packet says so."""
+    stream, lead = await started_stream(case), SYMBOLS_PER_SLOT
+    for count, dropped in ((lead + 4, (3, lead) * bool(stream.ports.in_last)), (2, ())):
+        symbols = noise(case, count, beats=2, terminal=0)
+        if symbols.packets:
+            symbols.packets.first[:] = 0
+        packets = symbols.beats(stream)
+        dropped = tuple(number for number in dropped if len(packets[number]) > 1)
+        for number in dropped:
+            *ahead, last, _ = (beat._replace(owed=0) for beat in packets[number])
+            packets[number] = [*ahead, last._replace(last=True)]
+        stream.queue.extend(beat for packet in packets for beat in packet)
+        kept = symbols[[number for number in range(count) if number not in dropped]]
+        await kept.expect(stream, kept.answer().taps["output"])
+        await stream.reset(1)
 
 
 @bench_test
@@ -182,18 +205,24 @@ async def reload(host: Host, what: str, words: list[int], bank: int, old: Rom, n
     switch = await host.read(symbol)
     assert switch is not None and before <= switch <= after, f"{symbol} is {switch}, not {before} to {after}"
 
-    parts = ((old, sent[:switch]), (new, sent[switch:]))
-    traces = [Symbols.joined(part).answer(rom=rom) for rom, part in parts if part]
-    await Symbols.joined(sent).expect(stream, np.concatenate([trace.taps["output"] for trace in traces], axis=1))
-    await host.expect_counts(*traces)
+    # A level runs on across the switch, so the new memories see all symbols.
+    symbols = Symbols.joined(sent)
+    trace = symbols.answer(rom=new)
+    if switch:
+        taken, replaced = (symbols[:switch].answer(rom=rom) for rom in (old, new))
+        trace.taps["output"][:, : symbols.sizes.starts[switch]], trace.weak[:switch] = taken.taps["output"], taken.weak
+        trace.saturations.update(taken.saturations)
+        trace.saturations.subtract(replaced.saturations)
+    await symbols.expect(stream, trace.taps["output"])
+    await host.expect_counts(trace)
     await stream.reset(1)
 
 
 @bench_test
 async def scale_under_traffic(case: Case) -> None:
-    """Writes DECISION_SCALE while symbols pass. Each symbol must see one value in all its passes."""
+    """Writes DECISION_SCALE while symbols pass. Each symbol must see one value in all its passes and its soft bits."""
     stream, host = await started(case)
-    old, ahead = PLAN.refine.scale, CORE.latency // BEATS + 2
+    old, ahead = PLAN.scale, CORE.latency // BEATS + 2
     assert not await host.write("DECISION_SCALE", 1 << SCALE_BITS), "a scale out of range was taken"
     first = 0
     for new in ((1 << SCALE_BITS) - 1, 0, int(case.rng.integers(old // 2, 2 * old))):
@@ -206,10 +235,10 @@ async def scale_under_traffic(case: Case) -> None:
         symbols[-1:].send(stream)
         got, starts = await stream.receive(len(symbols)), symbols.sizes.starts
 
-        plans = [replace(PLAN, refine=replace(PLAN.refine, scale=scale)) for scale in (old, new)]
+        plans = [replace(PLAN, scale=scale, refine=replace(PLAN.refine, scale=scale)) for scale in (old, new)]
         before, after = (symbols.answer(plan).taps["output"] for plan in plans)
         # The first symbol was out ahead of the write, and the last went in behind it.
         is_old = np.logical_and.reduceat((got == before).all(axis=0), starts[:-1])[:-1]
         switch = starts[max(1, int(is_old.cumprod().sum()))]
-        case.compare("output", got, np.concatenate([before[:, :switch], after[:, switch:]], 1), first, symbols.sizes)
+        case.compare(OUT_TAP, got, np.concatenate([before[:, :switch], after[:, switch:]], 1), first, symbols.sizes)
         old, first = new, first + len(symbols)

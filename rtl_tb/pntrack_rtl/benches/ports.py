@@ -73,7 +73,7 @@ class StreamPorts:
         self.in_valid = Port(dut, "s_axis_tvalid")
         self.in_ready = Port(dut, "s_axis_tready", default=1)
         self.out_data = Port(dut, "m_axis_tdata")
-        self.out_keep = Port(dut, "m_axis_tkeep", optional=whole_beats)
+        self.out_keep = Port(dut, "m_axis_tkeep", optional=whole_beats and not PLAN.demap)
         self.out_last = Port(dut, "m_axis_tlast")
         self.out_valid = Port(dut, "m_axis_tvalid")
         self.out_ready = Port(dut, "m_axis_tready")
@@ -93,6 +93,13 @@ class StreamPorts:
 
 
 def _stride(port: Port, role: str, tap: str) -> int:
+    if tap == "output" and PLAN.demap:
+        if port.bits != (bits := CORE.lanes * CORE.lane_bits(tap)):
+            raise InputError(
+                f"{role} has {port.bits} bits, but {CORE.lanes} lanes of {PLAN.demap.qm} soft bits need {bits}; "
+                "check rtl.lanes and tracker.output"
+            )
+        return CORE.lane_bits(tap)
     bits = 2 * CORE.lane(tap).im_lsb
     if port.bits % CORE.lanes or port.bits < bits * CORE.lanes:
         raise InputError(

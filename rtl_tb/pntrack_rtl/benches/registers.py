@@ -17,7 +17,7 @@ from pntrack_rtl.benches.stream import Stream
 INPUT = PLAN.taps["input"].format
 AT_RESET = {
     "SEQUENCE": None if PLAN.grants else sequence_word(0, PLAN.pattern.n_id, PLAN.pattern.rnti),
-    "DECISION_SCALE": PLAN.refine.scale or None,
+    "DECISION_SCALE": None if "DECISION_SCALE" in CORE.absent_registers else PLAN.scale,
     "CLEAR": None,
 }
 """What a read gives; None for SLVERR."""

@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 from pntrack.fixed.blocks.datapath import datapath
 from pntrack.fixed.packets import REFERENCE, packet_datapath
 from pntrack.fixed.plan.datapath import Plan, Trace
-from pntrack.fixed.plan.formats import Banks, Words
+from pntrack.fixed.plan.formats import Banks, Flags, Words
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack.nr.packets import OWN, Packets, Ragged
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.vectors.stored import Chunk, layout
 from pntrack_rtl.benches.case import PLAN, VECTORS, Case
+from pntrack_rtl.benches.lanes import OUT_TAP, columns
 from pntrack_rtl.benches.stream import LANES, Beat, Stream
 
 _POOL = 16
@@ -77,35 +80,50 @@ class Symbols:
     def send(self, stream: Stream) -> None:
         stream.queue.extend(beat for packet in self.beats(stream) for beat in packet)
 
-    def answer(self, plan: Plan = PLAN, rom: Rom = VECTORS.rom, signs: Words | None = None) -> Trace:
-        """With the tap `output` alone, flat. Without grants, `signs` may stand in for those of `numbers`."""
+    def answer(
+        self, plan: Plan = PLAN, rom: Rom = VECTORS.rom, signs: Words | None = None, firsts: Flags | None = None
+    ) -> Trace:
+        """Its one tap, `output`, has the `columns` of the output stream. A level starts with the first symbol.
+
+        Without grants, `signs` and the `firsts` of the slots may stand in for those of `numbers`.
+        """
         if self.packets:
-            return packet_datapath(REFERENCE, plan, rom, self.samples, self.packets, self.banks, ["output"])
-        if signs is None:
-            first = int(self.numbers.min())
-            signs = plan.pattern.signs(first, int(self.numbers.max()) + 1 - first)[:, self.numbers - first]
-        trace = datapath(plan, rom, self.samples.reshape(2, len(self), -1), signs, self.banks)
-        return replace(trace, taps={"output": trace.taps["output"].reshape(2, -1)})
+            trace = packet_datapath(REFERENCE, plan, rom, self.samples, self.packets, self.banks, [OUT_TAP])
+        else:
+            if signs is None:
+                first = int(self.numbers.min())
+                signs = plan.pattern.signs(first, int(self.numbers.max()) + 1 - first)[:, self.numbers - first]
+            if firsts is None:
+                firsts = np.diff(self.numbers // SYMBOLS_PER_SLOT, prepend=-1) != 0
+            trace = datapath(plan, rom, self.samples.reshape(2, len(self), -1), signs, self.banks, firsts)
+        return replace(trace, taps={"output": columns(trace.taps, self.packets)})
 
     async def expect(self, stream: Stream, output: Words) -> None:
         """Runs until they have come out."""
-        stream.case.compare("output", await stream.receive(len(self)), output, int(self.numbers[0]), self.sizes)
+        stream.case.compare(OUT_TAP, await stream.receive(len(self)), output, int(self.numbers[0]), self.sizes)
 
 
-def noise(case: Case, count: int, first_symbol: int = 0, **fields: Any) -> Symbols:
-    """Full-range samples, which also saturate, in any bank. With grants, legal packets with those `fields`."""
-    packets, format = _packets(case.rng, count, fields), PLAN.taps["input"].format
-    total = layout(PLAN, "input", count, packets).total
-    samples = case.rng.integers(format.low, format.high + 1, (2, total), dtype=np.int32)
+def noise(case: Case, count: int, first_symbol: int = 0, beats: int = 1, **fields: Any) -> Symbols:
+    """Full-range samples, which also saturate, in any bank. With grants, legal packets with those `fields`,
+    and with at least so many `beats` if the core has such.
+
+    If the core measures the level, each symbol has another.
+    """
+    packets, format = _packets(case.rng, count, beats, fields), PLAN.taps["input"].format
+    sizes = layout(PLAN, "input", count, packets)
+    samples = case.rng.integers(format.low, format.high + 1, (2, sizes.total), dtype=np.int32)
+    if PLAN.level:
+        samples >>= np.repeat(case.rng.choice((0, 0, 1, 2, 2, 3, 3, 4), count), sizes.lengths).astype(np.int32)
     return Symbols(samples, case.rng.integers(PLAN.banks, size=count), first_symbol + np.arange(count), packets)
 
 
-def _packets(rng: np.random.Generator, count: int, fields: dict[str, Any]) -> Packets | None:
+def _packets(rng: np.random.Generator, count: int, beats: int, fields: dict[str, Any]) -> Packets | None:
     """Terminals interleave in every way. The smallest sizes and the largest come often."""
     if not (grants := PLAN.grants):
         return None
     drawn = user_word.unpack(rng.integers(1 << user_word.USER_BITS, size=16 * count + 200))[0]
-    sizes = [*grants.prb_counts, *[*grants.prb_counts[:3], grants.prb_counts[-1]] * (len(grants.prb_counts) // 4)]
+    counts = [n for n in grants.prb_counts if SUBCARRIERS * n > LANES * (beats - 1)] or grants.prb_counts
+    sizes = [*counts, *[*counts[:3], counts[-1]] * (len(counts) // 4)]
     drawn = replace(
         drawn,
         prbs=rng.choice(sizes, len(drawn)),

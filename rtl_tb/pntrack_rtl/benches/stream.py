@@ -11,11 +11,12 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, ReadOnly
 
 from pntrack.fixed.plan.formats import Words
-from pntrack_rtl.benches.case import CORE, JOB, TIMEOUT, Case, pack
+from pntrack_rtl.benches.case import CORE, JOB, PLAN, TIMEOUT, Case, pack
+from pntrack_rtl.benches.lanes import OUT_BITS, decoded, kept_bits
 from pntrack_rtl.benches.ports import StreamPorts
 
 LANES = CORE.lanes
-IN_LANE, OUT_LANE = CORE.lane("input"), CORE.lane("output")
+IN_LANE = CORE.lane("input")
 FOREIGN_RESET_CYCLES = 4
 LAST = -1
 """As a beat's number: the last of any packet."""
@@ -73,7 +74,7 @@ class Stream:
         self.cycle = self.framing_errors = self._idle = 0
         self._forget()
         # The user's core is free in null lanes, and above our lane's width. Ours promises zeros there.
-        lane = (1 << min(OUT_LANE.bits, self.ports.out_stride)) - 1
+        lane = (1 << min(OUT_BITS, self.ports.out_stride)) - 1
         self._masks = [pack([lane] * lanes, self.ports.out_stride) for lanes in range(LANES + 1)]
         self._falling, self._settled = FallingEdge(self.ports.clock), ReadOnly()
         Clock(self.ports.clock, 8, "ns").start(start_high=False)
@@ -81,14 +82,14 @@ class Stream:
     def _forget(self) -> None:
         self.queue: deque[Beat] = deque()
         self.packets: deque[Words] = deque()
-        """Those that came out and were not yet received, each of shape (2, samples)."""
+        """Those that came out and were not yet received, each with a column for each sample."""
         self.in_cycles: list[int] = []
         self.out_cycles: list[int] = []
         self.beats_in = self.beats_out = self.packets_in = self.packets_out = 0
         self.refused = self.stalled = 0
         """The cycles in a row for which the source's beat, and the core's, have now waited."""
         self._owed: deque[int] = deque()
-        self._words: list[int] = []
+        self._words: list[tuple[int, int]] = []
         self._offered = False
         self._held: tuple[int | None, ...] | None = None
         self._kept_back = self._quiet = 0
@@ -212,27 +213,33 @@ class Stream:
         assert self._owed and self.beats_out < self.beats_in, f"{self._place} came from no input"
         left = self._owed[0] - len(self._words)
         lanes, last = min(LANES, left), left <= LANES
-        data = ports.out_data.read(self._masks[lanes] if JOB.foreign else -1) or 0
-        seen = (data, ports.out_keep.read(), ports.out_last.read())
+        keep, lane_bytes = ports.out_keep.read(), ports.out_keep.bits // LANES
+        filled = (1 << lane_bytes * lanes) - 1
+        # Which bytes of a sample's lane hold a soft bit is compared with their values.
+        mask = kept_bits(keep or 0) if PLAN.demap else self._masks[lanes]
+        data = ports.out_data.read(mask if JOB.foreign else -1) or 0
+        seen = (data, keep, ports.out_last.read())
         assert self._held in (None, seen), f"{self._place} changed while the sink stalled"
-        assert not data & ~self._masks[lanes], f"{self._place} has ones in its null lanes"
-        keep = (1 << ports.out_keep.bits // LANES * lanes) - 1
-        assert seen[1] in (None, keep), f"tkeep is {seen[1]:#x} on {self._place}"
+        assert not data & ~mask, f"{self._place} has ones in its null {'bytes' if PLAN.demap else 'lanes'}"
+        assert keep is None or (keep <= filled if PLAN.demap else keep == filled), (
+            f"tkeep is {keep:#x} on {self._place}"
+        )
         assert seen[2] in (None, last), f"tlast is {seen[2]} on {self._place}"
         self._held, self.stalled = (None, 0) if ready else (seen, self.stalled + 1)
         self._moved()
         if ready:
-            self._words += [data >> lane * ports.out_stride & self._masks[1] for lane in range(lanes)]
+            for lane in range(lanes):
+                kept = (keep or 0) >> lane * lane_bytes & (1 << lane_bytes) - 1
+                self._words.append((data >> lane * ports.out_stride & self._masks[1], kept))
             self.out_cycles.append(self.cycle)
             self.beats_out += 1
             if last:
                 self._close_packet()
 
     def _close_packet(self) -> None:
-        samples = [OUT_LANE.unpack(word) for word in self._words]
-        padded = [OUT_LANE.pack(*sample) for sample in samples] == self._words
-        assert padded, f"the padding of tdata in symbol {self.packets_out} is not as the datasheet gives it"
-        self.packets.append(np.array(samples).T)
+        packet = decoded(self._words)
+        assert packet is not None, f"the padding of tdata in symbol {self.packets_out} is not as the datasheet gives it"
+        self.packets.append(packet)
         self.packets_out += 1
         self._owed.popleft()
         self._words = []

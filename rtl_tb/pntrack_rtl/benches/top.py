@@ -8,6 +8,7 @@ from pntrack.vectors.stored import Chunk, chunk_spans, open_set
 from pntrack_rtl.benches.bus import Host, has_registers
 from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, NoSuchPortError, bench_test
 from pntrack_rtl.benches.job import WALK_SYMBOLS
+from pntrack_rtl.benches.lanes import OUT_TAP, columns
 from pntrack_rtl.benches.scoreboard import Scoreboard, Symbols, exchange, noise
 from pntrack_rtl.benches.stream import LAST, Pauses, Stream
 
@@ -34,7 +35,7 @@ async def replay(stream: Stream, chunk: Chunk) -> None:
     symbols, first_cycle = Symbols.of(chunk), stream.cycle + 1
     stream.in_cycles, stream.out_cycles = [], []
     symbols.send(stream)
-    await symbols.expect(stream, chunk.taps["output"])
+    await symbols.expect(stream, columns(chunk.taps, chunk.packets))
     stream.case.latency = stream.out_cycles[0] - stream.in_cycles[0]
     if not JOB.foreign:
         counts = symbols.beat_counts
@@ -65,7 +66,7 @@ def stalls_are_possible(stream: Stream) -> bool:
 @bench_test
 async def back_to_back(case: Case) -> None:
     stream = await started(case)
-    for chunk in VECTORS.chunks(["input", "output"]):
+    for chunk in VECTORS.chunks(["input", OUT_TAP]):
         await replay(stream, chunk)
     await stream.expect_silence()
 
@@ -78,14 +79,14 @@ async def signoff(case: Case) -> None:
     Scoreboard(stream, source=OWN).send(2)
     await stream.until(lambda: not stream.queue or (stream.packets_in and stream.queue[0].number))
     await stream.reset(1)
-    for chunk in open_set(JOB.signoff).chunks(["input", "output"]):
+    for chunk in open_set(JOB.signoff).chunks(["input", OUT_TAP]):
         symbols = Symbols.of(chunk)
         symbols.send(stream)
         if not chunk.first_symbol:
             stream.pauses = Pauses(idle_before={0: 2, LAST: 3}, stall=0.2 * stalls_are_possible(stream))
             await stream.until(lambda: not stream.queue or stream.packets_out > SYMBOLS_PER_SLOT)
             stream.pauses = Pauses()
-        await symbols.expect(stream, chunk.taps["output"])
+        await symbols.expect(stream, columns(chunk.taps, chunk.packets))
         traces.append(symbols.answer())
     await stream.expect_silence()
     if has_registers(case.dut):

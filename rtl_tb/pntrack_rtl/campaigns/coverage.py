@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -23,7 +23,7 @@ _NARROW = {
     **{"link.fft_size": 128, "link.cp_length": 9, "link.sample_rate_mhz": 122.88, "fixed.input_bits": 6},
     **{"fixed.output_bits": 6, "fixed.arg_iterations": 5, "fixed.rotate_iterations": 5},
 }
-_GRANTED = {
+_GRANTED: dict[str, dict[str, Any]] = {
     "grants and a pass": {
         "grants": [{"prbs": 8, "time_density": 2}, {"prbs": 2, "groups": 2, "per_group": 2, "modulation": "qpsk"}],
         **{"rtl.lanes": 8, "tracker.refine": 1, "refine.window": 8, "refine.cell_bits": 3, "link.window_advance": 4},

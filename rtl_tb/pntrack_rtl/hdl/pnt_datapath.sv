@@ -7,7 +7,8 @@
 module pnt_datapath #(
   parameter ROM_FILE           = "rom.mem",
   parameter REFINE_TABLE_FILE  = "refine_table.mem",
-  parameter REFINE_WINDOW_FILE = "refine_window.mem"
+  parameter REFINE_WINDOW_FILE = "refine_window.mem",
+  parameter LLR_TABLE_FILE     = "llr_table.mem"
 ) (
   input logic clk_i,
   input logic rst_i,
@@ -21,6 +22,9 @@ module pnt_datapath #(
   input logic [         pnt_pkg::SEQUENCE_RNTI_BITS-1:0] rnti_i,
   input logic [                                     3:0] ptrs_symbol_i,
   input logic [                pnt_pkg::PACKET_BITS-1:0] write_packet_i,
+  // The beat completes a symbol; and that symbol starts a grant or a slot.
+  input logic                                            write_complete_i,
+  input logic                                            write_first_i,
 
   input  logic                                             read_valid_i,
   input  logic                                             read_last_i,
@@ -32,7 +36,7 @@ module pnt_datapath #(
   input  logic [                   pnt_pkg::BANK_BITS-1:0] read_bank_i,
   input  logic [ pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] read_samples_i,
   output logic                                             result_valid_o,
-  output logic [pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples_o,
+  output logic [pnt_pkg::LANES*pnt_pkg::RESULT_LANE_BITS-1:0] result_samples_o,
 
   input  logic [         pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale_i,
   output logic [                   pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated_o,
@@ -59,7 +63,7 @@ module pnt_datapath #(
   localparam int TO_PILOT = pnt_pkg::PILOT_SEQUENCE_LATENCY + pnt_pkg::PILOT_DEMOD_LATENCY;
   localparam int TO_STORE = TO_PILOT + pnt_pkg::GROUP_SUM_LATENCY - 1;
   localparam int TO_ANGLE = pnt_pkg::Z_FILTER_LATENCY + pnt_pkg::CORDIC_ARG_LATENCY;
-  localparam int TO_DEROTATED = pnt_pkg::RESULT_LATENCY - pnt_pkg::REFINE_LATENCY;
+  localparam int TO_DEROTATED = pnt_pkg::RESULT_LATENCY - pnt_pkg::REFINE_LATENCY - pnt_pkg::DEMAP_LATENCY;
   localparam int BEAT_BITS = pnt_pkg::BEAT_BITS;
   localparam int PACKET_BITS = pnt_pkg::PACKET_BITS;
   localparam logic GRANTS = pnt_pkg::GRANTS != 0;
@@ -131,6 +135,7 @@ module pnt_datapath #(
 
   wire [LANES*PILOT_BITS-1:0] pilot_re, pilot_im;
   logic [LANES*GROUP_BITS-1:0] group_re, group_im;
+  wire [LANES*2*INPUT_BITS-1:0] samples;
   wire [LANES*2*PILOT_BITS-1:0] pilot;
   wire [LANES*2*GROUP_BITS-1:0] group;
   generate for (lane = 0; lane < LANES; lane++) begin : g_pilot
@@ -138,6 +143,7 @@ module pnt_datapath #(
     pnt_delay #(.BITS(2 * INPUT_BITS), .CYCLES(pnt_pkg::PILOT_SEQUENCE_LATENCY)) u_sample (
       .clk_i, .rst_i(1'b0), .data_i(write_samples_i[lane*2*INPUT_BITS+:2*INPUT_BITS]), .data_o({sample_im, sample_re})
     );
+    assign samples[lane*2*INPUT_BITS+:2*INPUT_BITS] = {sample_im, sample_re};
     pnt_pilot_demod u_pilot_demod (
       .clk_i, .sample_re_i(sample_re), .sample_im_i(sample_im), .sign_re_i(sign_re[lane]), .sign_im_i(sign_im[lane]),
       .pilot_re_o(pilot_re[lane*PILOT_BITS+:PILOT_BITS]), .pilot_im_o(pilot_im[lane*PILOT_BITS+:PILOT_BITS])
@@ -247,6 +253,37 @@ module pnt_datapath #(
     end
   end endgenerate
 
+  // It stands in the cycle ahead of a symbol's first derotated beat.
+  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale;
+  generate if (pnt_pkg::MEASURES_LEVEL != 0) begin : g_level
+    localparam int QUEUE_LATENCY = 3;
+    logic valid, complete, first, measured_valid, step;
+    logic [BEAT_BITS-1:0] beat;
+    logic [PACKET_BITS-1:0] packet;
+    logic [pnt_pkg::LEVEL_ENERGY_BITS-1:0] energy;
+    logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] measured;
+    wire unused_beside_level = |{decision_scale_i, energy};
+    pnt_delay #(.CYCLES(pnt_pkg::PILOT_SEQUENCE_LATENCY)) u_complete (
+      .clk_i, .rst_i, .data_i(write_complete_i), .data_o(complete)
+    );
+    pnt_delay #(.BITS(2 + BEAT_BITS + PACKET_BITS), .CYCLES(pnt_pkg::PILOT_SEQUENCE_LATENCY)) u_beat (
+      .clk_i, .rst_i(1'b0), .data_i({write_valid_i, write_first_i, write_beat_i, write_packet_i}),
+      .data_o({valid, first, beat, packet})
+    );
+    pnt_level u_level (
+      .clk_i, .rst_i, .valid_i(valid), .beat_i(beat), .samples_i(samples), .complete_i(complete), .first_i(first),
+      .packet_i(packet), .is_pilot_i(is_pilot), .energy_o(energy), .valid_o(measured_valid), .scale_o(measured)
+    );
+
+    pnt_delay #(.CYCLES(TO_DEROTATED - QUEUE_LATENCY)) u_step (.clk_i, .rst_i, .data_i(read_last_i), .data_o(step));
+    pnt_scale_queue u_scale_queue (
+      .clk_i, .rst_i, .write_i(measured_valid), .scale_i(measured), .step_i(step), .scale_o(scale)
+    );
+  end else begin : g_nominal
+    wire unused_for_level = |{samples, write_complete_i, write_first_i};
+    assign scale = decision_scale_i;
+  end endgenerate
+
   logic half;
   logic [pnt_pkg::TABLE_LOAD_BITS-1:0] load;
   pnt_table_loader u_table_loader (
@@ -255,10 +292,28 @@ module pnt_datapath #(
     .load_complete_o(load_complete_o[1]), .load_busy_o(load_busy_o[1]), .load_symbol_o(load_symbol_o[32+:32])
   );
 
+  logic output_valid, output_last, output_half;
+  logic [PACKET_BITS-1:0] output_packet;
+  logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] output_scale;
+  logic [LANES*2*OUTPUT_BITS-1:0] output_samples;
   pnt_refine #(.TABLE_FILE(REFINE_TABLE_FILE), .WINDOW_FILE(REFINE_WINDOW_FILE)) u_refine (
-    .clk_i, .rst_i, .scale_i(decision_scale_i),
+    .clk_i, .rst_i, .scale_i(scale),
     .valid_i(derotated_valid), .last_i(derotated_last), .packet_i(derotated_packet), .half_i(half), .load_i(load),
     .derotated_i(derotated), .saturated_i(saturated),
-    .valid_o(result_valid_o), .output_o(result_samples_o), .saturated_o(output_saturated_o)
+    .valid_o(output_valid), .output_o(output_samples), .saturated_o(output_saturated_o),
+    .scale_o(output_scale), .last_o(output_last), .packet_o(output_packet), .half_o(output_half)
   );
+
+  generate if (pnt_pkg::SOFT_BITS != 0) begin : g_soft_bits
+    logic [LANES*pnt_pkg::DEMAP_QM*pnt_pkg::DEMAP_LLR_BITS-1:0] llr;
+    logic [LANES*pnt_pkg::DEMAP_QM/2-1:0] kept;
+    pnt_demap #(.TABLE_FILE(LLR_TABLE_FILE)) u_demap (
+      .clk_i, .rst_i, .valid_i(output_valid), .last_i(output_last), .output_i(output_samples), .scale_i(output_scale),
+      .packet_i(output_packet), .half_i(output_half), .load_i(load), .valid_o(result_valid_o), .llr_o(llr), .kept_o(kept)
+    );
+    assign result_samples_o = {kept, llr};
+  end else begin : g_samples
+    wire unused_for_demap = |{output_scale, output_last, output_packet, output_half};
+    assign {result_valid_o, result_samples_o} = {output_valid, output_samples};
+  end endgenerate
 endmodule

@@ -4,7 +4,8 @@ module pnt_output_fifo (
   input  logic                                             clk_i,
   input  logic                                             rst_i,
   input  logic                                             write_i,
-  input  logic [pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] samples_i,
+  // With SOFT_BITS: the outputs of pnt_demap, {kept_o, llr_o}.
+  input  logic [pnt_pkg::LANES*pnt_pkg::RESULT_LANE_BITS-1:0] samples_i,
   // Only with grants: whether the beat ends its packet, and then how many lanes it fills.
   input  logic                                             last_i,
   input  logic [                 $clog2(pnt_pkg::LANES):0] last_lanes_i,
@@ -18,14 +19,11 @@ module pnt_output_fifo (
 );
   localparam int LANES = pnt_pkg::LANES;
   localparam int LANE_BYTES = pnt_pkg::OUT_LANE_BITS / 8;
-  localparam int BITS = LANES * 2 * pnt_pkg::OUTPUT_BITS;
+  localparam int BITS = LANES * pnt_pkg::RESULT_LANE_BITS;
   localparam int DEPTH = pnt_pkg::FIFO_DEPTH;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
   localparam int FILL_BITS = $clog2(DEPTH + 1);
-  localparam int PART_BITS = pnt_pkg::OUTPUT_BITS;
-  localparam int FIELD_BITS = pnt_pkg::OUT_IM_LSB;
-  localparam int LANE_BITS = pnt_pkg::OUT_LANE_BITS;
-  genvar lane;
+  genvar lane, place;
 
   // A word that is read while it is written is never used, so synthesis need not add a bypass.
   (* no_rw_check *) logic [BITS-1:0] memory[0:DEPTH-1];
@@ -81,10 +79,23 @@ module pnt_output_fifo (
     end
   end
 
-  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
-    wire signed [PART_BITS-1:0] re = samples_q[2*lane*PART_BITS+:PART_BITS];
-    wire signed [PART_BITS-1:0] im = samples_q[(2*lane+1)*PART_BITS+:PART_BITS];
-    assign m_axis_tdata[lane*LANE_BITS+:LANE_BITS] = LANE_BITS'({FIELD_BITS'(im), FIELD_BITS'(re)});
-    assign m_axis_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!m_axis_tlast || 32'(last_lanes) > lane}};
+  generate if (pnt_pkg::SOFT_BITS != 0) begin : g_soft_bits
+    localparam int LLR_BITS = pnt_pkg::DEMAP_LLR_BITS;
+    wire unused_lanes = |last_lanes;
+    for (place = 0; place < LANES * LANE_BYTES; place++) begin : g_byte
+      wire signed [LLR_BITS-1:0] llr = samples_q[place*LLR_BITS+:LLR_BITS];
+      assign m_axis_tdata[8*place+:8] = 8'(llr);
+      assign m_axis_tkeep[place] = samples_q[LANES*LANE_BYTES*LLR_BITS+place/2];
+    end
+  end else begin : g_samples
+    localparam int PART_BITS = pnt_pkg::OUTPUT_BITS;
+    localparam int FIELD_BITS = pnt_pkg::OUT_IM_LSB;
+    localparam int LANE_BITS = pnt_pkg::OUT_LANE_BITS;
+    for (lane = 0; lane < LANES; lane++) begin : g_lane
+      wire signed [PART_BITS-1:0] re = samples_q[2*lane*PART_BITS+:PART_BITS];
+      wire signed [PART_BITS-1:0] im = samples_q[(2*lane+1)*PART_BITS+:PART_BITS];
+      assign m_axis_tdata[lane*LANE_BITS+:LANE_BITS] = LANE_BITS'({FIELD_BITS'(im), FIELD_BITS'(re)});
+      assign m_axis_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!m_axis_tlast || 32'(last_lanes) > lane}};
+    end
   end endgenerate
 endmodule

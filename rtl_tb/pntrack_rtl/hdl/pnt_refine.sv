@@ -20,6 +20,11 @@ module pnt_refine #(
   input  logic [                           pnt_pkg::LANES*2-1:0] saturated_i,
   output logic                                                   valid_o,
   output logic [      pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] output_o,
+  // What went with the beat, for the demapper.
+  output logic [         pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] scale_o,
+  output logic                                                   last_o,
+  output logic [                       pnt_pkg::PACKET_BITS-1:0] packet_o,
+  output logic                                                   half_o,
   output wire  [(pnt_pkg::REFINE_PASSES+1)*pnt_pkg::LANES*2-1:0] saturated_o
 );
   localparam int LANES = pnt_pkg::LANES;
@@ -100,7 +105,11 @@ module pnt_refine #(
     end
   end endgenerate
 
-  wire unused_beside = |{load_i, g_pass[PASSES].scale, g_pass[PASSES].half, g_pass[PASSES].last, g_pass[PASSES].packet};
+  wire unused_without_passes = |load_i;
   assign valid_o  = g_pass[PASSES].valid;
   assign output_o = g_pass[PASSES].refined;
+  assign scale_o  = g_pass[PASSES].scale;
+  assign last_o   = g_pass[PASSES].last;
+  assign packet_o = g_pass[PASSES].packet;
+  assign half_o   = g_pass[PASSES].half;
 endmodule

@@ -49,7 +49,7 @@ module pnt_registers (
   localparam logic [1:0] OKAY = 2'b00, SLVERR = 2'b10;
   localparam logic RELOADABLE = pnt_pkg::RELOADABLE != 0;
   localparam logic TABLES = pnt_pkg::TABLE_ROWS != 0;
-  localparam logic REFINES = pnt_pkg::REFINE_PASSES != 0;
+  localparam logic SCALES = pnt_pkg::SCALE_REGISTER != 0;
   localparam logic GRANTS = pnt_pkg::GRANTS != 0;
   localparam int SCALE_BITS = pnt_pkg::DECISION_SCALE_VALUE_BITS;
   localparam int RAILS = pnt_pkg::LANES * 2;
@@ -74,7 +74,7 @@ module pnt_registers (
   wire [1:0] load = {write && TABLES, write && RELOADABLE};
   wire to_sequence = write && !GRANTS && 32'(address_q) == pnt_pkg::REG_SEQUENCE && sequence_in_range;
   wire to_clear = write && 32'(address_q) == pnt_pkg::REG_CLEAR;
-  wire to_scale = write && REFINES && 32'(address_q) == pnt_pkg::REG_DECISION_SCALE && data_q[31:SCALE_BITS] == '0;
+  wire to_scale = write && SCALES && 32'(address_q) == pnt_pkg::REG_DECISION_SCALE && data_q[31:SCALE_BITS] == '0;
   wire [31:0] address = 32'(address_q);
   wire [1:0] to_begin = load & {address == pnt_pkg::REG_TABLES_BEGIN, address == pnt_pkg::REG_FILTER_BEGIN};
   wire [1:0] to_data =
@@ -158,7 +158,7 @@ module pnt_registers (
         {s_axil_rdata, s_axil_rresp} <= {32'(pnt_pkg::TABLES_LAYOUT_ID), OKAY};
       if (TABLES && 32'(s_axil_araddr) == pnt_pkg::REG_TABLES_SYMBOL)
         {s_axil_rdata, s_axil_rresp} <= {load_symbol_i[32+:32], OKAY};
-      if (REFINES && 32'(s_axil_araddr) == pnt_pkg::REG_DECISION_SCALE)
+      if (SCALES && 32'(s_axil_araddr) == pnt_pkg::REG_DECISION_SCALE)
         {s_axil_rdata, s_axil_rresp} <= {32'(decision_scale_o), OKAY};
     end
   end

@@ -34,7 +34,7 @@ module pnt_stream (
   output logic [                   pnt_pkg::BANK_BITS-1:0] read_bank_o,
   output logic [ pnt_pkg::LANES*2*pnt_pkg::INPUT_BITS-1:0] read_samples_o,
   input  logic                                             result_valid_i,
-  input  logic [pnt_pkg::LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples_i,
+  input  logic [pnt_pkg::LANES*pnt_pkg::RESULT_LANE_BITS-1:0] result_samples_i,
 
   output logic complete_o,
   output logic early_tlast_o,

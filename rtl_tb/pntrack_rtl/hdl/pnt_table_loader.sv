@@ -36,7 +36,9 @@ module pnt_table_loader (
       .write_o(write), .row_o(row), .word_o(word), .swap_o(swap)
     );
     // The next load must wait until the last symbol of the old half has passed every table.
-    pnt_delay #(.CYCLES(pnt_pkg::REFINE_LATENCY)) u_drained (.clk_i, .rst_i, .data_i(swap), .data_o(drained));
+    pnt_delay #(.CYCLES(pnt_pkg::REFINE_LATENCY + pnt_pkg::DEMAP_LATENCY)) u_drained (
+      .clk_i, .rst_i, .data_i(swap), .data_o(drained)
+    );
 
     initial half_q = 1'b0;
     always @(posedge clk_i) if (swap) half_q <= !half_q;

@@ -2,13 +2,16 @@
 //
 // A packet is one symbol. Lane 0 is the lowest and earliest. A lane has I from bit 0, and Q from IN_IM_LSB or
 // OUT_IM_LSB. Padding is ignored at the input; at the output I and Q are sign-extended to OUT_IM_LSB bits each.
+// With SOFT_BITS an output lane has a byte for each soft bit instead, and tkeep marks those that there are.
 // tuser on a packet's first beat picks the filter bank; with grants it says what the packet is, in the fields
 // USER_* of the package. Reset is synchronous. AXI4-Lite may be tied off.
 module pnt_tracker #(
   parameter ROM_FILE           = "rom.mem",
   // Read only with refinement.
   parameter REFINE_TABLE_FILE  = "refine_table.mem",
-  parameter REFINE_WINDOW_FILE = "refine_window.mem"
+  parameter REFINE_WINDOW_FILE = "refine_window.mem",
+  // Read only with soft bits.
+  parameter LLR_TABLE_FILE     = "llr_table.mem"
 ) (
   input logic clk_i,
   input logic rst_i,
@@ -56,14 +59,14 @@ module pnt_tracker #(
   logic [pnt_pkg::PAGE_BITS-1:0] write_page, read_page;
   logic [pnt_pkg::BANK_BITS-1:0] read_bank;
   logic [LANES*2*pnt_pkg::INPUT_BITS-1:0] write_samples, read_samples;
-  logic [LANES*2*pnt_pkg::OUTPUT_BITS-1:0] result_samples;
+  logic [LANES*pnt_pkg::RESULT_LANE_BITS-1:0] result_samples;
 
   logic complete, early_tlast, slot_step, missing_tlast, bad_tkeep, bad_bank, bad_grant, weak_estimate;
   logic [pnt_pkg::ROWS_PER_BEAT*2-1:0] estimate_saturated;
   logic [(pnt_pkg::REFINE_PASSES+1)*LANES*2-1:0] output_saturated;
   logic [pnt_pkg::DECISION_SCALE_VALUE_BITS-1:0] decision_scale;
 
-  logic sequence_written;
+  logic sequence_written, first;
   logic [1:0] load_begin, load_word, load_commit, load_complete, load_busy;
   logic [31:0] sequence_word, load_data;
   logic [63:0] load_symbol;
@@ -94,21 +97,25 @@ module pnt_tracker #(
     assign n_id        = write_user[pnt_pkg::USER_N_ID_LSB+:pnt_pkg::USER_N_ID_BITS];
     assign rnti        = write_user[pnt_pkg::USER_RNTI_LSB+:pnt_pkg::USER_RNTI_BITS];
     assign ptrs_symbol = write_user[pnt_pkg::USER_PTRS_SYMBOL_LSB+:pnt_pkg::USER_PTRS_SYMBOL_BITS];
+    assign first       = write_packet[pnt_pkg::PACKET_FIRST_LSB];
   end else begin : g_counted_sequence
     wire unused_user = |write_user;
     assign ptrs_symbol = '0;
     pnt_slot_counter u_slot_counter (
       .clk_i, .rst_i, .valid_i(write_valid), .packet_end_i(complete || early_tlast), .slot_step_i(slot_step),
+      .complete_i(complete), .first_o(first),
       .sequence_i(sequence_word), .sequence_written_i(sequence_written), .slot_o(slot), .n_id_o(n_id), .rnti_o(rnti)
     );
   end endgenerate
 
   pnt_datapath #(
-    .ROM_FILE(ROM_FILE), .REFINE_TABLE_FILE(REFINE_TABLE_FILE), .REFINE_WINDOW_FILE(REFINE_WINDOW_FILE)
+    .ROM_FILE(ROM_FILE), .REFINE_TABLE_FILE(REFINE_TABLE_FILE), .REFINE_WINDOW_FILE(REFINE_WINDOW_FILE),
+    .LLR_TABLE_FILE(LLR_TABLE_FILE)
   ) u_datapath (
     .clk_i, .rst_i,
     .write_valid_i(write_valid), .write_beat_i(write_beat), .write_page_i(write_page), .write_samples_i(write_samples),
     .slot_i(slot), .n_id_i(n_id), .rnti_i(rnti), .ptrs_symbol_i(ptrs_symbol), .write_packet_i(write_packet),
+    .write_complete_i(complete), .write_first_i(first),
     .read_valid_i(read_valid), .read_last_i(read_last), .row_valid_i(row_valid), .row_last_i(row_last), .row_i(row),
     .read_packet_i(read_packet), .read_page_i(read_page), .read_bank_i(read_bank), .read_samples_i(read_samples),
     .result_valid_o(result_valid), .result_samples_o(result_samples), .decision_scale_i(decision_scale),

@@ -19,7 +19,7 @@ STREAM_TESTS = (
     *("back_to_back", SIGNOFF_TEST, "idle_and_stall"),
     *("sink_waits_for_valid", "long_stall_on_last_beat", "reset_in_mid_symbol"),
 )
-REGISTER_TESTS = ("registers_and_counters", "bus_masters", "framing_errors")
+REGISTER_TESTS = ("registers_and_counters", "bus_masters")
 TABLES_TEST = "tables_under_traffic"
 _FULL = "(`sim --full` does)"
 
@@ -61,16 +61,22 @@ def schedule(
     if full:
         samples[WALK_TEST] = grants.slots_per_frame * SUBCARRIERS if grants else WALK_SYMBOLS * plan.pattern.dft_size
     options = {"sequence_at_run_time": not grants, "reload_under_traffic": core.reloadable}
-    options |= {"scale_under_traffic": bool(plan.refine.passes), "illegal_words": bool(grants)}
+    options |= {"scale_under_traffic": "DECISION_SCALE" not in core.absent_registers, "illegal_words": bool(grants)}
     options[TABLES_TEST] = core.reloads_tables
+    # A packet of one beat cannot end early.
+    options["framing_errors"], framing = (
+        core.beats > 1,
+        ("framing errors (every packet has one beat)",) * (core.beats < 2),
+    )
     ports = (*REGISTER_TESTS, *(test for test, present in options.items() if present))
     others = {WALK_TEST: full, "shortest_packets": bool(grants), "library_peers": not foreign}
+    others["level_restarts"] = bool(plan.level)
     return Schedule(
         modules=("top", "registers", "control", *["grants"] * bool(grants), *["library"] * (not foreign)),
         tests=(*STREAM_TESTS, *ports, *(test for test, present in others.items() if present)),
         samples=samples,
         skippable=("sink_waits_for_valid", *ports) if foreign else (TABLES_TEST,) * lacks_tables,
-        not_reached=() if full else _slots_left([one for one in (stored, signoff) if one]),
+        not_reached=framing + (() if full else _slots_left([one for one in (stored, signoff) if one])),
     )
 
 

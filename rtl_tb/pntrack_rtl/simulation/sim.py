@@ -10,7 +10,7 @@ from pathlib import Path
 from pntrack.config import Config
 from pntrack.config.arguments import check_job, path_of
 from pntrack.errors import InputError, suggest, whole_number
-from pntrack.fixed.catalogue import BLOCKS, GRANT_BLOCKS, blocks_of
+from pntrack.fixed.catalogue import BLOCKS, GRANT_BLOCKS, SOFT_BLOCKS, blocks_of
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import write_memories
 from pntrack.progress import Progress, silent
@@ -27,7 +27,7 @@ from pntrack_rtl.simulation.verdict import SimResult, judge, passed_in
 from pntrack_rtl.simulation.waves import dump_name, waves_file
 from pntrack_rtl.user_core import UserCore
 
-BENCHES = (TOP, SEQUENCE_BLOCK, *BLOCKS, *GRANT_BLOCKS)
+BENCHES = (TOP, SEQUENCE_BLOCK, *BLOCKS, *GRANT_BLOCKS, *SOFT_BLOCKS)
 
 
 @dataclass(frozen=True)

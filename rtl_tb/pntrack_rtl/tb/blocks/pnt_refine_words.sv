@@ -14,6 +14,6 @@ module pnt_refine_words (
     .valid_i(derotated_valid), .last_i(1'b0), .packet_i((pnt_pkg::PACKET_BITS)'(0)),
     .half_i(1'b0), .load_i((pnt_pkg::TABLE_LOAD_BITS)'(0)),
     .derotated_i(derotated_data), .saturated_i(2'b00),
-    .valid_o(output_valid), .output_o(output_data), .saturated_o()
+    .valid_o(output_valid), .output_o(output_data), .scale_o(), .last_o(), .packet_o(), .half_o(), .saturated_o()
   );
 endmodule
