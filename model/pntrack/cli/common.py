@@ -33,7 +33,7 @@ def load(source: str, overrides: list[str] | None, unread: Iterable[str] = ()) -
 
     settings = read_settings(source, overrides or ())
     config, unused = settings.config, because("on this command", *unread)
-    if not config.loss.target_tbler:
+    if not config.loss.target_tbler and not config.gives_soft_bits:
         unused = because("without loss.target_tbler", "code") | unused
     warn_idle(settings.filed, idle_keys(config))
     warn_idle(settings.overridden, idle_keys(config) | unused)

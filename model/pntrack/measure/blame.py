@@ -1,6 +1,6 @@
 """The key of a design that costs most: the one that wins most back when it alone is made generous.
 
-All keys are tried by their signal-to-error ratio on a part of the noise, and the best few by the loss itself.
+All keys are tried by the loss's stand-in on a part of the noise, and the best few by the loss itself.
 """
 
 import math
@@ -15,7 +15,7 @@ from pntrack.fixed.plan.datapath import Plan
 from pntrack.hardware.core import MAX_ROW_COEFS
 from pntrack.measure.designs import Trackers, design_space, value_of
 from pntrack.measure.record import Record
-from pntrack.measure.reference import Penalty, Reference, error_ratio_db
+from pntrack.measure.reference import Penalty, Reference, quality_loss_db
 from pntrack.progress import Progress, silent
 
 Changes = dict[str, Any]
@@ -43,11 +43,11 @@ def blame(reference: Reference, given: Penalty, progress: Progress = silent) -> 
     """For the design of `reference.config`, whose penalty is `given`. None if no key alone lowers that."""
     config, trials, snr_db = reference.config, reference.trials, reference.working_snr_db
     trackers, space = Trackers(), design_space(config)
-    dense = trials.energies(reference.curve.tracker, snr_db, trials.scout_runs).sum(axis=0)
+    dense = trials.quality(reference.curve.tracker, snr_db, trials.scout_runs).sum(axis=0)
 
     def rough_db(changes: Changes) -> float:
-        energies = trials.energies(trackers(config.replace(changes), config), snr_db, trials.scout_runs)
-        return float(error_ratio_db(energies.sum(axis=0), dense))
+        quality = trials.quality(trackers(config.replace(changes), config), snr_db, trials.scout_runs)
+        return float(quality_loss_db(config, quality.sum(axis=0), dense))
 
     screened: dict[str, tuple[float, Changes]] = {}
     for done, (key, axis) in enumerate(space.items()):
@@ -90,5 +90,9 @@ def _values(config: Config, key: str, axis: Sequence[Any]) -> Sequence[Any]:
             return [1] if 1 in axis else []
         case "fixed.sum_groups":
             return [False] if False in axis else []
+        case "llr.fraction_bits":
+            return [config.llr.model_copy(update={"fraction_bits": None}).frac, given - 1, given + 1]
+        case "llr.cross_bits":
+            return [config.llr.cell_bits]
         case _:
             return [min(max(given + _MORE_BITS, usual), axis[-1])] if isinstance(axis, range) else axis

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from pntrack.config import Config
 from pntrack.config.fixed import Fixed
+from pntrack.config.llr import Llr
 from pntrack.config.refine import Refine
 from pntrack.engines import FixedTracker, GrantTracker, build_rom
 from pntrack.estimators.filter.selection import bank_selector
@@ -20,9 +21,10 @@ _ROM_KEYS = {"sum_groups", "taps", "row_step", "coef_bits"}
 
 
 def value_of(config: Config, key: str) -> Any:
-    """`fixed.taps` is given as the number that it comes to."""
+    """`fixed.taps` and `llr.fraction_bits` are given as the numbers that they come to."""
     section, name = key.split(".")
-    return config.row_coefs if key == "fixed.taps" else getattr(getattr(config, section), name)
+    derived = {"fixed.taps": config.row_coefs, "llr.fraction_bits": config.llr.frac}
+    return derived.get(key, getattr(getattr(config, section), name))
 
 
 def as_text(value: Any) -> str:
@@ -33,10 +35,14 @@ def as_text(value: Any) -> str:
 
 
 def design_space(config: Config) -> Space:
-    """Every key of [fixed], and the sizes of the refinement's tables. The given values are among them."""
+    """The keys of [fixed] and the sizes of the tables, for the blocks that are built, with the given values."""
     fields = {f"fixed.{name}": field for name, field in Fixed.model_fields.items()}
+    if not config.measures_level:
+        del fields["fixed.level_bits"]
     if config.tracker.refine:
         fields |= {f"refine.{name}": Refine.model_fields[name] for name in ("cell_bits", "error_bits")}
+    if config.gives_soft_bits:
+        fields |= {f"llr.{name}": field for name, field in Llr.model_fields.items()}
     pilots, per_group = config.filter_inputs * config.summed_pilots, config.pilots.per_group or 1
     coefs = {*_ROW_COEFS, config.row_coefs, pilots // per_group, pilots}
     special: Space = {
@@ -47,12 +53,12 @@ def design_space(config: Config) -> Space:
     if config.grants:
         special |= {key: (value_of(config, key),) for key in ("fixed.sum_groups", "fixed.row_step")}
         special["fixed.taps"] = range(1, config.filter_inputs + 1)
-    return {key: special.get(key) or get_args(field.annotation) or _integers(field) for key, field in fields.items()}
+    return {key: special.get(key) or _values(field) for key, field in fields.items()}
 
 
-def _integers(field: Any) -> range:
+def _values(field: Any) -> Sequence[Any]:
     limits = {name: getattr(limit, name) for limit in field.metadata for name in ("ge", "le") if hasattr(limit, name)}
-    return range(limits["ge"], limits["le"] + 1)
+    return range(limits["ge"], limits["le"] + 1) if limits else get_args(field.annotation)
 
 
 class Trackers:

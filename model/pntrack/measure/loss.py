@@ -1,7 +1,8 @@
 """What the fixed-point tracker loses against the dense float filter, in dB of SNR, on the same noise.
 
 All three trackers keep the Z that is designed for `link.snr_db`, at whatever SNR they are run: that is the ROM that
-gets built. All have the configuration's `tracker.filter` and refinement.
+gets built. All have the configuration's `tracker.filter` and refinement. The two in float are yardsticks, as
+reception.py has them.
 """
 
 from collections.abc import Sequence
@@ -16,14 +17,18 @@ from pntrack.engines import fixed_tracker
 from pntrack.errors import warn, whole_number
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.track import banded_tracker
+from pntrack.link.waveform import Real
 from pntrack.measure.blame import Blame
+from pntrack.measure.reception import yardstick
 from pntrack.measure.record import Record
-from pntrack.measure.reference import Reference, links, references
+from pntrack.measure.reference import Reference, error_ratio_db, links, references
 from pntrack.measure.split import TRACKERS, Split, split
 from pntrack.measure.verdict import Verdict
 from pntrack.progress import Progress, listening, silent
 
 _CURVE_STEPS_DB = (-8, -6, -4, -2, 0, 2, 4, 7, 10)
+_UNJUDGED_SHARE = 8
+"""With soft bits the uncoded BER decides nothing, and takes only this share of the symbols."""
 
 
 @dataclass(frozen=True)
@@ -40,17 +45,26 @@ class Kind(Record):
     """The loss on a link with only this kind of grant."""
 
     kind: str
-    ber: Split
-    tbler: Split | None
+    splits: list[Split]
+    """At each target that is judged."""
+
+    @property
+    def ber(self) -> Split | None:
+        return _at("ber", self.splits)
+
+    @property
+    def tbler(self) -> Split | None:
+        return _at("tbler", self.splits)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind} | self.ber.to_dict() | {"tbler": self.tbler and self.tbler.to_dict()}
+        return {"kind": self.kind} | self.splits[0].to_dict() | {"tbler": self.tbler and self.tbler.to_dict()}
 
 
 @dataclass(frozen=True)
 class Loss(Record):
+    splits: list[Split]
+    """At each target that is judged. The first gives `loss_db`."""
     ber: Split
-    tbler: Split | None
     kinds: list[Kind]
     """Of a schedule that has several."""
     judged: Verdict
@@ -64,6 +78,10 @@ class Loss(Record):
     curves: Curves
 
     @property
+    def tbler(self) -> Split | None:
+        return _at("tbler", self.splits)
+
+    @property
     def passed(self) -> bool:
         return self.judged.grade != "over"
 
@@ -72,7 +90,10 @@ class Loss(Record):
         return self.judged.blame
 
     def to_dict(self) -> dict[str, Any]:
-        return self.ber.to_dict() | {
+        return {
+            **self.ber.to_dict(),
+            **self.splits[0].to_dict(),
+            "ber": self.ber.to_dict(),
             "tbler": self.tbler and self.tbler.to_dict(),
             "kinds": [kind.to_dict() for kind in self.kinds],
             "passed": self.passed,
@@ -103,49 +124,58 @@ def measure_loss(config: Config, progress: Progress = silent, *, stream: int = 0
 def _measure(config: Config, stream: int, source: Sequence[str], progress: Progress) -> Loss:
     (_, link, _), *others = links(config)
     whole = _Comparison(link, None, references(link, stream, 1), progress)
-    curves = _curves(whole.references[0], whole.trackers, progress)
+    uncoded = Reference(link, stream=stream, share=_UNJUDGED_SHARE) if link.gives_soft_bits else whole.references[0]
+    ber = _at("ber", whole.splits) or split(uncoded, None, whole.trackers, progress)
+    curves = _curves(uncoded, whole.trackers, progress)
+    sums, saturations = _error_vectors(whole.references[0], progress)
     splits, kinds, worst = list(whole.splits), [], whole.worst
     for name, link, share in others:
         # One at a time, so that only the noise of the worst stays in memory.
         one = _Comparison(link, name, references(link, stream, share), progress)
-        kinds.append(Kind(str(name), one.splits[0], one.tbler))
+        kinds.append(Kind(str(name), one.splits))
         splits, worst = splits + one.splits, max(worst, one.worst, key=lambda pair: pair[0].severity)
     verdict = Verdict.of(splits, worst[1], source, progress)
     if verdict.grade in ("high", "unsure"):
         warn("\n".join(verdict.sentences()))
-    trials, sums = whole.references[0].trials, {name: runs.sum(axis=0) for name, runs in whole.energies.items()}
+    trials = whole.references[0].trials
     return Loss(
-        ber=whole.splits[0],
-        tbler=whole.tbler,
+        splits=whole.splits,
+        ber=ber,
         kinds=kinds,
         judged=verdict,
         design_snr_db=config.link.snr_db,
         evm_percent={name: 100 * float(np.sqrt(error / signal)) for name, (error, _, signal) in sums.items()},
-        signal_to_error_loss_db=float(whole.ratios_db["fixed"][0]),
-        saturations=whole.saturations,
+        signal_to_error_loss_db=float(error_ratio_db(sums["fixed"], sums["dense"])),
+        saturations=saturations,
         samples=trials.runs * trials.load.samples,
         curves=curves,
     )
+
+
+def _at(rate: str, splits: list[Split]) -> Split | None:
+    return next((one for one in splits if one.rate == rate), None)
 
 
 class _Comparison:
     """The three trackers on one link, at the target of each reference."""
 
     def __init__(self, link: Config, kind: str | None, references: list[Reference], progress: Progress) -> None:
-        fixed, uncoded = fixed_tracker(link), references[0]
         self.references = references
-        self.trackers: dict[str, Tracker] = {"banded": banded_tracker(link), "fixed": fixed}
-        progress("error vectors", 0, len(TRACKERS))
-        self.energies = {"dense": uncoded.energies}
-        for name, tracker in self.trackers.items():
-            progress("error vectors", len(self.energies), len(TRACKERS))
-            self.energies[name] = uncoded.trials.energies(tracker, link.link.snr_db)
-        progress("error vectors", len(TRACKERS), len(TRACKERS))
-        self.saturations = dict(fixed.saturations)
-        self.ratios_db = {name: uncoded.error_ratio_db(energies) for name, energies in self.energies.items()}
-        self.splits = [split(reference, kind, self.trackers, self.ratios_db, progress) for reference in references]
-        self.tbler = self.splits[1] if len(references) > 1 else None
+        self.trackers: dict[str, Tracker] = {"banded": banded_tracker(yardstick(link)), "fixed": fixed_tracker(link)}
+        self.splits = [split(reference, kind, self.trackers, progress) for reference in references]
         self.worst = max(zip(self.splits, references, strict=True), key=lambda pair: pair[0].severity)
+
+
+def _error_vectors(reference: Reference, progress: Progress) -> tuple[dict[str, Real], dict[str, int]]:
+    """Each tracker's `Stretch.energies` at `link.snr_db`, and the saturations there."""
+    link, sums = reference.config, dict[str, Real]()
+    fixed = fixed_tracker(link)
+    trackers: list[Tracker] = [reference.curve.tracker, banded_tracker(yardstick(link)), fixed]
+    for name, tracker in zip(TRACKERS, trackers, strict=True):
+        progress("error vectors", len(sums), len(TRACKERS))
+        sums[name] = reference.trials.energies(tracker, link.link.snr_db).sum(axis=0)
+    progress("error vectors", len(TRACKERS), len(TRACKERS))
+    return sums, dict(fixed.saturations)
 
 
 def _curves(reference: Reference, trackers: dict[str, Tracker], progress: Progress) -> Curves:

@@ -31,31 +31,32 @@ def finding(split: Split, design_snr_db: float) -> str:
     else:
         place = "below" if split.floor.low > split.target else "too near"
         reason = f"The target {target} lies {place} the float filter's error floor of {split.floor.value:.2g}."
-    return f"{reason}\nLoss {decibels(split.total)} of signal-to-error ratio at an SNR of {design_snr_db:g} dB."
+    return f"{reason}\nLoss {decibels(split.total)} of {split.stand_in} at an SNR of {design_snr_db:g} dB."
 
 
 def describe(loss: Loss) -> str:
-    lines = []
-    for split in filter(None, (loss.ber, loss.tbler)):
+    lines, soft = [], loss.ber not in loss.splits
+    for split in loss.splits:
         lines += [
             finding(split, loss.design_snr_db),
             f"  structure of the filter  {decibels(split.structure)}",
-            f"  quantisation             {decibels(split.quantisation)}",
+            f"  {'quantisation, demapper' if soft else 'quantisation':23}  {decibels(split.quantisation)}",
         ]
         if snr := split.required_snr_db["dense"]:
             lines.append(f"  float needs an SNR of    {decibels(snr)}; its floor is {split.floor.value:.2g}")
     if loss.kinds:
         width = max(len(kind.kind) for kind in loss.kinds)
         lines.append("That is for the whole schedule. Each kind of grant alone loses:")
-        lines += [
-            f"  {split.kind:{width}}  {_briefly(split)}" for k in loss.kinds for split in (k.ber, k.tbler) if split
-        ]
+        lines += [f"  {split.kind:{width}}  {_briefly(split)}" for kind in loss.kinds for split in kind.splits]
+    if soft:
+        signs = f"lose {_briefly(loss.ber)}" if loss.ber.status == "reached" else f"do not reach {loss.ber.goal}"
+        lines.append(f"Not judged: without a decoder, the signs of the soft bits {signs}.")
     evm = ", ".join(f"{loss.evm_percent[name]:.2f}% {name}" for name in TRACKERS)
     counts = ", ".join(f"{count} at {tap}" for tap, count in loss.saturations.items() if count)
     return "\n".join(
         [
             *lines,
-            f"Filters are designed for an SNR of {loss.design_snr_db:g} dB. There, over {loss.ber.symbols} symbols:",
+            f"Filters are designed for an SNR of {loss.design_snr_db:g} dB. There, over {loss.symbols} symbols:",
             f"  EVM          {evm}",
             f"  saturations  {counts or 'none'}",
         ]
@@ -66,7 +67,7 @@ def _briefly(split: Split) -> str:
     if split.status == "reached":
         return f"{decibels(split.total)} of SNR at {split.goal}"
     reason = "only float meets" if split.status == "missed" else "the floor hides"
-    return f"{decibels(split.total)} of signal-to-error ratio; {reason} {split.goal}"
+    return f"{decibels(split.total)} of {split.stand_in}; {reason} {split.goal}"
 
 
 def outcome(loss: Loss) -> list[str]:
@@ -102,13 +103,13 @@ def _draw_curves(axes: "Axes", loss: Loss) -> None:
 
 
 def _draw_parts(axes: "Axes", loss: Loss) -> None:
-    splits = list(filter(None, (loss.ber, loss.tbler)))
+    splits = loss.splits
     width = 0.7 / len(splits)
     for index, split in enumerate(splits):
         figures = (split.structure, split.quantisation, split.total)
         label = f"SNR at {split.goal}"
         if split.status != "reached":
-            label = f"signal-to-error ratio ({split.goal} not met)"
+            label = f"{split.stand_in} ({split.goal} not met)"
         places = np.arange(3) + (index - (len(splits) - 1) / 2) * width
         margins = [figure.high - figure.value for figure in figures]
         values = [figure.value for figure in figures]

@@ -10,14 +10,21 @@ from numpy.typing import NDArray
 from pntrack.config import Config
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.track import float_tracker
+from pntrack.measure.information import effective_snr_db
 from pntrack.measure.kinds import abridged, kinds
+from pntrack.measure.reception import yardstick
 from pntrack.measure.record import Record
 from pntrack.measure.statistics import Estimate, Replicates, jackknife
 from pntrack.measure.trials import ErrorCurve, Trials
 
 Status = Literal["reached", "floor", "missed"]
 """`floor`: the target is not clearly above float's error floor. `missed`: float meets it, but the tracker never does.
-In both cases the loss is one of signal-to-error ratio."""
+In both cases the loss is one of `stand_in`."""
+
+
+def stand_in(config: Config) -> str:
+    """What the loss is taken in where no SNR meets the target. The samples would say nothing of a demapper."""
+    return "effective SNR" if config.gives_soft_bits else "signal-to-error ratio"
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,7 @@ class Reference:
 
     def __init__(self, config: Config, *, coded: bool = False, stream: int = 0, share: int = 1) -> None:
         self.config, self.trials = config, Trials(config, coded, stream, share)
-        self.curve = ErrorCurve(self.trials, float_tracker(config))
+        self.curve = ErrorCurve(self.trials, float_tracker(yardstick(config)))
 
     @cached_property
     def floor(self) -> Estimate:
@@ -72,22 +79,22 @@ class Reference:
         return self.config.link.snr_db if self.snr_db is None else float(self.snr_db[0])
 
     @cached_property
-    def energies(self) -> NDArray[np.float64]:
-        return self.trials.energies(self.curve.tracker, self.config.link.snr_db)
+    def quality(self) -> NDArray[np.float64]:
+        return self.trials.quality(self.curve.tracker, self.config.link.snr_db)
 
     def penalty(self, tracker: Tracker) -> Penalty:
         snr_db = self.required_snr_db(tracker)
         if self.snr_db is not None and snr_db is not None:
             return Penalty("reached", Estimate.of(snr_db - self.snr_db))
-        loss_db = self.error_ratio_db(self.trials.energies(tracker, self.config.link.snr_db))
-        return Penalty("floor" if self.snr_db is None else "missed", Estimate.of(loss_db))
+        return Penalty("floor" if self.snr_db is None else "missed", Estimate.of(self.stand_in_db(tracker)))
 
     def required_snr_db(self, tracker: Tracker) -> Replicates | None:
         return None if self.snr_db is None else ErrorCurve(self.trials, tracker).required_snr_db(self.snr_db[0])
 
-    def error_ratio_db(self, energies: NDArray[np.float64]) -> Replicates:
-        """The loss in signal-to-error ratio of a tracker with these `Trials.energies` at `link.snr_db`."""
-        return error_ratio_db(jackknife(energies), jackknife(self.energies))
+    def stand_in_db(self, tracker: Tracker) -> Replicates:
+        """The loss in `stand_in`, at `link.snr_db`."""
+        quality = self.trials.quality(tracker, self.config.link.snr_db)
+        return quality_loss_db(self.config, jackknife(quality), jackknife(self.quality))
 
 
 def links(config: Config) -> list[tuple[str | None, Config, int]]:
@@ -97,9 +104,16 @@ def links(config: Config) -> list[tuple[str | None, Config, int]]:
 
 
 def references(link: Config, stream: int, share: int) -> list[Reference]:
-    """One for each target."""
-    codings = (False, True) if link.loss.target_tbler else (False,)
+    """One for each target that is judged. Soft bits are for a decoder, so with them that is the TBLER alone."""
+    codings = (True,) if link.gives_soft_bits else (False, True) if link.loss.target_tbler else (False,)
     return [Reference(link, coded=coded, stream=stream, share=share) for coded in codings]
+
+
+def quality_loss_db(link: Config, quality: NDArray[np.float64], dense: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A tracker's loss in `stand_in`, from its `Trials.quality` and float's on the same noise."""
+    if link.gives_soft_bits:
+        return effective_snr_db(link, dense) - effective_snr_db(link, quality)
+    return error_ratio_db(quality, dense)
 
 
 def error_ratio_db(energies: NDArray[np.float64], dense: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from pntrack.estimators.pilots import Tracker
-from pntrack.measure.reference import Penalty, Reference, Status, fields_of
-from pntrack.measure.statistics import Estimate, Replicates
+from pntrack.measure.reference import Penalty, Reference, Status, fields_of, stand_in
+from pntrack.measure.statistics import Estimate
 from pntrack.progress import Progress
 
 TRACKERS = ("dense", "banded", "fixed")
@@ -20,6 +20,7 @@ class Split(Penalty):
     """Of grant; None for the whole link."""
     rate: Literal["ber", "tbler"]
     target: float
+    stand_in: str
     symbols: int
     structure: Estimate
     quantisation: Estimate
@@ -34,7 +35,7 @@ class Split(Penalty):
     def to_dict(self) -> dict[str, Any]:
         result: dict[str, Any] = {
             "status": self.status,
-            "metric": f"snr at target {self.rate}" if self.status == "reached" else "signal-to-error ratio",
+            "metric": f"snr at target {self.rate}" if self.status == "reached" else self.stand_in,
             f"target_{self.rate}": self.target,
             "symbols": self.symbols,
         }
@@ -49,14 +50,8 @@ class Split(Penalty):
         return result
 
 
-def split(
-    reference: Reference,
-    kind: str | None,
-    trackers: dict[str, Tracker],
-    ratios_db: dict[str, Replicates],
-    progress: Progress,
-) -> Split:
-    """Of the `banded` and the `fixed` tracker. Their losses in signal-to-error ratio serve if one misses the target."""
+def split(reference: Reference, kind: str | None, trackers: dict[str, Tracker], progress: Progress) -> Split:
+    """Of the `banded` and the `fixed` tracker. Their losses in `stand_in` serve if one misses the target."""
     trials = reference.trials
     step = f"SNR at the target {trials.metric.upper()}" + (f" for {kind}" if kind else "")
     progress(step, 0, len(TRACKERS))
@@ -67,13 +62,15 @@ def split(
     progress(step, len(TRACKERS), len(TRACKERS))
     met = {name: snr_db for name, snr_db in required.items() if snr_db is not None}
     status: Status = "reached" if len(met) == len(TRACKERS) else "missed" if met else "floor"
-    dense, banded, fixed = ((met if status == "reached" else ratios_db)[name] for name in TRACKERS)
+    dense = met["dense"] if status == "reached" else 0
+    banded, fixed = (met[name] if status == "reached" else reference.stand_in_db(trackers[name]) for name in trackers)
     return Split(
         status=status,
         total=Estimate.of(fixed - dense),
         kind=kind,
         rate=trials.metric,
         target=trials.target,
+        stand_in=stand_in(reference.config),
         symbols=trials.symbols,
         structure=Estimate.of(banded - dense),
         quantisation=Estimate.of(fixed - banded),

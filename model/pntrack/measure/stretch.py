@@ -6,15 +6,18 @@ Only this file knows how samples, bits and blocks lie in a batch. What leaves it
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
-from pntrack.link.coded import CodedBatch, Soft, block_size, simulate_coded
+from pntrack.link.coded import CodedBatch, Soft, block_size, simulate_coded, soft_bits
 from pntrack.link.simulate import Batch, simulate
-from pntrack.link.waveform import Samples
+from pntrack.link.waveform import Real, Samples
+from pntrack.measure import information
+from pntrack.measure.information import Llr
 from pntrack.nr import qam
 from pntrack.nr.packets import Rows
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
@@ -69,6 +72,11 @@ def turned(config: Config, batch: Batch, stream: int = 0) -> tuple[Batch, Sample
     return replace(batch, noiseless=batch.noiseless * carrier, phase=batch.phase + turn), carrier
 
 
+def _bits_of(labels: NDArray[np.uint8], qm: int) -> NDArray[np.uint8]:
+    table = np.unpackbits(np.arange(1 << qm, dtype=np.uint8)[:, None], axis=1)[:, -qm:]
+    return table.take(labels, axis=0).reshape(len(labels), -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Stretch:
     config: Config
@@ -90,7 +98,8 @@ class Stretch:
         """For keeping: in single precision, and with only what `Batch.received` and the counts need."""
         noiseless, noise = (cast(Samples, x.astype(np.complex64)) for x in (self.batch.noiseless, self.batch.noise))
         batch = replace(self.batch, noiseless=noiseless, noise=noise, sent=np.empty(0, complex), phase=np.empty(0))
-        return replace(self, batch=batch)
+        level = None if batch.level is None else cast(Real, batch.level.astype(np.float32))
+        return replace(self, batch=replace(batch, level=level))
 
     def bit_errors(self, tracked: Samples) -> NDArray[np.int64]:
         """The wrong hard decisions in each symbol."""
@@ -99,10 +108,23 @@ class Stretch:
             errors[rows] = qam.bit_errors(data, labels, qm)
         return errors
 
+    def sign_errors(self, llr: Llr) -> NDArray[np.int64]:
+        """The same of soft bits."""
+        packets, bits = self.batch.packets, self._bits
+        starts = packets.bits.starts if packets else np.arange(0, len(bits) + 1, len(bits) // self._symbols)
+        return information.wrong_signs(llr.reshape(bits.shape), bits, starts)
+
+    def histogram(self, llr: Llr) -> NDArray[np.int64]:
+        return information.histogram(llr.reshape(self._bits.shape), self._bits)
+
     def block_errors(self, tracked: Samples, soft: Soft, receiver: Config) -> NDArray[np.bool_]:
+        """`decoding_errors` behind a float demapper."""
+        return self.decoding_errors(soft_bits(self.batch, tracked, soft), receiver)
+
+    def decoding_errors(self, llr: Llr, receiver: Config) -> NDArray[np.bool_]:
         """Whether each transport block fails in the decoder of `receiver`."""
         assert self.payload is not None, "the stretch is not coded"
-        return CodedBatch(receiver, self.batch, self.payload).block_errors(tracked, soft)
+        return CodedBatch(receiver, self.batch, self.payload).decoding_errors(llr)
 
     def energies(self, tracked: Samples) -> NDArray[np.float64]:
         """Sums of |e|^2, Re(e conj(s)) and |s|^2 over each symbol's data, for e = tracked - s; shape (symbols, 3)."""
@@ -112,6 +134,17 @@ class Stretch:
             error -= sent
             sums[rows] = np.stack([np.vecdot(error, error), np.vecdot(sent, error), np.vecdot(sent, sent)], axis=1).real
         return sums
+
+    @cached_property
+    def _bits(self) -> NDArray[np.uint8]:
+        """Those of the data samples, flat and in the order sent."""
+        labels, packets = self.batch.labels, self.batch.packets
+        if not packets:
+            return _bits_of(labels, self.config.link.qm).ravel()
+        bits = np.empty(packets.bits.total, np.uint8)
+        for shape, rows in packets.shapes():
+            packets.bits.put(bits, rows, _bits_of(packets.data.take(labels, rows), shape.allocation.qm))
+        return bits
 
     @property
     def _symbols(self) -> int:

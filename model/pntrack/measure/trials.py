@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
+from pntrack.config.loss import USUAL_TBLER
 from pntrack.errors import InputError
 from pntrack.estimators.pilots import Tracker
-from pntrack.link.coded import calibrate
-from pntrack.link.simulate import BATCH_SYMBOLS, Batch
-from pntrack.link.waveform import Samples
+from pntrack.link.simulate import BATCH_SYMBOLS
 from pntrack.measure.crossing import interpolate, last_miss, rate_replicates
+from pntrack.measure.reception import demapping, tracked
 from pntrack.measure.statistics import Estimate, Replicates, jackknife
 from pntrack.measure.stretch import Load, Stretch, whole_slots
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
@@ -32,10 +32,6 @@ _KEPT_SAMPLES = 1 << 23
 """So many samples of the link stay in memory. Runs beyond them are made again for each pass."""
 
 
-def _tracked(tracker: Tracker, snr_db: float, batch: Batch) -> Samples:
-    return tracker(batch.received(float(snr_db)).astype(np.complex128, copy=False), batch.first_symbol)
-
-
 class Trials:
     """Independent runs of whole slots, with bits as trials; or with transport blocks, if `coded`.
 
@@ -46,9 +42,7 @@ class Trials:
     def __init__(self, config: Config, coded: bool = False, stream: int = 0, share: int = 1) -> None:
         self.config, self.coded, self._stream = config, coded, _FIRST_STREAM + (stream << 24)
         self.metric: Literal["ber", "tbler"] = "tbler" if coded else "ber"
-        target = config.loss.target_tbler if coded else config.loss.target_ber
-        if target is None:
-            raise InputError("the coded link needs loss.target_tbler")
+        target = (config.loss.target_tbler or USUAL_TBLER) if coded else config.loss.target_ber
         self.target, unit = target, whole_slots(config, coded)
         symbols = self._symbols(target * (Load.of(config, unit).trials(self.metric) / unit), share)
         self.run_symbols = unit * max(1, min(symbols // _USUAL_RUNS, BATCH_SYMBOLS) // unit)
@@ -64,17 +58,25 @@ class Trials:
         return self.runs * self.run_symbols
 
     def errors(self, tracker: Tracker, snr_db: float, runs: range) -> NDArray[np.int64]:
-        """The wrong bits or failed blocks of each run."""
-        receive = partial(_tracked, tracker, snr_db)
-        if not self.coded:
-            return np.array([run.bit_errors(receive(run.batch)).sum() for run in self._stretches(runs)])
-        soft = calibrate(self.config, receive)
-        return np.array([run.block_errors(receive(run.batch), soft, run.config).sum() for run in self._stretches(runs)])
+        """The wrong bits or failed blocks of each run. With soft bits, every tracker's bits are its LLRs' signs."""
+        stretches = self._stretches(runs)
+        if not self.coded and not self.config.gives_soft_bits:
+            return np.array([run.bit_errors(tracked(tracker, snr_db, run.batch)).sum() for run in stretches])
+        demap = demapping(self.config, tracker, snr_db)
+        count = partial(Stretch.decoding_errors, receiver=self.config) if self.coded else Stretch.sign_errors
+        return np.array([count(run, demap(run.batch)).sum() for run in stretches])
 
     def energies(self, tracker: Tracker, snr_db: float, runs: int | None = None) -> NDArray[np.float64]:
         """`Stretch.energies` of each run, or of the first few; shape (runs, 3)."""
         stretches = self._stretches(range(runs or self.runs))
-        return np.array([run.energies(_tracked(tracker, snr_db, run.batch)).sum(axis=0) for run in stretches])
+        return np.array([run.energies(tracked(tracker, snr_db, run.batch)).sum(axis=0) for run in stretches])
+
+    def quality(self, tracker: Tracker, snr_db: float, runs: int | None = None) -> NDArray[np.float64]:
+        """What stands in for the errors: `energies`, or with soft bits each run's histogram of them."""
+        if not self.config.gives_soft_bits:
+            return self.energies(tracker, snr_db, runs)
+        demap = demapping(self.config, tracker, snr_db)
+        return np.array([run.histogram(demap(run.batch)) for run in self._stretches(range(runs or self.runs))], float)
 
     def _symbols(self, errors_per_symbol: float, share: int) -> int:
         config = self.config
@@ -123,15 +125,18 @@ class ErrorCurve:
 
     def required_snr_db(self, guess_db: float) -> Replicates | None:
         """The SNR that meets the target, from the two points of a fixed grid that enclose it; None if no SNR does."""
-        trials, step_db = self.trials, self._step_db
-        index, lowest, highest = (round(snr_db / step_db) for snr_db in (guess_db, LOWEST_SNR_DB, FLOOR_SNR_DB))
-        for runs in (trials.scout_runs, trials.runs):
-            index = last_miss(partial(self._misses, runs), index, lowest, highest)
-        if index == highest:
+        trials = self.trials
+        miss_db = self.last_miss_db(self.last_miss_db(guess_db, trials.scout_runs), trials.runs)
+        if miss_db == FLOOR_SNR_DB:
             return None
-        pair = (index * step_db, (index + 1) * step_db)
+        pair = (miss_db, miss_db + self._step_db)
         before, after = (rate_replicates(self.errors(snr_db, trials.runs), trials.per_run) for snr_db in pair)
         return interpolate(pair, before, after, trials.target)
+
+    def last_miss_db(self, guess_db: float, runs: int) -> float:
+        """The last SNR of the grid at which the first `runs` runs miss the target; at most FLOOR_SNR_DB."""
+        grid = (round(snr_db / self._step_db) for snr_db in (guess_db, LOWEST_SNR_DB, FLOOR_SNR_DB))
+        return last_miss(partial(self._misses, runs), *grid) * self._step_db
 
     def _misses(self, runs: int, index: int) -> bool:
         return bool(self.errors(index * self._step_db, runs).mean() > self.trials.target * self.trials.per_run)

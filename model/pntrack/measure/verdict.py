@@ -45,7 +45,7 @@ class Verdict:
     def sentences(self) -> list[str]:
         """The verdict, then the advice. There is nothing to say of a small loss without a budget."""
         worst = self.worst
-        measure = "of signal-to-error ratio" if worst.status == "floor" else f"at {worst.goal}"
+        measure = f"of {worst.stand_in}" if worst.status == "floor" else f"at {worst.goal}"
         loss = f"The loss {measure}{f' for grants of {worst.kind}' if worst.kind else ''} is {_amount(worst)}"
         if self.budget_db is None:
             if self.grade == "good":

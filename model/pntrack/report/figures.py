@@ -15,11 +15,13 @@ from pntrack.link import phase as generator
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.streams import Kind
 from pntrack.link.waveform import Waveform
+from pntrack.nr import qam
 from pntrack.widths.budget import StageError
 from pntrack.widths.probe import Probe
 
 _POINTS = 20_000
-_PHASE_SYMBOLS = 3
+_PHASE_SYMBOLS, _LEVEL_SYMBOLS = 3, 168
+_LEAST_BITS = 10
 _RECORD, _SEGMENT, _BANDS = 1 << 18, 4096, 3
 
 
@@ -31,9 +33,9 @@ def constellations(probe: Probe) -> Figure:
     """Of the probe's first part, as are the next plots of it."""
     part, figure = probe.parts[0], _figure(3.2)
     views = {
-        "Received": part.received / part.carrier,
+        "Received": part.received / (part.carrier * part.level),
         "Tracked in floating point": part.dense,
-        "Tracked in fixed point": part.samples("output"),
+        "Tracked in fixed point": part.samples("output") / part.level,
     }
     data = {title: samples[:, part.plan.pattern.data_positions].ravel() for title, samples in views.items()}
     reach = 1.1 * float(np.quantile(np.abs(data["Received"]), 0.999))
@@ -140,6 +142,46 @@ def filter_z(probe: Probe) -> Figure:
     one_row.legend(fontsize="small")
     for axes in (whole, one_row):
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    return figure
+
+
+def levels(probe: Probe) -> Figure:
+    figure, symbols = _figure(2.6), np.arange(min(probe.symbols, _LEVEL_SYMBOLS))
+    true_db, _, measured_db = (20 * np.log10(level[symbols, 0]) for level in probe.levels)
+    both, error = figure.subplots(1, 2)
+    both.step(symbols, true_db, color="0.6", where="mid", label="true")
+    both.plot(symbols, measured_db, "C1.", markersize=4, label="measured by the core")
+    both.set(xlabel="Symbol", ylabel="Level over the nominal, dB")
+    error.plot(symbols, measured_db - true_db, "C1.", markersize=4)
+    error.set(xlabel="Symbol", ylabel="Measured less true, dB")
+    error.grid(alpha=0.3)
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def soft_bits(probe: Probe) -> Figure:
+    """The table that the first part takes, and how often each soft bit that it gives is right."""
+    part, figure = probe.parts[0], _figure(3.3)
+    plan, table = part.plan.demap, part.rom.llr_table
+    assert plan and table is not None
+    entries, outcome = figure.subplots(1, 2)
+    edges, outer = np.arange(len(table) + 1), table.shape[1] * 3 // 4
+    for bit in range(plan.qm // 2):
+        entries.stairs(table[:, 0, bit] * plan.llr.lsb, edges, baseline=None, color=f"C{bit}", label=f"bit {2 * bit}")
+        entries.stairs(table[:, outer, bit] * plan.llr.lsb, edges, baseline=None, color=f"C{bit}", linestyle=":")
+    entries.set(title="The table" + "; dotted: at a large |Q|" * bool(outer), xlabel="Cell of |I|", ylabel="Soft bit")
+
+    labels = qam.decide(part.sent[:, part.plan.pattern.data_positions], plan.qm)
+    ones = (labels[..., None] >> np.arange(plan.qm)[::-1] & 1).ravel()
+    words, values = part.taps["llr"].ravel() + plan.llr.high, np.arange(-plan.llr.high, plan.llr.high + 1)
+    by_zero, by_one = (np.bincount(words[ones == bit], minlength=len(values)) for bit in (0, 1))
+    known = np.minimum(by_zero, by_one) >= _LEAST_BITS
+    outcome.axline((0, 0), slope=1, color="0.6", linewidth=0.8, label="exact")
+    outcome.plot(values[known] * plan.llr.lsb, np.log(by_zero[known] / by_one[known]), "C1.", label="counted")
+    outcome.set(title="What a soft bit is worth", xlabel="Soft bit", ylabel="log(zeros sent / ones sent)")
+    for axes in (entries, outcome):
+        axes.grid(alpha=0.3)
+        axes.legend(fontsize="small")
     return figure
 
 

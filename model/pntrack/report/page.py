@@ -54,6 +54,10 @@ def analyse(config: Config, loss: Loss, progress: Progress = silent) -> Analysis
     }
     if budget:
         plots |= {"z": lambda: figures.filter_z(probe), "budget": lambda: figures.budget_bars(budget)}
+    if config.measures_level:
+        plots["levels"] = lambda: figures.levels(probe)
+    if config.gives_soft_bits:
+        plots["soft_bits"] = lambda: figures.soft_bits(probe)
     if Oscillators.of(config).sources:
         plots["spectrum"] = lambda: figures.spectrum(config)
     images = {}
@@ -68,13 +72,12 @@ def analyse(config: Config, loss: Loss, progress: Progress = silent) -> Analysis
 def write_report(folder: Path, analysis: Analysis, sim: Mapping[str, Any], coverage: Coverage | None) -> Path:
     """Writes report.html into `folder`, which the caller publishes. `sim` is `SimResult.to_dict()`."""
     config, loss = analysis.config, analysis.loss
-    splits = [split for split in (loss.ber, loss.tbler) if split]
     environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
     page = environment.get_template("report.html.j2").render(
         **vars(analysis),
         version=__version__,
         sim=sim,
-        findings=[(split.status, loss_view.finding(split, loss.design_snr_db)) for split in splits],
+        findings=[(split.status, loss_view.finding(split, loss.design_snr_db)) for split in loss.splits],
         loss_text=loss_view.describe(loss),
         oscillators=oscillator_view.describe(config),
         coverage=coverage and _coverage_table(coverage),

@@ -84,7 +84,8 @@ def predict(part: Part, ideal: FloatPath) -> list[float]:
     config, plan, rom = part.link, part.plan, part.rom
     formats = {name: tap.format for name, tap in plan.taps.items()}
     kept = _clipped(part.received, formats["input"], plan)
-    signal, estimate = power(kept), ideal.estimate(kept)
+    signal, estimate = power(kept / part.level), ideal.estimate(kept)
+    weak = power(1 / part.level)  # A rounding error weighs more on a weaker signal.
     inverse = np.divide(1, estimate, out=np.zeros_like(estimate), where=estimate != 0)
     derotated = ideal.turned(kept, np.angle(estimate))
     # Between two rows, their independent errors partly average out.
@@ -94,7 +95,8 @@ def predict(part: Part, ideal: FloatPath) -> list[float]:
     rail = rounding_noise(_ANALOGUE, plan.rounding).power * (formats["input"].lsb / plan.unit) ** 2
     weights = np.array([np.sum(z**2, axis=1) for z in ideal.filters])[part.banks]
     through_pilots = 2 * plan.summed_pilots * np.mean(weights * np.abs(inverse) ** 2)
-    quantiser = rail * (2 + signal * through_pilots) + power(derotated - ideal.derotated(part.received))
+    clipping = power((derotated - ideal.derotated(part.received)) / part.level)
+    quantiser = rail * (2 * weak + signal * through_pilots) + clipping
 
     # The ROM's errors are known, and to first order the phase moves by Im(dZ a / Z a).
     stored = [BandedFilter(*bank).matrix(plan.taps["group"].length) for bank in zip(rom.starts, rom.coefs, strict=True)]
@@ -110,9 +112,9 @@ def predict(part: Part, ideal: FloatPath) -> list[float]:
     stages = [
         float(quantiser),
         *(signal * phase for phase in (coefficients, shortened, arg.power, lines.power)),
-        _rotation_error(plan, signal),
+        _rotation_error(plan, signal, weak),
         signal * (scale - 1) ** 2,
-        _output_error(plan, plan.gain.cut.drop, derotated * scale),
+        _output_error(part, plan.gain.cut.drop, derotated * scale),
         *_pass_errors(part, derotated),
     ]
     # Errors add in power, but the two biases of the phase add in amplitude.
@@ -124,10 +126,10 @@ def _clipped(samples: Samples, format: Format, plan: Plan) -> Samples:
     return samples.real.clip(*ends) + 1j * samples.imag.clip(*ends)
 
 
-def _output_error(plan: Plan, drop: int, samples: Samples) -> float:
-    format = plan.taps["output"].format
+def _output_error(part: Part, drop: int, samples: Samples) -> float:
+    plan, format = part.plan, part.plan.taps["output"].format
     rail = rounding_noise(drop, plan.rounding).power * (format.lsb / plan.unit) ** 2
-    return 2 * rail + power(_clipped(samples, format, plan) - samples)
+    return 2 * rail * power(1 / part.level) + power((_clipped(samples, format, plan) - samples) / part.level)
 
 
 def _cordic_variance(table: tuple[int, ...], frac: int, first_shift: int) -> float:
@@ -164,7 +166,7 @@ def _knot_noise(part: Part, rows_rad: Real) -> Noise:
     return Noise(cut.mean * lsb, cut.variance * lsb**2 + power(np.angle(np.exp(1j * moved))))
 
 
-def _rotation_error(plan: Plan, signal: float) -> float:
+def _rotation_error(plan: Plan, signal: float, weak: float) -> float:
     rotate = plan.rotate
     zeros, rails = rotate.rotated.frac - rotate.source.frac, 0.0
     for shift in range(1, len(rotate.atan) + 1):
@@ -172,7 +174,7 @@ def _rotation_error(plan: Plan, signal: float) -> float:
         rails = rails * (1 + 4.0**-shift) + 2 * rounding_noise(shift - zeros, "half-up").power
         zeros = max(zeros - shift, 0)
     angle = _cordic_variance(rotate.atan, rotate.angle.frac + rotate.guard_bits, 1)
-    return signal * angle + rails * (rotate.rotated.lsb / plan.unit / cordic_gain(rotate)) ** 2
+    return signal * angle + weak * rails * (rotate.rotated.lsb / plan.unit / cordic_gain(rotate)) ** 2
 
 
 def _pass_errors(part: Part, samples: Samples) -> Iterator[float]:
@@ -187,6 +189,8 @@ def _pass_errors(part: Part, samples: Samples) -> Iterator[float]:
             response = widen(response, stage)
             left = float(np.sum(response**2))
         window = (rounding + (max(one.stages - 1, 0) / 8) ** 2) * plan.correction.lsb**2
-        yield power(samples) * (left * power(look_up(stored - one.table, one.span, samples)) + window)
-        samples = one(samples, plan.wrap)
-        yield _output_error(part.plan, plan.cut.drop, samples)
+        samples = _clipped(samples, part.plan.taps["output"].format, part.plan)
+        seen = samples / part.float_level
+        yield power(samples / part.level) * (left * power(look_up(stored - one.table, one.span, seen)) + window)
+        samples = samples * one.turn(seen, plan.wrap)
+        yield _output_error(part, plan.cut.drop, samples)

@@ -38,12 +38,11 @@ class Screen:
         config = abridged(config)
         few = config.replace({"loss.symbols": probe_symbols(config) // 2, "loss.target_ber": 0.19})
         self._trackers, self._reference = Trackers(), Reference(few)
-        _ = self._reference.energies
+        _ = self._reference.quality
 
     def __call__(self, design: Config) -> float:
-        energies = self._reference.trials.energies(self._trackers(design, self._reference.config), design.link.snr_db)
         # Rounded, so that a search does not chase differences that mean nothing.
-        return round(float(self._reference.error_ratio_db(energies)[0]), 5)
+        return round(float(self._reference.stand_in_db(self._trackers(design, self._reference.config))[0]), 5)
 
 
 @contextmanager

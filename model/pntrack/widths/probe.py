@@ -13,6 +13,7 @@ from pntrack.config.refine import pass_kind
 from pntrack.engines import FixedTracker, fixed_tracker
 from pntrack.estimators.filter.banded import BandedFilter, design_banks
 from pntrack.estimators.filter.table import pattern_banks
+from pntrack.estimators.level import amplitude
 from pntrack.estimators.refine.design import design_passes
 from pntrack.estimators.refine.families import design_families
 from pntrack.estimators.refine.one_pass import Pass
@@ -24,6 +25,7 @@ from pntrack.fixed.plan.rom import Rom
 from pntrack.link.simulate import Batch, simulate
 from pntrack.link.waveform import Real, Samples
 from pntrack.measure.kinds import abridged
+from pntrack.measure.reception import yardstick
 from pntrack.measure.stretch import Load, turned, whole_slots
 from pntrack.nr.packets import Packets, Rows
 
@@ -60,7 +62,11 @@ class Part:
     """The true alpha_k, without the carrier."""
     received: Samples
     dense: Samples
-    """Tracked by the dense float filter."""
+    """Tracked by the dense float filter, at the nominal level."""
+    level: Real
+    float_level: Real
+    fixed_level: Real
+    """Amplitudes over the nominal one, shape (symbols, 1): the true ones, and those that float and the model take."""
     taps: dict[str, Words]
 
     @property
@@ -103,16 +109,32 @@ class Probe:
         return len(self.batch.phase)
 
     @cached_property
+    def levels(self) -> tuple[Real, Real, Real]:
+        """The three of a `Part`, for all symbols."""
+        config, packets, ones = self.config, self.batch.packets, np.ones((self.symbols, 1))
+
+        def by_symbol(level: Real) -> Real:
+            return level[packets.samples.starts[:-1], None] if packets else level
+
+        true = ones if self.batch.level is None else by_symbol(self.batch.level)
+        if not config.measures_level:
+            return true, ones, ones
+        # The scale counts the noise in, and the tables reach so much further.
+        qms = (2 * packets.modulation + 2).tolist() if packets else [config.link.qm]
+        scale = self.trace.taps["scale"].reshape(-1) * [config.span_factor(qm) for qm in qms]
+        return true, by_symbol(amplitude(config, self.received, 0)), self.tracker.plan.scale / scale[:, None]
+
+    @cached_property
     def parts(self) -> list[Part]:
         """Those with pilots first, and among them the one with the most samples."""
         config, tracker, batch = self.config, self.tracker, self.batch
-        dense = float_tracker(config)(self.received, 0)
+        dense = float_tracker(yardstick(config))(self.received / (1 if batch.level is None else batch.level), 0)
         if packets := batch.packets:
             return sorted(self._parts(packets, dense), key=lambda part: (not part.pilots.size, -part.sent.size))
         tables = (tracker.plan, tracker.rom, design_banks(config), list(design_passes(config)))
         samples = (batch.sent, self.carrier, batch.rotation, self.received, dense)
-        pilots = config.pattern.values(0, self.symbols)
-        return [Part("", config, *tables, tracker.select(self.received, 0), pilots, *samples, self.trace.taps)]
+        pilots, taps = config.pattern.values(0, self.symbols), self.trace.taps
+        return [Part("", config, *tables, tracker.select(self.received, 0), pilots, *samples, *self.levels, taps)]
 
     def _parts(self, packets: Packets, dense: Samples) -> Iterator[Part]:
         config, plan, banks = self.config, self.tracker.plan, self.tracker.select(self.received, 0)
@@ -126,6 +148,7 @@ class Probe:
             families = design_families(config, kind.modulation) if config.tracker.refine else ()
             flat = (self.batch.sent, self.carrier, self.batch.rotation, self.received, dense)
             sent, carrier, rotation, received, tracked = (packets.samples.take(samples, rows) for samples in flat)
+            level, float_level, fixed_level = (one[rows] for one in self.levels)
             yield Part(
                 name=str(kind),
                 link=config.alone(kind) if has_pilots else config,
@@ -140,5 +163,8 @@ class Probe:
                 rotation=rotation,
                 received=received,
                 dense=tracked,
+                level=level,
+                float_level=float_level,
+                fixed_level=fixed_level,
                 taps=taps(rows),
             )

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, SupportsInt
 
 import numpy as np
 
@@ -55,8 +55,8 @@ def cordic_gain(plan: RotatePlan) -> float:
     return math.prod(math.sqrt(1 + 4.0**-shift) for shift in range(1, len(plan.atan) + 1))
 
 
-def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Span]:
-    """Bounds for every input, by interval arithmetic. With `any_filter` they hold for whatever Z is loaded."""
+def proven_spans(plan: Plan, rom: Rom, reloadable: bool = False) -> dict[str, Span]:
+    """Bounds for every input, by interval arithmetic. If `reloadable`, they hold for whatever is loaded."""
     spans = {name: _whole(plan.taps[name].format) for name in plan.taps if name == "input" or plan.taps[name].wraps}
     spans["input"] = spans["input"]._replace(can_saturate=True)
     rail = spans["input"].peak
@@ -64,7 +64,7 @@ def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Sp
     spans["group"] = _within(2 * rail * plan.summed_pilots)
     if plan.fourth:
         spans["power_sum"] = _power_sum(plan)
-    weight = -plan.coef.low * plan.row_coefs if any_filter else int(np.abs(rom.coefs).sum(axis=2).max())
+    weight = -plan.coef.low * plan.row_coefs if reloadable else int(np.abs(rom.coefs).sum(axis=2).max())
     spans["accumulator"] = _within(weight * spans["group"].peak)
     spans["estimate"] = _shortened(spans["accumulator"].peak, plan.estimate_cut)
 
@@ -77,7 +77,9 @@ def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Sp
 
     refinement = plan.refine
     for n, (name, table) in enumerate(zip(later, rom.refine.tables if rom.refine else (), strict=True), start=1):
-        low, high = int(table.min()), int(table.max())
+        low, high = (
+            (refinement.error.low, refinement.error.high) if reloadable else map(int, (table.min(), table.max()))
+        )
         spans[f"error_{n}"] = Span(low, high)
         if plan.grants:  # The errors are multiplied by a gain from 0 to 1.
             low, high = min(low, 0), max(high, 0)
@@ -87,6 +89,14 @@ def proven_spans(plan: Plan, rom: Rom, any_filter: bool = False) -> dict[str, Sp
         samples = spans[name] = _shortened(
             samples.peak * ((1 << refinement.correction.frac) + correction.peak), refinement.cut
         )
+    if level := plan.level:
+        cell = min(rail - 1 >> level.cell_shift, last := (1 << level.cell_bits) - 1)
+        data = plan.taps["input"].length if plan.grants else len(plan.pattern.data_positions)
+        spans["energy"] = Span(0, data * cell * (cell + 1), rail - 1 >> level.cell_shift > last)
+        spans["scale"] = Span(0, level.exp_table[-1], True)
+    if demap := plan.demap:
+        peak = demap.llr.high if reloadable else int(np.abs(demap.checked(rom.llr_table)).max())
+        spans["llr"] = Span(-peak, peak, peak == demap.llr.high)
     return {name: spans[name] for name in plan.taps}
 
 
@@ -116,10 +126,16 @@ def _saturations(probe: Probe) -> dict[str, int]:
     """The trace counts the gain and all passes together, as the core does. Here each tap gets its own."""
     plan, taps = probe.tracker.plan, probe.trace.taps
     names = plan.refine.sample_taps
-    counts = dict(probe.trace.saturations) | {names[0]: gain(plan.gain, taps["rotated"])[1]}
+    counts: dict[str, SupportsInt] = {**probe.trace.saturations, names[0]: gain(plan.gain, taps["rotated"])[1]}
     for n in range(1, len(names)):
         counts[names[n]] = refine_rotate(plan.refine, taps[names[n - 1]], taps[f"correction_{n}"])[1]
-    return counts
+    if level := plan.level:
+        data = taps["input"].take(probe.batch.data_positions, axis=-1)
+        counts["energy"] = np.count_nonzero(np.where(data < 0, ~data, data) >> level.cell_shift + level.cell_bits)
+        counts["scale"] = np.count_nonzero((taps["scale"] == 1) | (taps["scale"] == level.exp_table[-1]))
+    if plan.demap:
+        counts["llr"] = np.count_nonzero(np.abs(taps["llr"]) == plan.demap.llr.high)
+    return {name: int(count) for name, count in counts.items()}
 
 
 def _power_sum(plan: Plan) -> Span:

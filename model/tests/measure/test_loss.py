@@ -57,11 +57,14 @@ def test_a_known_extra_noise_has_its_known_penalty():
 
 def test_the_loss_in_signal_to_error_ratio_is_exact_and_shrinking_does_not_help():
     reference = Reference(AWGN)
-    louder = reference.error_ratio_db(reference.trials.energies(with_error_scaled(AWGN, 1.1), 20))
+    louder = reference.stand_in_db(with_error_scaled(AWGN, 1.1))
     assert louder[0] == pytest.approx(20 * np.log10(1.1), abs=0.005)
-    shrunk = reference.trials.energies(lambda *args: 0.99 * reference.curve.tracker(*args), 20)
-    assert shrunk[:, 0].sum() < reference.energies[:, 0].sum()
-    assert reference.error_ratio_db(shrunk)[0] == pytest.approx(10 * np.log10(1 + 0.01**2 / 0.01), abs=0.002)
+
+    def shrunk(*args):
+        return 0.99 * reference.curve.tracker(*args)
+
+    assert reference.trials.energies(shrunk, 20)[:, 0].sum() < reference.quality[:, 0].sum()
+    assert reference.stand_in_db(shrunk)[0] == pytest.approx(10 * np.log10(1 + 0.01**2 / 0.01), abs=0.002)
 
 
 def test_on_a_hopeless_link_the_loss_is_still_that_of_the_evm():
@@ -127,9 +130,9 @@ def test_the_penalty_at_a_target_tbler():
 
 
 def test_runs_that_do_not_fit_in_memory_give_the_same_result(monkeypatch):
-    kept = Reference(SMALL).energies
+    kept = Reference(SMALL).quality
     monkeypatch.setattr(loss_trials, "_KEPT_SAMPLES", 10_000)
-    assert np.array_equal(Reference(SMALL).energies, kept)
+    assert np.array_equal(Reference(SMALL).quality, kept)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +144,7 @@ def test_what_cannot_be_measured_is_refused(keys, message):
         measure_loss(Config().replace(keys))
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-def test_every_preset_loses_at_most_a_twentieth_of_a_db(preset):
+@pytest.mark.parametrize("preset", [name for name in PRESETS if not load_config(name).gives_soft_bits])
+def test_every_preset_that_gives_samples_loses_at_most_a_twentieth_of_a_db(preset):
     config = load_config(preset, ["loss.symbols=1680"])
     assert Reference(config).penalty(fixed_tracker(config)).within(0.05)

@@ -16,9 +16,11 @@ from pntrack.engines import fixed_tracker
 from pntrack.errors import ToolError
 from pntrack.estimators.pilots import derotate
 from pntrack.estimators.track import float_tracker
-from pntrack.link.coded import Soft, calibrate
+from pntrack.link.coded import Soft, calibrate, soft_bits
 from pntrack.link.simulate import Batch
 from pntrack.link.waveform import Samples
+from pntrack.measure.information import Llr
+from pntrack.measure.reception import own_soft_bits, received, tracked, yardstick
 from pntrack.measure.stretch import Load, Stretch, least_symbols
 from pntrack.measure.tally import CLUSTERS
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
@@ -73,7 +75,8 @@ def model_digest() -> str:
     package, digest = Path(__file__).parents[2], hashlib.sha256()
     folders = ("nr", "config", "link", "estimators", "fixed")
     files = [file for folder in folders for file in (package / folder).rglob("*") if file.suffix in (".py", ".csv")]
-    files += [package / "engines.py", package / "measure/stretch.py", Path(__file__)]
+    files += [package / "engines.py", Path(__file__)]
+    files += [package / "measure" / name for name in ("information.py", "reception.py", "stretch.py")]
     for file in sorted(files, key=Path.as_posix):
         digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
@@ -95,28 +98,36 @@ def measure(receivers: Sequence[Receiver], chunk: int, coded: bool, digest: str)
 
 def _count(receiver: Receiver, stretch: Stretch, clusters: int, load: Load) -> Counts:
     """`load` is that of a cluster."""
-    tracked, saturations = _receive(receiver, stretch.batch)
-    wrong, failed = stretch.bit_errors(tracked), np.zeros(clusters, dtype=bool)
-    if stretch.payload is not None:
-        failed = stretch.block_errors(tracked, _demapper(receiver), receiver.config)
-    power = stretch.energies(tracked)[:, 0] / load.data_samples
+    samples, saturations = _receive(receiver, stretch.batch)
+    soft, coded = receiver.config.gives_soft_bits, stretch.payload is not None
+    llr = _soft_bits(receiver, stretch.batch, samples) if soft or coded else np.empty(0, np.float32)
+    wrong = stretch.sign_errors(llr) if soft else stretch.bit_errors(samples)
+    failed = stretch.decoding_errors(llr, receiver.config) if coded else np.zeros(clusters, dtype=bool)
+    power = stretch.energies(samples)[:, 0] / load.data_samples
     bits, blocks, powers = (counts.reshape(clusters, -1).sum(axis=1).tolist() for counts in (wrong, failed, power))
     return Counts(bits, blocks, powers, int(np.count_nonzero(wrong)), saturations)
 
 
 def _receive(receiver: Receiver, batch: Batch) -> tuple[Samples, int]:
-    """The derotated samples, and how many words saturated on the way."""
+    """The derotated samples at the nominal level, and how many words saturated on the way."""
     snr_db = receiver.config.link.snr_db
     match receiver.estimator:
         case "ideal":
             return batch.ideal(snr_db), 0
         case "genie":
-            return derotate(batch.received(snr_db), np.angle(batch.rotation)), 0
+            return derotate(received(batch, snr_db, nominal=True), np.angle(batch.rotation)), 0
         case "fixed":
             tracker = replace(_fixed_tracker(receiver.config), saturations=Counter())
-            return tracker(batch.received(snr_db), batch.first_symbol), tracker.saturations.total()
+            return tracked(tracker, snr_db, batch), tracker.saturations.total()
         case _:
-            return _float_tracker(receiver.config)(batch.received(snr_db), batch.first_symbol), 0
+            return tracked(_float_tracker(yardstick(receiver.config)), snr_db, batch), 0
+
+
+def _soft_bits(receiver: Receiver, batch: Batch, samples: Samples) -> Llr:
+    """`samples` are what `_receive` gave."""
+    if receiver.estimator == "fixed" and receiver.config.gives_soft_bits:
+        return own_soft_bits(_fixed_tracker(receiver.config), receiver.config.link.snr_db, batch)
+    return soft_bits(batch, samples, _demapper(receiver))
 
 
 _fixed_tracker = lru_cache(2 * MAX_RECEIVERS)(fixed_tracker)

@@ -10,6 +10,7 @@ from pntrack.measure.sweep.plan import OWN_OPTIONS, YARDSTICKS, Curve, Vary, axi
 from pntrack.measure.sweep.results import Measured
 
 _CHANNEL = ("waveform", "carrier_ghz", "sample_rate_mhz", "fft_size", "cp_length", "window_advance")
+_LEVEL = ("tracker.level", "link.level_range_db")
 
 
 def warn_ahead(curves: Sequence[Curve], coded: bool, settings: Settings | None, options: Mapping[str, object]) -> None:
@@ -42,12 +43,20 @@ def warn_of_equal_counts(measured: Sequence[Measured], vary: Vary, coded: bool) 
 
 def _idle(curve: Curve, coded: bool) -> dict[str, str]:
     idle = idle_keys(curve.config, "fixed" if curve.estimator == "fixed" else "float")
+    soft = curve.config.gives_soft_bits
     if curve.estimator != "fixed":
-        idle |= because("in floating point; add fixed to --estimators", "fixed")
+        idle |= because("in floating point; add fixed to --estimators", "fixed", "llr")
+        idle |= because("on a float estimator, which has the nominal level; add fixed to --estimators", *_LEVEL)
     if curve.estimator in YARDSTICKS:
         idle |= because(f"on {curve.estimator}, which estimates nothing", "tracker", "refine")
     if curve.estimator == "ideal":
         idle |= because("on ideal, which has no phase noise", "phase_noise", *(f"link.{key}" for key in _CHANNEL))
     if not coded:
         idle |= because("on the counts with --uncoded", "code")
+    # With soft bits, the BER of a float estimator is that of its fitted demapper.
+    idle.pop("tracker.output", None)
+    if soft and curve.estimator == "fixed":
+        idle |= because("on fixed with soft bits, which has its own demapper", "code.demapper")
+    elif soft:
+        idle.pop("code.demapper", None)
     return idle | because("on the counts of a sweep", "rtl", "vectors", "loss")

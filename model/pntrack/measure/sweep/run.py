@@ -10,6 +10,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from pntrack.config import Config, arguments
+from pntrack.config.loss import USUAL_TBLER
 from pntrack.errors import InputError
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import Settings
@@ -20,8 +21,6 @@ from pntrack.measure.sweep.point import Point, Stop
 from pntrack.measure.sweep.results import Measured, Sweep
 from pntrack.measure.sweep.workers import Workers, open_workers
 from pntrack.progress import Progress, silent
-
-USUAL_TBLER = 0.1
 
 
 def sweep(
