@@ -11,7 +11,7 @@ from pntrack.hardware.tables import TableLoad
 from pntrack.hardware.user_word import USER_FIELDS
 from pntrack.nr.ptrs import MAX_N_ID, SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
 from pntrack_rtl.any_rom import any_rom
-from pntrack_rtl.benches.bus import Host
+from pntrack_rtl.benches.bus import Host, Manner
 from pntrack_rtl.benches.case import CORE, JOB, PLAN, VECTORS, Case, NoSuchPortError, bench_test
 from pntrack_rtl.benches.lanes import OUT_TAP
 from pntrack_rtl.benches.registers import started
@@ -195,12 +195,13 @@ async def reload(host: Host, what: str, words: list[int], bank: int, old: Rom, n
     assert not await host.write(data, 0), "a word too many was taken"
     assert what != "FILTER" or not await host.write(commit, PLAN.banks), "a commit to no bank was taken"
     top_up(symbols=3)
-    before = stream.packets_out
+    before, host.manner = stream.packets_out, Manner()
     assert await host.write(commit, bank), f"{commit} was refused"
     after = stream.packets_in + JOB.foreign
     # What was just retired takes the next load at once.
-    for _ in range(min(4, len(words))):
+    for _ in range(min(8, len(words))):
         assert await host.write(data, 0xFFFFFFFF), f"{data} was refused behind a commit"
+    host.manner = None
     top_up(symbols=3)
     switch = await host.read(symbol)
     assert switch is not None and before <= switch <= after, f"{symbol} is {switch}, not {before} to {after}"

@@ -29,6 +29,8 @@ class Job:
     optional_registers: list[str] = field(default_factory=list)
     timeout: int | None = None
     full: bool = False
+    reset: int = 1
+    """No reset has fewer cycles."""
 
     def save(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self)), encoding="utf-8")

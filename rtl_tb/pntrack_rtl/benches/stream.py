@@ -17,7 +17,7 @@ from pntrack_rtl.benches.ports import StreamPorts
 
 LANES = CORE.lanes
 IN_LANE = CORE.lane("input")
-FOREIGN_RESET_CYCLES = 4
+POWER_UP_CYCLES = 4
 LAST = -1
 """As a beat's number: the last of any packet."""
 
@@ -94,12 +94,13 @@ class Stream:
         self._held: tuple[int | None, ...] | None = None
         self._kept_back = self._quiet = 0
 
-    async def reset(self, cycles: int = FOREIGN_RESET_CYCLES) -> None:
+    async def reset(self, cycles: int = POWER_UP_CYCLES) -> None:
         """The next tick is the first cycle after reset, and has no pauses."""
         if self.peer:
             self.peer.forget()
-        for _ in range(max(cycles, FOREIGN_RESET_CYCLES * JOB.foreign)):
+        for _ in range(max(cycles, JOB.reset)):
             await self._falling
+            self.case.heartbeat()
             self.ports.reset.hold(True)
             self.ports.out_ready.write(bool(self.beats_out and not self.stalled))  # Output that flows, flows on.
             self._drive(None)

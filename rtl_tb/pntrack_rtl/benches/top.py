@@ -151,6 +151,7 @@ async def reset_in_mid_symbol(case: Case) -> None:
     """A reset while a symbol goes in, is in the pipeline, or comes out; with every buffer full; and, where symbols are
     short, at random times. Data follow in the first cycle after it."""
     stream = await started(case)
+    case.not_reached += [f"resets of less than {JOB.reset} cycles"] * (JOB.reset > 1)
 
     async def recover() -> None:
         await stream.reset(1)

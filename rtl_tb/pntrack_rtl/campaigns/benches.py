@@ -15,6 +15,7 @@ LARGEST_DFT = 64
 
 def command(
     configs: Annotated[int, typer.Option(min=1, help="How many random configurations.")] = 20,
+    grants: Annotated[bool, typer.Option("--grants", help="Cores of grants.")] = False,
     seed: SeedOption = 1,
     first: Annotated[int, typer.Option(min=1, help="The number of the first configuration.")] = 1,
 ) -> None:
@@ -22,7 +23,7 @@ def command(
     tools.require("icarus")
     problems = []
     for number in range(first, first + configs):
-        drawn = draw(seed, number, LARGEST_DFT)
+        drawn = draw(seed, number, LARGEST_DFT, grants)
         try:
             result = simulate(drawn.config, "icarus")
             problem = "" if result.passed else result.summary()

@@ -5,6 +5,7 @@ import random
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import NoneType
 from typing import Any
 
 from pydantic.fields import FieldInfo
@@ -13,18 +14,19 @@ from pntrack.config import Config
 from pntrack.config.grants import GRANT_KEYS
 from pntrack.config.section import alternatives
 from pntrack.errors import InputError
+from pntrack.fixed.plan.datapath import Plan
 from pntrack.hardware.core import Core
 from pntrack.io.configfile import PRESETS, load_config
 from pntrack.nr.grant import MODULATIONS, PATTERNS, PRB_COUNTS, SPACINGS_KHZ, SUBCARRIERS, least_prbs
 from pntrack.nr.ptrs import GROUP_PATTERNS, MAX_N_ID, SYMBOLS_PER_SLOT
 from pntrack.nr.qam import BITS_PER_SAMPLE
 
-HARDWARE_SECTIONS = ("fixed", "rtl", "refine")
+HARDWARE_SECTIONS = ("fixed", "rtl", "refine", "llr")
 """Every key of these but a name is drawn from its declared range, so a new key is drawn too."""
 MOST_PRODUCTS = 96
 """Larger filters only take longer to compile."""
 _MOST_DRAWS = 1000
-_LANES = (1, 8, 4, 2)
+_LANES = (1, 8, 4, 2, 16)
 _NOT_WITH_GRANTS = (
     *("link.dft_size", "link.cp_length", "link.modulation", "fixed.row_step", "fixed.sum_groups"),
     *("pilots.spacing", "pilots.groups", "pilots.per_group"),
@@ -96,6 +98,8 @@ class Draw:
             f"DFT size {config.link.dft_size}, {config.rtl.lanes} lanes, {pilots}, "
             f"{config.row_coefs} taps, {config.fixed.input_bits} to {config.fixed.output_bits} bits, "
             f"{config.tracker.bank_count} banks, {config.tracker.refine} passes"
+            + ", measured level" * (Plan.of(config).level is not None)
+            + ", soft bits" * config.gives_soft_bits
         )
 
 
@@ -152,13 +156,17 @@ def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
         "pilots.n_id": rng.randint(0, MAX_N_ID),
         "pilots.rnti": rng.randrange(1 << 16),
         "tracker.refine": rng.choice((0, 0, 0, 0, 1, 1, 2, 2, 3, 4)),
+        "tracker.level": rng.choice(("nominal", "auto")),
+        "tracker.output": rng.choice(("samples", "samples", "llr")),
+        "llr.cross_bits": rng.randint(0, keys["llr.cell_bits"]),
         "fixed.taps": rng.choice((0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 17)),
         "fixed.backoff_db": rng.choice((-3, 3, 9, 20)),
     }
 
 
 def _with_grants(rng: random.Random, keys: dict[str, Any], largest_dft: int, number: int) -> dict[str, Any]:
-    """The lane counts take turns, and the first build of each takes every size and modulation."""
+    """The lane counts take turns, and the first build of each takes every size and modulation. Every other build gives
+    soft bits, so each lane count has both kinds of output within two rounds."""
     counts = [count for count in PRB_COUNTS if SUBCARRIERS * count <= largest_dft]
     modulations = [name for name in MODULATIONS if number <= len(_LANES) or rng.random() < 0.6] or ["16qam"]
     if number > len(_LANES):
@@ -181,6 +189,10 @@ def _with_grants(rng: random.Random, keys: dict[str, Any], largest_dft: int, num
         "link.window_advance": rng.choice((0, 144, rng.randint(1, 288))),
         "tracker.refine": min(keys["tracker.refine"], 2),
         "refine.cell_bits": min(keys["refine.cell_bits"], 5),
+        "tracker.output": "llr" if number % 2 else "samples",
+        "tracker.level": rng.choice(("auto", "auto", "nominal")),
+        "llr.cell_bits": min(keys["llr.cell_bits"], 6),
+        "llr.cross_bits": min(keys["llr.cross_bits"], 3),
         "rtl.lanes": _LANES[number % len(_LANES)],
         "rtl.max_prbs": counts[-1],
         "rtl.modulations": modulations,
@@ -190,10 +202,11 @@ def _with_grants(rng: random.Random, keys: dict[str, Any], largest_dft: int, num
 
 def _value(rng: random.Random, field: FieldInfo) -> Any:
     """Any of a choice. A number is its default, one of its limits, or anything between them."""
-    choices = alternatives(field.annotation)
+    choices = [choice for choice in alternatives(field.annotation) if choice is not NoneType]
     if choices == [bool]:
         return rng.random() < 0.5
     if choices not in ([int], [float]):
         return rng.choice(choices)
     low, high = (next(getattr(rule, end) for rule in field.metadata if hasattr(rule, end)) for end in ("ge", "le"))
-    return rng.choice((field.default, field.default, low, high, *(rng.randint(low, high) for _ in range(3))))
+    usual = rng.randint(low, high) if field.default is None else field.default
+    return rng.choice((usual, usual, low, high, *(rng.randint(low, high) for _ in range(3))))

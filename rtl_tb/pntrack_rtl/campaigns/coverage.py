@@ -23,14 +23,20 @@ _NARROW = {
     **{"link.fft_size": 128, "link.cp_length": 9, "link.sample_rate_mhz": 122.88, "fixed.input_bits": 6},
     **{"fixed.output_bits": 6, "fixed.arg_iterations": 5, "fixed.rotate_iterations": 5},
 }
+_SOFT = {"tracker.output": "llr", "llr.cell_bits": 3, "llr.cross_bits": 1}
 _GRANTED: dict[str, dict[str, Any]] = {
     "grants and a pass": {
         "grants": [{"prbs": 8, "time_density": 2}, {"prbs": 2, "groups": 2, "per_group": 2, "modulation": "qpsk"}],
         **{"rtl.lanes": 8, "tracker.refine": 1, "refine.window": 8, "refine.cell_bits": 3, "link.window_advance": 4},
     },
     "grants on one lane": {"grants": [{"prbs": 3, "groups": 4, "per_group": 2, "time_density": 2}]},
+    "grants and soft bits": {
+        "grants": [{"prbs": 4, "modulation": "64qam"}, {"prbs": 2, "groups": 2, "per_group": 2, "modulation": "qpsk"}],
+        **{"rtl.lanes": 16, "rtl.reloadable": True, "tracker.level": "auto", **_SOFT},
+    },
 }
 CONFIGS = SMALL | {name: Config().replace(_NARROW | keys) for name, keys in _GRANTED.items()}
+CONFIGS["soft bits"] = SMALL["one tap"].replace(_SOFT | {"tracker.level": "auto"})
 """Together they build every generate block."""
 
 

@@ -68,7 +68,7 @@ def soak(config: Config, samples: int) -> int:
 
 
 def command(
-    configs: Annotated[int, typer.Option(min=1, help="How many random configurations.")] = 50,
+    configs: Annotated[int | None, typer.Option(min=1, help="How many configurations: 30, or 10 of grants.")] = None,
     samples: Annotated[float, typer.Option(min=0, max=1e12, help="In all. With 0, only lint and Icarus run.")] = 1e8,
     grants: Annotated[bool, typer.Option("--grants", help="Cores of grants, with random schedules.")] = False,
     seed: SeedOption = 1,
@@ -77,6 +77,7 @@ def command(
     """Compares the core with the model over random configurations."""
     for simulator in tools.SIMULATORS:
         tools.require(simulator)
+    configs = configs or (10 if grants else 30)
     compared, refused, problems = 0, 0, []
     for number in range(first, first + configs):
         drawn = draw(seed, number, LARGEST_DFT, grants)

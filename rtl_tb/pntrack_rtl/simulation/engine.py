@@ -17,7 +17,7 @@ from pntrack.config.arguments import check_job
 from pntrack.engines import build_rom
 from pntrack.errors import ToolError
 from pntrack.estimators.filter.selection import bank_selector
-from pntrack.fixed.fast.converter import quantise, to_float
+from pntrack.fixed.fast.converter import quantise, to_float, to_natural
 from pntrack.fixed.plan.formats import Words
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware.core import Core
@@ -25,6 +25,7 @@ from pntrack.hardware.registers import REGISTERS, sequence_word
 from pntrack.hardware.sv_package import sv_package, write_memories
 from pntrack.link.waveform import Samples
 from pntrack.nr.packets import Packets
+from pntrack.vectors.llr_lanes import LANES_FILE, kept_bytes, lane_lines
 from pntrack.vectors.stored import BANKS, BANKS_FILE, SYMBOLS_FILE, USER, USER_FILE, Chunk
 from pntrack.vectors.words import mem_lines, parse_mem_lines
 from pntrack_rtl import tools
@@ -73,33 +74,38 @@ class Bench:
     timeout_s: float | None = None
 
     def check(self, chunks: Iterable[Chunk], traffic: Traffic | None = None) -> Outcome:
-        """Runs consecutive chunks of the top as one stream, against their `output`. Memory stays flat."""
-        with self._run(chunks, ("input", "output"), traffic or Traffic()) as (outcome, _):
+        """Runs consecutive chunks of the top as one stream, against their `output` or `llr`. Memory stays flat."""
+        with self._run(chunks, True, traffic or Traffic()) as (outcome, _):
             return outcome
 
     def play(self, chunk: Chunk, part: str, files: Mapping[str, str]) -> Outcome:
         """Runs a chunk, and then one of a kit's parts from its files."""
-        with self._run([chunk], ("input", "output"), Traffic(), [f"+part={part}"], files) as (outcome, _):
+        with self._run([chunk], True, Traffic(), [f"+part={part}"], files) as (outcome, _):
             return outcome
 
     def track(
         self, samples: Words, banks: NDArray[np.integer], first_symbol: int = 0, packets: Packets | None = None
     ) -> tuple[Words, Outcome]:
-        """What the core makes of the `input` tap. Raises ToolError if it breaks the rules of the stream."""
-        chunk, tap = Chunk(first_symbol, {"input": samples}, banks, packets=packets), self.core.plan.taps["output"]
-        with self._run([chunk], ("input",), Traffic(), ["+nocheck", f"+dump={_DUMP_FILE}"]) as (outcome, folder):
+        """What the core makes of the `input` tap: `output` in the same shape, or `llr` flat.
+
+        Raises ToolError if it breaks the rules of the stream.
+        """
+        plan, chunk = self.core.plan, Chunk(first_symbol, {"input": samples}, banks, packets=packets)
+        tap = plan.taps["llr" if plan.demap else "output"]
+        shape = (int(kept_bytes(plan, len(banks), packets).sum()),) if plan.demap else samples.shape
+        with self._run([chunk], False, Traffic(), ["+nocheck", f"+dump={_DUMP_FILE}"]) as (outcome, folder):
             if outcome.failure:
                 raise ToolError(f"the simulation failed: {outcome.failure}")
             parts = parse_mem_lines(tap, (folder / _DUMP_FILE).read_text(encoding="ascii").encode())
-        if parts.size != samples.size:
+        if parts.size != np.prod(shape):
             raise ToolError("the simulator's dump is incomplete; is the disk full?")
-        return parts.astype(np.int32).reshape(samples.shape), outcome
+        return parts.astype(np.int32).reshape(shape), outcome
 
     @contextmanager
     def _run(
         self,
         chunks: Iterable[Chunk],
-        taps: Sequence[str],
+        checked: bool,
         traffic: Traffic,
         options: Sequence[str] = (),
         files: Mapping[str, str] | None = None,
@@ -111,7 +117,10 @@ class Bench:
             for chunk in chunks:
                 first = first if symbols else chunk.first_symbol
                 symbols, samples = symbols + len(chunk.banks), samples + chunk.taps["input"][0].size
+                taps = ["input", *["output"] * (checked and not plan.demap)]
                 lines = {f"{tap}.mem": mem_lines(plan.taps[tap], chunk.taps[tap]) for tap in taps}
+                if checked and plan.demap:
+                    lines[LANES_FILE] = lane_lines(plan, chunk.taps["llr"], chunk.packets)
                 for file, data in (lines | {user_file: mem_lines(user, chunk.tuser)}).items():
                     with (folder / file).open("ab") as stream:
                         stream.write(data)
@@ -153,7 +162,8 @@ def open_bench(
 
 
 class RtlTracker:
-    """Quantises, runs the core, and scales its output back. `saturations` and `weak_symbols` add up its counters."""
+    """Quantises, runs the core, and scales its samples or soft bits back. `saturations` and `weak_symbols` add up its
+    counters."""
 
     def __init__(self, config: Config, simulator: str) -> None:
         core, scratch = Core.of(config), ExitStack()
@@ -164,13 +174,16 @@ class RtlTracker:
         self.saturations = Counter[str]()
         self.weak_symbols = 0
 
-    def __call__(self, received: Samples, first_symbol: int = 0) -> Samples:
+    def __call__(self, received: Samples, first_symbol: int = 0) -> np.ndarray:
         plan = self._bench.core.plan
         samples, clipped = quantise(plan, received)
         packets = self._schedule.packets_in(len(received), first_symbol) if self._schedule else None
         words, outcome = self._bench.track(samples, self._select(received, first_symbol), first_symbol, packets)
         self.saturations.update({**outcome.saturations, "input": clipped})
         self.weak_symbols += outcome.registers["WEAK_ESTIMATE"]
+        if plan.demap:
+            to_natural(plan, words, llr := np.empty(len(words), np.float32))
+            return llr
         tracked = np.empty(received.shape, received.dtype)
         to_float(plan, words, tracked)
         return tracked

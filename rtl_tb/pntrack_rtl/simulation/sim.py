@@ -42,6 +42,7 @@ class _Request:
     waves: str = ""
     full: bool = False
     timeout: int | None = None
+    reset: int = 1
     flags: Sequence[str] = ()
     collect: Callable[[Path], None] | None = None
     stop_early: bool = False
@@ -60,11 +61,13 @@ def simulate(
     timeout: int | None = None,
     progress: Progress = silent,
     force: bool = False,
+    reset: int = 1,
 ) -> SimResult:
     """Checks RTL against the vector set in the folder `vectors`, or else a new one, and against its sign-off.
 
     The RTL is the user's `core`; without one, the kit's own if `vectors` has any; and else ours. `waves` and `junit`
-    name files to write. `full` adds a whole frame. `timeout` is the cycles without a word that count as a hang.
+    name files to write. `full` adds a whole frame. `timeout` is the cycles without a word that count as a hang,
+    and `reset` those of the shortest reset.
     """
     check_job(config, progress)
     if block not in BENCHES:
@@ -75,7 +78,9 @@ def simulate(
     if core and block != TOP:
         config = config.replace({"rtl.lanes": 1})
     timeout = timeout if timeout is None else whole_number("--timeout", timeout, 1)
-    request = _Request(config, simulator, block, vectors, progress, core, full=full, timeout=timeout)
+    if (reset := whole_number("--reset", reset, 1)) > 1 and block != TOP:
+        raise InputError("--reset is for a whole core; leave it out with --block")
+    request = _Request(config, simulator, block, vectors, progress, core, full=full, timeout=timeout, reset=reset)
     with ExitStack() as stack:
         record = stack.enter_context(junit_file(path_of("junit", junit), force)) if junit else None
         if waves:
@@ -142,6 +147,7 @@ def _run(request: _Request) -> SimResult:
             optional_registers=list(subject.optional_registers),
             timeout=request.timeout,
             full=request.full,
+            reset=request.reset,
         )
         env = cocotb_environment(job, folder, simulator, design.top, planned.modules, planned.tests)
         env["COCOTB_MAX_FAILURES"] = str(int(request.stop_early))

@@ -45,7 +45,18 @@ def test_random_keys_vary_all_that_changes_the_hardware():
     draws = [random_keys(rng, 3300) for _ in range(300)]
     for key in known_keys():
         if key.startswith(
-            ("fixed.", "rtl.", "refine.", "pilots.", "tracker.refine", "tracker.banks", "link.dft")
+            (
+                "fixed.",
+                "rtl.",
+                "refine.",
+                "llr.",
+                "pilots.",
+                "tracker.refine",
+                "tracker.level",
+                "tracker.output",
+                "tracker.banks",
+                "link.dft",
+            )
         ) and key not in ("rtl.prefix", *GRANT_KEYS):
             assert len({keys[key] for keys in draws if key in keys}) > 1, key
     assert {3, 24} <= {keys["fixed.input_bits"] for keys in draws}

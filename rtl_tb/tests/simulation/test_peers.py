@@ -80,6 +80,18 @@ def test_a_right_core_with_the_register_port_gets_its_tests_and_passes():
     assert result.hdl.startswith("yours, pnt_tracker")
 
 
+def test_a_core_that_needs_a_long_reset_passes_only_when_given_one(tmp_path, monkeypatch):
+    only(monkeypatch, "back_to_back", "reset_in_mid_symbol")
+    late = "logic was_q;\nalways_ff @(posedge clk_i) was_q <= rst_i;\n"
+    late += "pnt_datapath #(.ROM_FILE(ROM_FILE)) u_datapath (.clk_i, .rst_i(rst_i && was_q),"
+    text = (tools.HDL_FOLDER / "pnt_tracker.sv").read_text()
+    old = re.search(r"pnt_datapath #\(.*?\.rst_i,", text, re.DOTALL)[0]
+    core = UserCore(planted(tmp_path, "pnt_tracker.sv", old, late), "pnt_tracker")
+    short, long = (simulate(TINY, "icarus", core=core, timeout=300, reset=cycles) for cycles in (1, 2))
+    assert short.tests["back_to_back"] == "passed" != short.tests["reset_in_mid_symbol"]
+    assert long.passed and "resets of less than 2 cycles" in long.summary()
+
+
 def test_a_register_port_can_be_left_untested(monkeypatch):
     only(monkeypatch, "back_to_back", "bus_masters")
     result = simulate(TINY, "icarus", core=UserCore(tools.hdl_sources(), "pnt_tracker", {"s_axil": "none"}))

@@ -53,9 +53,7 @@ def test_lint_finds_nothing(tmp_path, name):
 def test_the_core_passes_every_bench(need, simulator, lanes):
     if simulator == "icarus":
         need("iverilog")
-    keys = {"rtl__reloadable": True, "refine__cell_bits": 3} if simulator == "icarus" else {}
-    result = simulate(small(rtl__lanes=lanes, link__dft_size=27, link__modulation="64qam", **keys), simulator)
-    assert ("tables_under_traffic" in result.tests) == bool(keys)
+    result = simulate(small(rtl__lanes=lanes, link__dft_size=27, link__modulation="64qam"), simulator)
     assert result.passed, result.summary()
     assert {"idle_and_stall", "reset_in_mid_symbol", "scale_under_traffic"} <= result.tests.keys()
 

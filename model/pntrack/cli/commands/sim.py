@@ -46,6 +46,9 @@ def command(
     timeout: Annotated[
         int | None, typer.Option(metavar="CYCLES", help="How long without a word counts as a hang.")
     ] = None,
+    reset: Annotated[
+        int, typer.Option(metavar="CYCLES", help="The shortest reset, for a core that needs more than one cycle.")
+    ] = 1,
     force: ForceOption = False,
     overrides: SetOption = None,
     as_json: JsonOption = False,
@@ -80,6 +83,7 @@ def command(
             junit=junit,
             full=full,
             timeout=timeout,
+            reset=reset,
             progress=progress,
             force=force,
         )
