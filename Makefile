@@ -54,8 +54,9 @@ studies: .venv/all ## the other measurements of the manual, into OUT
 benches: .venv/base ## the cocotb benches on random configurations
 	$(CAMPAIGN).benches
 
-soak: .venv/base ## 10^8 samples over random configurations
+soak: .venv/base ## 10^8 samples over random configurations, and as many over random schedules
 	$(CAMPAIGN).soak
+	$(CAMPAIGN).soak --grants
 
 proofs: .venv/all ## the formal proofs at all their sizes
 	$(CAMPAIGN).proofs
