@@ -17,7 +17,7 @@ from pntrack.vectors.stimulus.generate import generate, respond
 from pntrack.vectors.stored import TOP, Chunk
 from pntrack_rtl.any_rom import any_rom
 from pntrack_rtl.kit.bench_files import PARTS
-from pntrack_rtl.kit.parts.registers import COUNTERS, absent_registers
+from pntrack_rtl.kit.parts.registers import COUNTERS
 from pntrack_rtl.kit.parts.tape import Tape
 from pntrack_rtl.simulation.engine import Bench, Traffic
 
@@ -85,7 +85,7 @@ def compare(bench: Bench, chunks: Iterable[Chunk], traffic: Traffic) -> int:
     outcome = replace(bench, command=[*bench.command, f"+verilator+seed+{traffic.seed}"]).check(counted(), traffic)
     if outcome.failure:
         raise Failure(f"{outcome.failure}, with {traffic}")
-    for name in (name for name in COUNTERS if name not in absent_registers(bench.core)):
+    for name in (name for name in COUNTERS if name not in bench.core.absent_registers):
         if outcome.registers.get(name) != expected[name]:
             raise Failure(f"{name} is {outcome.registers.get(name)}, not {expected[name]}, with {traffic}")
     return outcome.samples

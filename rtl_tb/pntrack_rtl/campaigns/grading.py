@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import shlex
 import subprocess
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,11 +22,13 @@ from pntrack_rtl.kit.write import write_kit
 NOT_BUILT = "it does not compile"
 _COUNTERS = ("pnt_event_counter.sv", "pnt_weak_estimate.sv")
 STREAM_PORTS = Path(__file__).with_name("stream_ports.sv")
-_REGISTER_FILES = re.compile(r"registers|event_counter|weak_estimate|magnitude_sum")
+_QUICK_COMPILE = Path(__file__).with_name("quick_compile.sh")
+_REGISTER_FILES = re.compile(r"registers|event_counter|weak_estimate|magnitude_sum|loader")
 _REGISTER_LINES = re.compile(r"saturated|weak_|row_is_new|bad_bank_o|bad_tkeep_o|missing_tlast_o|framing_error_o|load_")
 _REGISTER_LINES_IN = {
     "pnt_slot_counter.sv": "pending|in_packet",
-    "pnt_z_rom.sv": r"swap|restart|row_done|symbols_|spare",
+    "pnt_z_rom.sv": r"swap|write|spare|target",
+    "pnt_table.sv": r"write|place_q|spare",
 }
 _ENDLESS_S = 3600
 
@@ -90,15 +93,25 @@ class Kit:
             sources.append(source)
         return [STREAM_PORTS, *sources]
 
-    def failure(self, fault: Mutant | None = None, options: Sequence[str] = ()) -> str:
+    @cached_property
+    def _verilator(self) -> dict[str, str]:
+        """The environment of such a run. Kits in one folder share what they can."""
+        program, env = tools.verilator()
+        (shared := self.folder.parent / "objects").mkdir(exist_ok=True)
+        compiler = shlex.join(["sh", str(_QUICK_COMPILE)])
+        return env | {"VERILATOR": program, "OBJCACHE": compiler, "SHARED_OBJECTS": str(shared)}
+
+    def failure(self, fault: Mutant | None = None, options: Sequence[str] = (), simulator: str = "icarus") -> str:
         """Where and why run.sh fails; empty if it passes, and NOT_BUILT if the fault does not compile."""
-        command: list[str | Path] = ["sh", SCRIPT, "icarus", *options]
+        command: list[str | Path] = ["sh", SCRIPT, simulator, *options]
         if not fault or fault.kind != REGISTER_SIDE:
             # Without the two options, a core of the user's may have any timing and ignore tlast.
             command += ["--top", STREAM_PORTS.stem, *self._stream_sources]
             command += [f"+latency={self.core.latency}", "+framing=1"]
         with self._planted(fault):
-            result = tools.run(command, self.folder, timeout_s=_ENDLESS_S)
+            result = tools.run(
+                command, self.folder, self._verilator if simulator == "verilator" else {}, timeout_s=_ENDLESS_S
+            )
         if result.returncode == 2 and fault and "the build failed" in result.stdout:
             return NOT_BUILT
         if result.returncode not in (0, 1):

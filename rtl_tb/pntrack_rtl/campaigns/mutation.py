@@ -82,7 +82,7 @@ def drawn_faults(kits: Sequence[Kit], seed: int) -> Iterator[tuple[Kit, Mutant]]
     for turn, kind in zip(cycle(kits), cycle(kinds)):
         # The slot counter is the same in every core, and a frame of short symbols is soonest walked.
         kit = shortest if kind == SLOT_COUNTER else turn
-        if not waiting[kit.name]:
+        if not any(one.kind in SHARES for one in waiting[kit.name]):
             return
         # What the other kits have had least comes first, so that each slip gets its turn.
         if fault := min((one for one in waiting[kit.name] if one.kind == kind), key=planted.__getitem__, default=None):
@@ -91,14 +91,13 @@ def drawn_faults(kits: Sequence[Kit], seed: int) -> Iterator[tuple[Kit, Mutant]]
             yield kit, fault
 
 
-def first_failure(kit: Kit, fault: Mutant) -> str:
-    """The walk through a frame takes long, so it is only for faults that may need it."""
-    if fault.kind == SLOT_COUNTER:
-        return kit.failure(fault, ["--full"])
-    failure = kit.failure(fault)
-    if failure or fault.file not in _COUNTS_SLOTS or argument(kit, fault):
+def first_failure(kit: Kit, fault: Mutant | None) -> str:
+    """The cheapest way first. Icarus builds at once and knows X; Verilator is far quicker through the rest."""
+    full = ["--full"] if not fault or fault.file in _COUNTS_SLOTS else []
+    if failure := kit.failure(fault, ["+quick"]):
         return failure
-    return kit.failure(fault, ["--full"])
+    failure = kit.failure(fault, full, "verilator")
+    return kit.failure(fault, full) if failure == NOT_BUILT else failure
 
 
 class Journal:
@@ -110,9 +109,9 @@ class Journal:
         path.touch()
         self.outcomes = dict(map(json.loads, path.read_text(encoding="utf-8").splitlines()))
 
-    def failure(self, kit: Kit, fault: Mutant | None, *options: str) -> str:
-        if (key := " ".join([kit.identity, str(fault), *options])) not in self.outcomes:
-            self.outcomes[key] = first_failure(kit, fault) if fault and not options else kit.failure(fault, options)
+    def failure(self, kit: Kit, fault: Mutant | None) -> str:
+        if (key := f"{kit.identity} {fault}") not in self.outcomes:
+            self.outcomes[key] = first_failure(kit, fault)
             with self.path.open("a", encoding="utf-8") as file:
                 file.write(json.dumps([key, self.outcomes[key]]) + "\n")
         return str(self.outcomes[key])
@@ -148,32 +147,31 @@ def problems(grades: Sequence[Grade]) -> list[str]:
 def command(
     faults: Annotated[int, typer.Option(min=1, help="How many to plant, of those that compile.")] = 300,
     configs: Annotated[int, typer.Option(min=0, help="Random configurations, beside the presets.")] = 10,
-    grants: Annotated[bool, typer.Option("--grants", help="Grade the kits with grants, and no others.")] = False,
-    seed: SeedOption = 11,
-    trust: Annotated[bool, typer.Option("--trust", help="Run a fault that has an argument on the set alone.")] = False,
+    seed: SeedOption = 12,
     journal: Annotated[Path | None, typer.Option(help="Keeps the outcomes, so that a later run goes on.")] = None,
 ) -> None:
     """Fails unless run.sh passes each kit as it is, and catches each fault that survivors.toml does not argue."""
     tools.require("icarus")
+    tools.require("verilator")
     with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
         outcomes = Journal(journal or Path(name, "journal"))
-        designs = {title: config for title, config in small_presets().items() if bool(config.grants) == grants}
+        designs = {title: one for title, one in small_presets().items() if not one.gives_soft_bits}
         for number in range(1, configs + 1):
-            drawn = draw(seed, number, LARGEST_DFT, grants)
-            title = f"random {'grants ' * grants}{seed}.{number}"
+            drawn = draw(seed, number, LARGEST_DFT, grants=number % 5 == 0)
+            title = f"random {seed}.{number}"
             designs[title] = drawn.config
             say(f"{title} is {as_options(drawn.keys)}")
         kits = [Kit.write(title, config, Path(name, title)) for title, config in designs.items()]
         grades = list[Grade]()
         for kit, fault in drawn_faults(kits, seed):
-            failure = outcomes.failure(kit, fault, *(["+quick"] if trust and argument(kit, fault) else []))
+            failure = outcomes.failure(kit, fault)
             if failure != NOT_BUILT:
                 grades.append(Grade(kit, fault, failure))
                 say(f"{len(grades)}: {grades[-1]}")
             if len(grades) == faults:
                 break
         # A kit that was seen to let one fault pass has shown that it can pass at all.
-        doubtful = [kit for kit in kits if trust or all(grade.failure for grade in grades if grade.kit is kit)]
+        doubtful = [kit for kit in kits if all(grade.failure for grade in grades if grade.kit is kit)]
         unsound = [
             f"{kit.name} fails with no fault, in {why}" for kit in doubtful if (why := outcomes.failure(kit, None))
         ]

@@ -10,6 +10,7 @@ from pntrack.nr.grant import SUBCARRIERS
 from pntrack_rtl.campaigns.mutants import REGISTER_SIDE, Mutant
 
 SLOT_COUNTER = "slot counter"
+_NEGATED = "(negative ? -product : product)"
 
 
 def _always(core: Core) -> bool:
@@ -86,7 +87,7 @@ def _saturations() -> Iterator[Slip]:
         for rail in ("", " && negative", " && !negative"):
             yield slip("saturate", "<= too_large ?", f"<= too_large && !(IN_BITS == {bits}{rail}) ?", exists)
         yield slip("saturate", "{!negative}}} :", f"{{!negative}}}}}} | (IN_BITS == {bits}) :", exists)
-    yield slip("refine_error", "!= '0 ? '1 :", "!= '0 && 0 ? '1 :", _refines)
+    yield slip("cell", "!= '0 ? '1 :", "!= '0 && 0 ? '1 :", _refines)
     # The slope between two rows, or the phase on it, stops at half a turn and does not wrap.
     for way in ("!next_angle[BITS-1] && angle[BITS-1]", "next_angle[BITS-1] && !angle[BITS-1]"):
         long_way = f"{way} && 1'(BITS'(next_angle - angle) >> BITS - 1) == angle[BITS-1] ? '0 : next_angle - angle"
@@ -111,6 +112,7 @@ def _corners() -> Iterator[Slip]:
     for part in ("re", "im"):
         for module, word in (("cordic_rotate", "x_in = swap ? "), ("pilot_demod", "sum_q        <= ")):
             yield slip(module, word, f"{word}sample_{part}_i == {lowest} ? '0 : ")
+    yield Slip(REGISTER_SIDE, "cell", "(product ^ {PRODUCT_BITS{negative}})", _NEGATED, _refines)
     yield slip("phase_interp", "last_rows && row >= LAST_ROW % ROWS", "1'b0", _interpolates)
 
 
@@ -140,6 +142,9 @@ def _handshakes() -> Iterator[Slip]:
     yield slip("sample_buffer", "page_start_q <= next_address", "page_start_q <= write_address_q + 1'b1")
     tail = ("if (complete || early_tlast) overlong_q <= ", "if (accept) overlong_q <= complete && ")
     yield slip("framer", *tail, lambda core: _counts_slots(core) and core.beats > 2)
+    yield Slip(REGISTER_SIDE, "refine", "if (!valid_i || last) scale", "scale", _refines)
+    yield Slip(REGISTER_SIDE, "loader", " && (!valid_i || last_i)", "", lambda core: core.reloadable)
+    yield Slip(REGISTER_SIDE, "framer", "tkeep != wanted_tkeep", "|((tkeep ^ wanted_tkeep) << 1)")
     yield Slip(REGISTER_SIDE, "tracker", "_end_i(complete || early_tlast)", "_end_i(complete)", _counts_slots)
     yield Slip(REGISTER_SIDE, "slot_counter", "<= !rst_i && in_packet_d", "<= in_packet_d === 1'b1", _counts_slots)
 

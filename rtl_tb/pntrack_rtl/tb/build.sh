@@ -2,12 +2,15 @@
 
 # Calls the command with the defines and all SystemVerilog files behind it.
 with_verilog() {
+    # A directive outlasts its file. This keeps yours from the bench, whose clock would else run in your time unit.
+    printf '%s\n' '`resetall' '`timescale 1ns/1ps' >"$build/directives.sv"
     if [ -z "$top" ]; then
-        "$@" -f files.f tb/*.sv
+        "$@" -f files.f "$build/directives.sv" tb/*.sv
         return
     fi
     for port in $ports; do set -- "$@" "-D$port"; done
     eval "set -- \"\$@\" -DPNT_CORE=$top $includes $(sed -n 1p files.f | tr -d '\r') $sources"
+    set -- "$@" "$build/directives.sv"
     # A block's own adapter needs our HDL, and yours may well be a copy with the same name.
     for file in tb/*.sv; do case $file in tb/pnt_?*_words.sv) ;; *) set -- "$@" "$file" ;; esac; done
     "$@"

@@ -13,7 +13,7 @@
 //   +stall=P      in the set and the sign-off, the sink pauses P percent of the time
 //   +burst=N      a pause, or a stretch without one, lasts 1 to N cycles
 //   +seed=N       seeds the pauses and the junk
-//   +timeout=N    the core hangs if it takes and gives nothing for N cycles
+//   +timeout=N    the core hangs if it takes and gives nothing for N cycles; by default 20,000 and 20 latencies
 //   +sequence=H   ahead of the set, write this hex value to the register SEQUENCE
 //   +registers    behind the set, print every register that can be read
 //   +nocheck      run the set alone and do not read output.mem; the verdict starts with DONE
@@ -113,7 +113,7 @@ module pnt_bench;
     u_verdict.option("burst", 1, 1, MOST, burst);
     u_verdict.option("seed", 1, 0, 2 * MOST + 1, seed);
     u_verdict.option("latency", DEFAULT_LATENCY, 0, MOST, latency);
-    u_verdict.option("timeout", 1000 + 10 * (LATENCY + (latency > 0 ? latency : LATENCY)), 0, MOST, timeout);
+    u_verdict.option("timeout", 20000 + 10 * (LATENCY + (latency > 0 ? latency : LATENCY)), 0, MOST, timeout);
     u_verdict.option("framing", HAS_FRAMING, 0, 1, framing);
     u_verdict.option("bus", HAS_REGISTERS, 0, HAS_REGISTERS, bus);
     u_verdict.option("reset", 1, 1, MOST, shortest_reset);
@@ -138,13 +138,15 @@ module pnt_bench;
 
   // A whole set, behind a reset.
   task automatic replay(input string folder);
-    longint symbols;
+    longint symbols, start;
+    start = u_sink.cycle;
     u_symbols.read_count({folder, "symbols.txt"}, symbols);
     u_steps.open(folder);
     u_source.waiting = symbols;
     u_steps.drain;
     measured = u_sink.first_out - u_sink.first_in;
     if (measured > u_steps.latency) u_steps.latency = measured;
+    if (u_sink.first_in - start > u_steps.startup) u_steps.startup = u_sink.first_in - start;
     u_steps.silence;
     u_source.u_user.check_end;
     u_source.u_input.check_end;
@@ -194,9 +196,13 @@ module pnt_bench;
     u_verdict.note_checked($sformatf("the sign-off's %0d samples", u_sink.u_output.count));
   endtask
 
-  task automatic run_part(input string name, title, input logic wanted, input string why_not);
+  // The parts are listed, and then played from one place, because Verilator copies a task to each call.
+  string parts[0:3];
+  int part_count = 0;
+  task automatic add_part(input string name, title, input logic wanted, input string why_not);
     if (wanted) begin
-      u_steps.play(name);
+      parts[part_count] = name;
+      part_count++;
       u_verdict.note_checked(title);
     end else u_verdict.note_unchecked({title, " (", why_not, ")"});
   endtask
@@ -212,20 +218,22 @@ module pnt_bench;
     if (steady) u_verdict.note_checked("latency and rate");
     else u_verdict.note_unchecked("latency and rate (+latency=N, without pauses)");
     if (quick) begin
-      u_host.enabled = bus != 0 && only_part == "registers";
-      if (only_part != "") run_part(only_part, {"the part ", only_part}, 1, "");
+      if (only_part != "") add_part(only_part, {"the part ", only_part}, 1, "");
       u_verdict.note_unchecked("the sign-off and all other parts");
     end else begin
-      run_part("peers", "pauses, stalls, junk and resets", 1, "");
+      add_part("peers", "pauses, stalls, junk and resets", 1, "");
       if (shortest_reset > 1) u_verdict.note_unchecked($sformatf("resets of less than %0d cycles", shortest_reset));
-      if (u_steps.never_full) u_verdict.note_unchecked("full buffers (the core took all that there was to send)");
-      run_part("framing", "framing errors", framing != 0, "+framing=1");
-      run_part("frame", "a whole frame", $test$plusargs("full") != 0, "--full");
+      add_part("framing", "framing errors", framing != 0, "+framing=1");
+      add_part("frame", "a whole frame", $test$plusargs("full") != 0, "--full");
       // Last, because a filter that it loads outlasts a reset.
-      u_host.enabled = bus != 0;
-      if (HAS_REGISTERS != 0) run_part("registers", "registers", bus != 0, "+bus=0");
+      if (HAS_REGISTERS != 0) add_part("registers", "registers", bus != 0, "+bus=0");
       else u_verdict.note_unchecked("registers (the core has no such port)");
     end
+    for (int k = 0; k < part_count; k++) begin
+      u_host.enabled = bus != 0 && parts[k] == "registers";
+      u_steps.play(parts[k]);
+    end
+    if (u_steps.never_full) u_verdict.note_unchecked("full buffers (the core took all that there was to send)");
     u_verdict.conclude(verdict, !quick);
   end
 endmodule

@@ -78,7 +78,7 @@ module pnt_host #(
     held_bresp = bresp_i;
     b_waited   = bvalid_i && !bready_o ? b_waited + 1 : 0;
     write_quiet = b == writes || bvalid_i ? 0 : write_quiet + 1;
-    if (write_quiet > timeout) fail($sformatf("the write to register %h gets no answer", write_address[b%DEPTH]));
+    if (write_quiet > timeout) fail($sformatf("the write to register %h gets no answer (+timeout=N waits longer)", write_address[b%DEPTH]));
     if (bvalid_i && bready_o) begin
       if (bresp_i !== write_answer[b%DEPTH])
         fail($sformatf("the write of %h to register %h has bresp %b, not %b", write_data[b%DEPTH],
@@ -95,7 +95,7 @@ module pnt_host #(
     held_read  = {rresp_i, rdata_i};
     r_waited   = rvalid_i && !rready_o ? r_waited + 1 : 0;
     read_quiet = r == reads || rvalid_i ? 0 : read_quiet + 1;
-    if (read_quiet > timeout) fail($sformatf("the read of register %h gets no answer", read_address[r%DEPTH]));
+    if (read_quiet > timeout) fail($sformatf("the read of register %h gets no answer (+timeout=N waits longer)", read_address[r%DEPTH]));
     if (rvalid_i && rready_o) begin
       if (listing) begin
         if (rresp_i === OKAY) $display("register %0d = %0d", read_address[r%DEPTH], rdata_i);

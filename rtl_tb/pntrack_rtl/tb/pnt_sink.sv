@@ -129,7 +129,7 @@ module pnt_sink #(
       // Only cycles in which the bench holds nothing back count towards a hang.
       if (in_valid_i || beats_in > beats_out && !in_mid_symbol) quiet++;
       if (quiet > timeout) begin
-        if (tready_o) fail_here($sformatf("the core hangs: nothing moves for %0d cycles", quiet));
+        if (tready_o) fail_here($sformatf("the core hangs: nothing moves for %0d cycles (+timeout=N waits longer)", quiet));
         else fail_here("the core hangs: its tvalid must not wait for tready,");
       end
     end

@@ -25,7 +25,8 @@ module pnt_source #(
   // Set by the steps, on the falling edge. tb/parts/README.md explains each.
   longint waiting = 0, allowance = -1, runt = 0, gap = 0, period = 0;
   logic [pnt_pkg::USER_BITS-1:0] runt_user;
-  logic junk = 0, no_tlast = 0, bad_tkeep = 0;
+  logic junk = 0, no_tlast = 0;
+  int bad_tkeep = 0;
 
   string folder;
   // Symbols begun since the reset, the samples of the latest ones, and those that the last still has to send.
@@ -105,9 +106,9 @@ module pnt_source #(
       keep[lane*LANE/8+:LANE/8] = '1;
       left--;
     end
-    if (bad_tkeep) begin
-      u_dice.draw;
-      keep = keep ^ (LANES * LANE / 8)'(1) << u_dice.noise % (LANES * LANE / 8);
+    if (bad_tkeep > 0) begin
+      keep = keep ^ (LANES * LANE / 8)'(1) << bad_tkeep - 1;
+      bad_tkeep = bad_tkeep % (LANES * LANE / 8) + 1;
     end
     // Never the symbol's own word in its last beat, where a core is most likely to look by mistake.
     tuser_o <= !junk || first ? u_user.word : last ? ~u_user.word : (pnt_pkg::USER_BITS)'({u_dice.noise, u_dice.noise} >> 7);

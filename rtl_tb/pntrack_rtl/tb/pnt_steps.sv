@@ -9,6 +9,8 @@ module pnt_steps (
   logic has_flag = 0, never_full = 0;
   // The longer of our core's latency and the one that was measured.
   longint latency = longint'(pnt_pkg::LATENCY);
+  // The cycles behind a reset in which the core takes nothing.
+  longint startup = 0;
   longint shortest_reset = 1;
   int file;
   string path;
@@ -75,7 +77,7 @@ module pnt_steps (
     longint left, refused, taken;
     take(0);
     {left, refused} = {most_symbols, 64'd0};
-    while (refused < latency + 20) begin
+    while (refused < latency + 20 + (pnt_bench.u_sink.beats_in == 0 ? startup : 0)) begin
       if (!pnt_bench.u_source.busy() && left > 0) begin
         pnt_bench.u_source.waiting = 1;
         left--;
@@ -85,7 +87,8 @@ module pnt_steps (
       if (pnt_bench.u_sink.beats_in > taken) refused = 0;
       else if (pnt_bench.u_source.valid_q || left == 0) refused++;
     end
-    if (!pnt_bench.u_source.valid_q) never_full = 1;
+    // The last fill is the deepest.
+    never_full = !pnt_bench.u_source.valid_q;
   endtask
 
   task automatic answered(input int most_open);
@@ -103,12 +106,6 @@ module pnt_steps (
     pnt_bench.u_host.queue_read(address, data, answer);
   endtask
 
-  task automatic signature(input longint symbols, input logic [31:0] expected);
-    receive(symbols);
-    if (pnt_bench.u_sink.signature !== expected)
-      fail($sformatf("the output is wrong: its CRC-32 is %h, not %h", pnt_bench.u_sink.signature, expected));
-  endtask
-
   longint n[0:3];
   task automatic numbers(input int count, input logic hex = 0);
     longint number;
@@ -119,6 +116,17 @@ module pnt_steps (
       if (found != 1) fail({path, " lacks a number"});
       n[k] = number;
     end
+  endtask
+
+  task automatic signature(input longint symbols, choices);
+    logic found;
+    receive(symbols);
+    found = 0;
+    repeat (int'(choices)) begin
+      numbers(1, 1);
+      found = found || pnt_bench.u_sink.signature === 32'(n[0]);
+    end
+    if (!found) fail($sformatf("the output is wrong: its CRC-32 is %h, which steps.txt does not list", pnt_bench.u_sink.signature));
   endtask
 
   task automatic step(input string name);
@@ -156,18 +164,12 @@ module pnt_steps (
       numbers(2);
       offered;
       pnt_bench.u_source.no_tlast  = n[0] != 0;
-      pnt_bench.u_source.bad_tkeep = n[1] != 0;
-    end else if (name == "cycle") begin
-      numbers(1);
-      pnt_bench.u_source.period = n[0];
-      pnt_bench.u_sink.signing  = n[0] != 0;
-    end else if (name == "signature") begin
-      longint symbols;
-      numbers(1);
-      symbols = n[0];
-      numbers(1, 1);
-      signature(symbols, 32'(n[0]));
-    end else if (name == "host") begin
+      pnt_bench.u_source.bad_tkeep = int'(n[1]);
+    end
+    else if (name == "cycle") begin numbers(1); pnt_bench.u_source.period = n[0]; end
+    else if (name == "crc") begin numbers(1); pnt_bench.u_sink.signing = n[0] != 0; pnt_bench.u_sink.signature = 0; end
+    else if (name == "signature") begin numbers(2); signature(n[0], n[1]); end
+    else if (name == "host") begin
       numbers(3);
       pnt_bench.u_host.address_wait = n[0];
       pnt_bench.u_host.data_wait    = n[1];

@@ -6,6 +6,8 @@ import pytest
 from kit_runs import EXAMPLES, TINY, assert_verdict, short_kit
 from planted_faults import change
 
+from pntrack.hardware.core import Core
+
 WRAPPER = """
 module mine (
   input logic clk_i, rst_i, s_axis_tlast, s_axis_tvalid, m_axis_tready,
@@ -203,3 +205,47 @@ def test_a_lost_enable_fails_with_symbols_of_two_beats(run, tmp_path, part, modu
 
 def test_our_core_passes_with_longer_symbols(longer, run):
     assert_verdict(run(longer, "icarus"), "PASS", "framing errors; registers.")
+
+
+@pytest.fixture(scope="module")
+def adjustable(tmp_path_factory):
+    keys = {"tracker.refine": 1, "refine.window": 4, "refine.cell_bits": 3, "fixed.output_bits": 8}
+    keys |= {"link.carrier_ghz": 300, "link.modulation": "qpsk", "rtl.reloadable": True}
+    return short_kit(TINY.replace(keys), tmp_path_factory.mktemp("adjustable"))
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new", "reason"),
+    [
+        ("refine", "if (!valid_i || last) scale", "scale", "in: DECISION_SCALE, written under traffic"),
+        ("cell", "(product ^ {PRODUCT_BITS{negative}})", "(negative ? -product : product)", "DECISION_SCALE"),
+        ("loader", " && (!valid_i || last_i)", "", "_COMMIT, written under traffic"),
+        ("table", "< FIRST_ROW + DEPTH", "< FIRST_ROW + DEPTH - 1", "in: new tables"),
+        ("framer", "tkeep != wanted_tkeep", "|((tkeep ^ wanted_tkeep) << 1)", "register 1c reads"),
+        ("framer", "tkeep != wanted_tkeep", "|(~tkeep & wanted_tkeep)", "register 1c reads"),
+    ],
+)
+def test_a_fault_that_only_the_registers_bring_out_fails(adjustable, run, tmp_path, module, old, new, reason):
+    kit = shutil.copytree(adjustable, tmp_path / "kit")
+    change(kit / f"hdl/pnt_{module}.sv", old, new)
+    assert_verdict(run(kit, "icarus", "+part=registers"), reason)
+
+
+def test_a_core_with_delays_in_its_own_time_unit_passes(kit, run):
+    source = "`timescale 1ps/1ps\n" + WRAPPER.format(**SOUND).replace("assign m_axis", "assign #100 m_axis")
+    (kit.parent / "mine.sv").write_text(source)
+    assert_verdict(run(kit, "icarus", "--top", "mine", *sorted(kit.glob("hdl/*")), "mine.sv", "+quick"), "PASS")
+
+
+def test_a_core_may_take_long_to_wake_from_a_reset(kit, run):
+    slow = {"in_valid": "s_axis_tvalid && cycle > 4096", "in_ready": "in_ready && cycle > 4096"}
+    assert_verdict(run_wrapped(run, kit, slow, "+quick"), "PASS")
+    assert_verdict(run_wrapped(run, kit, slow, "+quick", "+timeout=4000"), "+timeout=N waits longer")
+
+
+@pytest.mark.parametrize(("depth", "filled"), [(256, True), (1 << 14, False)])
+def test_the_verdict_says_if_the_buffers_were_never_full(kit, run, depth, filled):
+    change(kit / "pnt_pkg.sv", f"FIFO_DEPTH = {Core.of(TINY).fifo_depth};", f"FIFO_DEPTH = {depth};")
+    result = run(kit, "icarus", "+part=peers")
+    assert_verdict(result, "PASS")
+    assert ("full buffers" not in result.stdout) == filled

@@ -23,11 +23,13 @@ def frame_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     frame = walk(core.plan, rom, seed)
     script.tape.record(Symbols(frame.samples.reshape(2, -1), frame.banks, None))
     script.step("cycle", PERIOD)
+    script.step("crc", 1)
     script.step("send", frame.symbols)
     for symbols, crc in frame.signatures.items():
         end = symbols // SYMBOLS_PER_SLOT
         script.part(f"slots {end - CHECKPOINT_SLOTS} to {end - 1} since the reset")
-        script.step("signature", symbols, f"{crc:08x}")
+        script.step("signature", symbols, 1, f"{crc:08x}")
     script.step("drain")
     script.step("cycle", 0)
+    script.step("crc", 0)
     return script.files()

@@ -30,9 +30,9 @@ def framing_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     else:
         _slot_count(script)
 
-    script.part("a symbol without tlast, then one with a wrong tkeep, each with a bank that may not exist")
+    script.part("a symbol without tlast, then some with a wrong tkeep, each with a bank that may not exist")
     script.send_flawed(no_tlast=True, bank=min(core.plan.banks, script.highest_bank))
-    script.send_flawed(bad_tkeep=True, bank=script.highest_bank)
+    script.send_bad_tkeep(bank=script.highest_bank)
     _show_count(script)
     script.step("nulls", 0)
     return script.files()
@@ -78,7 +78,7 @@ def _slot_count(script: Script) -> None:
     script.send_flawed(no_tlast=True)
     script.step("drain")
     script.step("reset", 1)
-    script.tape.symbol = 0
+    script.tape.restart()
     _show_count(script)
 
 

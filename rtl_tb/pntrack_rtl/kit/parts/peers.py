@@ -8,7 +8,7 @@ from pntrack.hardware.core import Core
 from pntrack.nr.grant import SUBCARRIERS
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack_rtl.kit.parts.script import Script
-from pntrack_rtl.kit.parts.tape import PARTS_FOLDER, Tape
+from pntrack_rtl.kit.parts.tape import PARTS_FOLDER, Symbols, Tape
 
 OTHER_TAPE = f"{PARTS_FOLDER}/peers/other"
 _PEERS = {
@@ -32,10 +32,10 @@ def peers_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     script = Script("peers", "junk in the padding, and in tuser behind a first beat", core, rom, seed)
     # `fill` sends as much as the core takes, which no one knows yet.
     most = (len(_PEERS) + 1) * _per_peer(core) + _deepest_fill(core) + _CREEP_BEATS * bool(core.plan.grants)
-    script.tape.record(script.tape.noise(most + SYMBOLS_PER_SLOT))
+    script.tape.record(_telling_banks(script, most + SYMBOLS_PER_SLOT))
     # Each reset starts a tape again. With one alone, the words that a core failed to forget could be the right ones.
     other = Tape(OTHER_TAPE, core.plan, rom, seed)
-    other.record(other.noise(capacity(core, _fewest_beats(core)) + 2, prbs=1))
+    other.record(other.noise(capacity(core, script.fewest_beats) + 2, prbs=1))
     script.step("junk", 1)
     script.step("send", 3)
     script.step("drain")
@@ -45,8 +45,15 @@ def peers_part(core: Core, rom: Rom, seed: int) -> dict[str, str]:
     return script.files() | other.files()
 
 
-def _fewest_beats(core: Core) -> int:
-    return -(-SUBCARRIERS // core.lanes) if core.plan.grants else core.beats
+def _telling_banks(script: Script, count: int) -> Symbols:
+    """Noise whose first symbol comes out wrong with the bank that the junk in its last beat names."""
+    tape, last = script.tape, script.core.plan.banks - 1
+    symbols = tape.noise(count)
+    if last and symbols.packets is None:
+        junk = script.highest_bank - last
+        first = tape.telling(lambda: tape.noise(1).with_banks(last), lambda one: tape.output(one.with_banks(junk)))
+        symbols.samples[:, : first.sizes[0]], symbols.banks[0] = first.samples, last
+    return symbols
 
 
 def _usual_beats(core: Core) -> int:
@@ -118,7 +125,7 @@ def _resets(script: Script, other: Tape) -> None:
         tape = reset("at any moment, among stalls of any length")
         script.any_peers()
         script.step("send", len(tape.recorded[0].banks))
-        for most in (_fewest_beats(core), 3):
+        for most in (script.fewest_beats, 3):
             script.step("take", script.up_to(most))
             script.step("wait", script.any_pause())
         script.step("take", 8)
@@ -178,7 +185,7 @@ def _full_buffers(script: Script, sent: int) -> None:
     script.part("a stall that fills every buffer")
     script.step("fill", _deepest_fill(core))
     script.step("wait", max(0, _LONG_STALL - core.latency))
-    script.step("send", beats // _fewest_beats(core) + 1)
+    script.step("send", beats // script.fewest_beats + 1)
 
     script.part("a sink that takes a few beats from full buffers, and stalls again")
     taken = 0

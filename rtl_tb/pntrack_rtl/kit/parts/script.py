@@ -4,6 +4,7 @@ from pntrack.fixed.plan.formats import index_bits
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
 from pntrack.hardware.core import Core
+from pntrack.nr.grant import SUBCARRIERS
 from pntrack.vectors.words import hex_digits
 from pntrack_rtl.kit.parts.tape import PARTS_FOLDER, Symbols, Tape
 
@@ -27,6 +28,10 @@ class Script:
         """That tuser can name."""
         plan = self.core.plan
         return (1 << (user_word.USER_FIELDS[-1].bits if plan.grants else index_bits(plan.banks))) - 1
+
+    @property
+    def fewest_beats(self) -> int:
+        return -(-SUBCARRIERS // self.core.lanes) if self.core.plan.grants else self.core.beats
 
     def beats(self, symbols: Symbols, number: int = 0) -> int:
         return -(-int(symbols.sizes[number]) // self.core.lanes)
@@ -72,9 +77,17 @@ class Script:
         self.step("runt", beats, f"{tuser:0{hex_digits(self.core.user_bits)}x}")
         self.tape.symbol += counts
 
-    def send_flawed(self, no_tlast: bool = False, bad_tkeep: bool = False, bank: int = 0) -> Symbols:
-        self.step("flaw", int(no_tlast), int(bad_tkeep))
-        self.send(symbols := self.tape.noise(1).with_banks(bank))
+    def send_flawed(self, no_tlast: bool = False, bank: int = 0) -> None:
+        self.step("flaw", int(no_tlast), 0)
+        self.send(self.tape.noise(1).with_banks(bank))
+        self.step("flaw", 0, 0)
+
+    def send_bad_tkeep(self, bank: int = 0) -> Symbols:
+        """Each bit is wrong in some beat. The last beat has the highest, which is of a null lane if there is one."""
+        bits = self.core.lanes * self.core.lane_bits("input") // 8
+        symbols = self.tape.noise(-(-bits // self.fewest_beats), prbs=1).with_banks(bank)
+        self.step("flaw", 0, 1 + -len(symbols.banks) * self.fewest_beats % bits)
+        self.send(symbols)
         self.step("flaw", 0, 0)
         return symbols
 

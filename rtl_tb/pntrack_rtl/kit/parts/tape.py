@@ -1,6 +1,7 @@
 """The symbols that a part sends, with the model's answers."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from pntrack.vectors.stored import BANKS, BANKS_FILE, USER, USER_FILE
 from pntrack.vectors.words import mem_lines
 
 PARTS_FOLDER = "tb/parts"
+_MOST_DRAWS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ class Tape:
     symbol: int = 0
     recorded: list[Symbols] = field(default_factory=list)
     traces: list[Trace] = field(default_factory=list)
+    """Of what is compared word by word."""
     _draws: int = 0
 
     def random(self, format: Format, *shape: int) -> Words:
@@ -97,18 +100,35 @@ class Tape:
             packets.first[np.unique(packets.terminal, return_index=True)[1]] = 1
         return packets
 
-    def record(self, symbols: Symbols) -> None:
+    def answer(self, symbols: Symbols) -> Trace:
+        """What the core would give if these came next."""
         plan, count = self.plan, len(symbols.banks)
         banks = np.where(symbols.banks < plan.banks, symbols.banks, 0)
         if symbols.packets is None:
             samples, signs = symbols.samples.reshape(2, count, -1), plan.pattern.signs(self.symbol, count)
-            self.traces.append(datapath(plan, self.rom, samples, signs, banks))
-        else:
-            self.traces.append(
-                packet_datapath(TWIN, plan, self.rom, symbols.samples, symbols.packets, banks, ["output"])
-            )
+            return datapath(plan, self.rom, samples, signs, banks)
+        return packet_datapath(TWIN, plan, self.rom, symbols.samples, symbols.packets, banks, ["output"])
+
+    def output(self, symbols: Symbols) -> Words:
+        """Flat: (2, samples)."""
+        return self.answer(symbols).taps["output"].reshape(2, -1)
+
+    def telling(self, draw: Callable[[], Symbols], wrong: Callable[[Symbols], Words]) -> Symbols:
+        """The first draw for which the `wrong` output is not the right one. In a coarse core, there may be none."""
+        for _ in range(_MOST_DRAWS):
+            if (self.output(symbols := draw()) != wrong(symbols)).any():
+                break
+        return symbols
+
+    def record(self, symbols: Symbols, compared: bool = True) -> None:
+        if compared:
+            self.traces.append(self.answer(symbols))
         self.recorded.append(symbols)
-        self.symbol += count
+        self.symbol += len(symbols.banks)
+
+    def restart(self) -> None:
+        """Follows a reset."""
+        self.symbol = 0
 
     def set_sequence(self, symbol: int, n_id: int, rnti: int) -> None:
         self.symbol = symbol

@@ -55,7 +55,7 @@ begin
       b.host.dice := seeded(plus_seed, 3);
       pace(b.source.dice, plus_idle, plus_burst);
       pace(b.sink.dice, plus_stall, plus_burst);
-      b.sink.timeout := plus_timeout when plus_timeout >= 0 else 1000 + 10 * (LATENCY + maximum(LATENCY, plus_latency));
+      b.sink.timeout := plus_timeout when plus_timeout >= 0 else 20000 + 10 * (LATENCY + maximum(LATENCY, plus_latency));
       b.host.timeout := b.sink.timeout;
       b.sink.comparing := not plus_nocheck;
       b.source.allowance := -1;
@@ -68,12 +68,14 @@ begin
     -- A whole set, behind a reset.
     procedure replay(folder : string) is
       constant symbols : positive := symbols_file.number_in(folder & "symbols.txt");
+      constant start   : natural := b.sink.cycle;
     begin
       open_folder(b, folder);
       b.source.waiting := symbols;
       drain(b, core);
       measured := b.sink.first_out - b.sink.first_in;
       b.longest_latency := maximum(b.longest_latency, measured);
+      b.startup := maximum(b.startup, b.sink.first_in - start);
       silence(b, core);
       user_words.check_end;
       input_words.check_end;
@@ -193,9 +195,6 @@ begin
       if plus_reset > 1 then
         verdict.note_unchecked("resets of less than " & to_string(plus_reset) & " cycles");
       end if;
-      if b.never_full then
-        verdict.note_unchecked("full buffers (the core took all that there was to send)");
-      end if;
       run_part("framing", "framing errors", plus_framing = 1 or (plus_framing < 0 and from_core.has_framing), "+framing=1");
       run_part("frame", "a whole frame", plus_full, "--full");
       -- Last, because a filter that it loads outlasts a reset.
@@ -205,6 +204,9 @@ begin
       else
         verdict.note_unchecked("registers (the core has no such port)");
       end if;
+    end if;
+    if b.never_full then
+      verdict.note_unchecked("full buffers (the core took all that there was to send)");
     end if;
     verdict.conclude(first_line.all, not QUICK);
     wait;

@@ -92,7 +92,7 @@ package body pnt_host is
     host.b.waited := host.b.waited + 1 when response.bvalid and not host.request.bready else 0;
     host.write_quiet := 0 when done = host.writes or response.bvalid = '1' else host.write_quiet + 1;
     if host.write_quiet > host.timeout then
-      verdict.fail("the write to register " & hex(oldest.address) & " gets no answer");
+      verdict.fail("the write to register " & hex(oldest.address) & " gets no answer (+timeout=N waits longer)");
     end if;
     if response.bvalid = '1' and host.request.bready = '1' and response.bresp /= oldest.answer then
       verdict.fail("the write of " & hex(oldest.data) & " to register " & hex(oldest.address) & " has bresp "
@@ -117,7 +117,7 @@ package body pnt_host is
     host.r.waited := host.r.waited + 1 when response.rvalid and not host.request.rready else 0;
     host.read_quiet := 0 when done = host.reads or response.rvalid = '1' else host.read_quiet + 1;
     if host.read_quiet > host.timeout then
-      verdict.fail("the read of register " & hex(oldest.address) & " gets no answer");
+      verdict.fail("the read of register " & hex(oldest.address) & " gets no answer (+timeout=N waits longer)");
     end if;
     if response.rvalid and host.request.rready then
       if host.listing then

@@ -15,8 +15,9 @@ package pnt_source is
   type source_t is record
     -- Set by the steps. tb/parts/README.md explains each.
     waiting, runt, gap, period : natural;
+    bad_tkeep                  : natural;
     allowance                  : integer;
-    junk, no_tlast, bad_tkeep  : boolean;
+    junk, no_tlast             : boolean;
     runt_user, user            : std_logic_vector(USER_BITS - 1 downto 0);
     dice                       : dice_t;
     -- Symbols begun since the reset, the samples of the latest ones, and those that the last still has to send.
@@ -134,9 +135,9 @@ package body pnt_source is
       end if;
       source.offer.tkeep((low + IN_LANE_BITS) / 8 - 1 downto low / 8) := (others => '1');
     end loop;
-    if source.bad_tkeep then
-      low := to_integer(source.dice.noise(15 downto 0)) mod source.offer.tkeep'length;
-      source.offer.tkeep(low) := not source.offer.tkeep(low);
+    if source.bad_tkeep > 0 then
+      source.offer.tkeep(source.bad_tkeep - 1) := not source.offer.tkeep(source.bad_tkeep - 1);
+      source.bad_tkeep := source.bad_tkeep mod source.offer.tkeep'length + 1;
     end if;
     -- Never the symbol's own word in its last beat, where a core is most likely to look by mistake.
     if not source.junk or first then

@@ -21,6 +21,8 @@ package pnt_steps is
     resetting, patient, never_full : boolean;
     -- The longer of our core's latency and the one that was measured.
     longest_latency                : natural;
+    -- The cycles behind a reset in which the core takes nothing.
+    startup                        : natural;
     shortest_reset                 : positive;
   end record;
 
@@ -129,7 +131,7 @@ package body pnt_steps is
     variable refused, taken : natural := 0;
   begin
     take(b, core, 0);
-    while refused < b.longest_latency + 20 loop
+    while refused < b.longest_latency + 20 + b.startup * boolean'pos(b.sink.beats_in = 0) loop
       if not busy(b.source) and left > 0 then
         b.source.waiting := 1;
         left := left - 1;
@@ -142,7 +144,8 @@ package body pnt_steps is
         refused := refused + 1;
       end if;
     end loop;
-    b.never_full := b.never_full or b.source.offer.tvalid = '0';
+    -- The last fill is the deepest.
+    b.never_full := b.source.offer.tvalid = '0';
   end procedure;
 
   procedure answered(b : inout bench_t; signal core : out to_core_t; most_open : natural := 0) is
@@ -171,6 +174,7 @@ package body pnt_steps is
     variable n : integer_vector(0 to 3);
     variable transfer : access_t;
     variable crc : std_logic_vector(31 downto 0);
+    variable found : boolean := false;
 
     procedure numbers(count : positive) is
     begin
@@ -211,17 +215,18 @@ package body pnt_steps is
       numbers(2);
       offered(b, core);
       b.source.no_tlast := n(0) /= 0;
-      b.source.bad_tkeep := n(1) /= 0;
-    elsif name = "cycle" then
-      numbers(1);
-      b.source.period := n(0);
-      b.sink.signing := n(0) /= 0;
+      b.source.bad_tkeep := n(1);
+    elsif name = "cycle" then numbers(1); b.source.period := n(0);
+    elsif name = "crc" then numbers(1); b.sink.signing := n(0) /= 0; b.sink.signature := (others => '0');
     elsif name = "signature" then
-      numbers(1);
-      hread(rest, crc);
+      numbers(2);
       receive(b, core, n(0));
-      if b.sink.signature /= crc then
-        verdict.fail("the output is wrong: its CRC-32 is " & hex(b.sink.signature) & ", not " & hex(crc));
+      for choice in 1 to n(1) loop
+        hread(rest, crc);
+        found := found or b.sink.signature = crc;
+      end loop;
+      if not found then
+        verdict.fail("the output is wrong: its CRC-32 is " & hex(b.sink.signature) & ", which steps.txt does not list");
       end if;
     elsif name = "host" then
       numbers(3);

@@ -1,0 +1,2 @@
+#include "verilated.h"
+#include "verilated_timing.h"
