@@ -37,6 +37,7 @@ SHARES = {
     REGISTER_SIDE: 2,
 }
 """Of each 64 faults."""
+_PLAIN = {"tracker.level": "nominal", "tracker.output": "samples"}
 _COUNTS_SLOTS = ("pnt_slot_counter.sv", "pnt_pilot_sequence.sv")
 
 
@@ -159,8 +160,8 @@ def command(
         for number in range(1, configs + 1):
             drawn = draw(seed, number, LARGEST_DFT, grants=number % 5 == 0)
             title = f"random {seed}.{number}"
-            designs[title] = drawn.config
-            say(f"{title} is {as_options(drawn.keys)}")
+            designs[title] = drawn.config.replace(_PLAIN)
+            say(f"{title} is {as_options(drawn.keys | _PLAIN)}")
         kits = [Kit.write(title, config, Path(name, title)) for title, config in designs.items()]
         grades = list[Grade]()
         for kit, fault in drawn_faults(kits, seed):
