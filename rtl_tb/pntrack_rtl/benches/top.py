@@ -172,7 +172,7 @@ async def reset_in_mid_symbol(case: Case) -> None:
         await stream.wait(cycles)
         await recover()
     if stalls_are_possible(stream):
-        await fill(Scoreboard(stream), 1)
+        await fill(Scoreboard(stream), min(1, BEATS - 1))
         await recover()
         # A reset in flowing output must leave the count of room exact, so the FIFO is then filled to its last word.
         Scoreboard(stream).send(beats=2 * BEATS)

@@ -75,7 +75,9 @@ module pnt_weak_estimate (
   pnt_delay #(.BITS(2), .CYCLES(TO_LIMIT - TO_PILOT - 1)) u_halvings (
     .clk_i, .rst_i(1'b0), .data_i({groups == 4'd2, groups == 4'd4}), .data_o(halvings)
   );
-  always_ff @(posedge clk_i) limit <= STRENGTH_BITS'(product << halvings >> pnt_pkg::WEAK_DROP) << pnt_pkg::WEAK_PAD;
+  wire [PRODUCT_BITS+STRENGTH_BITS-1:0] wide_product = (PRODUCT_BITS + STRENGTH_BITS)'(product);
+  always_ff @(posedge clk_i)
+    limit <= STRENGTH_BITS'(wide_product << halvings >> pnt_pkg::WEAK_DROP) << pnt_pkg::WEAK_PAD;
 
   // Every beat writes its page's limit, so the symbol's last beat leaves the whole one.
   logic limit_valid;
