@@ -46,7 +46,7 @@ def walk(plan: Plan, rom: Rom, seed: int) -> Walk:
         signs = plan.pattern.signs((end - CHECKPOINT_SLOTS) * SYMBOLS_PER_SLOT, CHECKPOINT_SLOTS * SYMBOLS_PER_SLOT)
         signs = np.repeat(signs[:, ::SYMBOLS_PER_SLOT], answered, axis=1)
         taps = datapath(plan, rom, np.tile(samples, (1, periods, 1)), signs, np.tile(banks, periods)).taps
-        words = lane_words(plan, taps["llr"]) if plan.demap else _bytes(plan.taps["output"], taps["output"])
+        words = lane_words(plan, taps["llr"]) if plan.demap else word_bytes(plan.taps["output"], taps["output"])
         for slot in np.split(words, CHECKPOINT_SLOTS):
             crc = zlib.crc32(slot.tobytes() * (SYMBOLS_PER_SLOT // answered), crc)
         signatures[end * SYMBOLS_PER_SLOT] = crc
@@ -55,10 +55,10 @@ def walk(plan: Plan, rom: Rom, seed: int) -> Walk:
 
 def signature(tap: Tap, words: Words, before: int = 0) -> int:
     """zlib's CRC-32 of the words {Q, I}, each in whole bytes with the lowest first. It goes on from `before`."""
-    return zlib.crc32(_bytes(tap, words).tobytes(), before)
+    return zlib.crc32(word_bytes(tap, words).tobytes(), before)
 
 
-def _bytes(tap: Tap, words: Words) -> NDArray[np.uint8]:
+def word_bytes(tap: Tap, words: Words) -> NDArray[np.uint8]:
     re, im = words.reshape(2, -1).astype(np.int64) & (1 << tap.format.bits) - 1
     packed = (re | im << tap.format.bits).astype("<u8").view(np.uint8).reshape(-1, 8)
     return packed[:, : -(-word_bits(tap) // 8)]

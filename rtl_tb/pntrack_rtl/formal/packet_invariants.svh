@@ -1,7 +1,7 @@
 // How the registers of pnt_stream relate to the books of packet_proof. These are asserted like the rest, never assumed.
 // With them one step of induction proves everything, where the shortest packet has one or two beats.
 localparam int FETCH = PHASE - 2;
-localparam int END_BITS = 1 + $bits(lanes_t), LINE_BITS = LANES < 4 ? END_BITS : END_BITS - 2;
+localparam int END_BITS = 1 + $bits(lanes_t);
 
 function automatic count_t wrap(count_t count, count_t period);
   return count >= period ? count - period : count;
@@ -205,7 +205,7 @@ end
 
 for (genvar k = 1; k <= RESULT; k++) begin : g_stage
   wire is_followed = started && following && request[k] && ahead == before_stage[k];
-  always_comb if (is_followed) assert (dut.g_any_size.u_result_end.g_line.line_q[LINE_BITS*(k-1)+:LINE_BITS] == wanted_end >> END_BITS - LINE_BITS);
+  always_comb if (is_followed) assert (dut.g_any_size.u_result_end.g_line.line_q[END_BITS*(k-1)+:END_BITS] == wanted_end);
   if (k <= FETCH) begin : g_before_fetch
     always_comb if (started) assert (dut.u_buffer_read.g_line.line_q[2*k-1] == request[k] && (request[k] || !last[k]));
   end

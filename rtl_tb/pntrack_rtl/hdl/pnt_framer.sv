@@ -51,9 +51,10 @@ module pnt_framer (
   // The input, once its tuser is decoded.
   logic [LANES*pnt_pkg::IN_LANE_BITS-1:0] tdata;
   logic [LANES*LANE_BYTES-1:0] tkeep;
+  wire [LANES*LANE_BYTES-1:0] wanted_tkeep;
   logic [pnt_pkg::USER_BITS-1:0] tuser;
   logic [pnt_pkg::PACKET_BITS-1:0] packet;
-  logic [LANES-1:0] is_null, wrong_tkeep_q;
+  logic [LANES-1:0] last_lanes;
   logic arrived, tlast, skipped, bad_grant;
   pnt_delay #(.CYCLES(pnt_pkg::HEADER_LATENCY)) u_arrived (
     .clk_i, .rst_i, .data_i(s_axis_tvalid && ready_q), .data_o(arrived)
@@ -90,10 +91,7 @@ module pnt_framer (
 
     wire [pnt_pkg::BEAT_BITS-1:0] left = first_q ? beats_behind : left_q;
     wire unused_most = last_of_most;
-    wire [LANES-1:0] last_lanes = first_q ? kept : kept_q;
-    assign last_beat = first_q ? single : last_q;
-    // A packet of one beat has 12 samples. Saying so shortens the way to the many flip-flops that a null lane clears.
-    assign is_null = first_q ? {LANES{single}} << 12 : {LANES{last_q}} & ~kept_q;
+    assign {last_beat, last_lanes} = first_q ? {single, kept} : {last_q, kept_q};
     assign bad_grant = arrived && first_q && !skipping_q && !legal;
     assign skipped = skipping_q || (first_q && !legal);
 
@@ -105,7 +103,7 @@ module pnt_framer (
   end else begin : g_one_size
     assign {tuser, last_beat} = {s_axis_tuser, last_of_most};
     assign {packet, skipped, bad_grant} = '0;
-    assign is_null = {LANES{last_beat}} << pnt_pkg::LAST_BEAT_LANES;
+    assign last_lanes = {LANES{1'b1}} >> LANES - pnt_pkg::LAST_BEAT_LANES;
   end endgenerate
 
   always_ff @(posedge clk_i) begin
@@ -113,7 +111,7 @@ module pnt_framer (
       held_q     <= '0;
       ready_q    <= 1'b1;
       overlong_q <= 1'b0;
-      {valid_o, complete_o, early_tlast_o, slot_step_o, missing_tlast_o, bad_bank_o, bad_grant_o} <= '0;
+      {valid_o, complete_o, early_tlast_o, slot_step_o, missing_tlast_o, bad_tkeep_o, bad_bank_o, bad_grant_o} <= '0;
     end else begin
       held_q  <= held_d;
       ready_q <= has_page && room_i;
@@ -124,6 +122,7 @@ module pnt_framer (
       early_tlast_o   <= early_tlast;
       slot_step_o     <= complete || (early_tlast && !overlong_q);
       missing_tlast_o <= complete && !tlast;
+      bad_tkeep_o     <= accept && tkeep != wanted_tkeep;
       bad_bank_o      <= accept && beat == '0 && no_such_bank;
       bad_grant_o     <= bad_grant;
     end
@@ -137,12 +136,10 @@ module pnt_framer (
   // Lanes behind the symbol's end become zeros, which stay zeros and cannot saturate.
   wire unused_padding = |tdata;
   generate for (lane = 0; lane < LANES; lane++) begin : g_lane
+    wire is_null = last_beat && !last_lanes[lane];
     wire [BITS-1:0] re = tdata[lane*pnt_pkg::IN_LANE_BITS+:BITS];
     wire [BITS-1:0] im = tdata[lane*pnt_pkg::IN_LANE_BITS+pnt_pkg::IN_IM_LSB+:BITS];
-    always_ff @(posedge clk_i) begin
-      samples_o[lane*2*BITS+:2*BITS] <= is_null[lane] ? '0 : {im, re};
-      wrong_tkeep_q[lane] <= tkeep[lane*LANE_BYTES+:LANE_BYTES] != {LANE_BYTES{!is_null[lane]}};
-    end
+    assign wanted_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!is_null}};
+    always_ff @(posedge clk_i) samples_o[lane*2*BITS+:2*BITS] <= is_null ? '0 : {im, re};
   end endgenerate
-  assign bad_tkeep_o = valid_o && wrong_tkeep_q != '0;
 endmodule

@@ -18,7 +18,6 @@ module pnt_pilot_places (
   localparam int BITS = 13;
   // Holds -LANES .. 3, the offsets of lane 0 at which a group reaches into the beat.
   localparam int NEAR_BITS = $clog2(LANES < 4 ? 4 : LANES) + 1;
-  localparam int NEAR = 1 << NEAR_BITS;
   localparam int INDEX_BITS = pnt_pkg::PACKET_SIZE_BITS;
   localparam logic [(16<<INDEX_BITS)-1:0] SIZES = pnt_pkg::SIZES;
   localparam logic [31:0] GROUP_COUNTS = pnt_pkg::PATTERN_GROUPS, PER_GROUP = pnt_pkg::PATTERN_PER_GROUP;
@@ -88,22 +87,15 @@ module pnt_pilot_places (
 
     wire is_near = exists_qq && (offset_q[BITS-1:NEAR_BITS-1] == '0 || &offset_q[BITS-1:NEAR_BITS-1]);
     for (lane = 0; lane < LANES; lane++) begin : g_lane
-      // The offsets at which this lane lies in a group of two, and of four. A table is quicker than an adder.
-      localparam logic [NEAR-1:0] IN_TWO = NEAR'({2{NEAR'(3)}} >> lane), IN_FOUR = NEAR'({2{NEAR'(15)}} >> lane);
-      logic hit_q;
-      logic [1:0] member_q;
-      always_ff @(posedge clk_i) begin
-        hit_q    <= is_near && (pairs ? IN_TWO[offset_q[NEAR_BITS-1:0]] : IN_FOUR[offset_q[NEAR_BITS-1:0]]);
-        member_q <= offset_q[1:0] + 2'(lane);
-      end
-
+      wire [NEAR_BITS:0] member = {offset_q[NEAR_BITS-1], offset_q[NEAR_BITS-1:0]} + (NEAR_BITS + 1)'(lane);
+      wire is_hit = is_near && member[NEAR_BITS:2] == '0 && !(pairs && member[1]);
       // Is a pilot, the group, and the place within it. At most one group hits a lane, so OR merges them.
-      wire [5:0] hit = hit_q ? {1'b1, 3'(group), member_q} : '0;
-      logic [5:0] merged;
+      logic [5:0] hit_q, merged;
+      always_ff @(posedge clk_i) hit_q <= is_hit ? {1'b1, 3'(group), member[1:0]} : '0;
       if (group == 0) begin : g_first
-        assign merged = hit;
+        assign merged = hit_q;
       end else begin : g_next
-        assign merged = hit | g_group[group-1].g_lane[lane].merged;
+        assign merged = hit_q | g_group[group-1].g_lane[lane].merged;
       end
     end
   end endgenerate

@@ -24,10 +24,7 @@ module pnt_pilot_store (
   localparam int COLUMN_BITS = pnt_pkg::COLUMN_BITS;
   localparam int PAGE_BITS = pnt_pkg::PAGE_BITS;
   localparam logic GRANTS = pnt_pkg::GRANTS != 0;
-  // With grants a group has at least two pilots, so two neighbouring lanes can share a way to the columns.
-  localparam int SHARING = GRANTS && LANES > 1 ? 2 : 1;
-  localparam int WAYS = LANES / SHARING;
-  genvar lane, way, column, row;
+  genvar lane, column, row;
 
   logic valid_q, first_q, clear_q;
   logic [PAGE_BITS-1:0] page_q, page_qq;
@@ -48,46 +45,42 @@ module pnt_pilot_store (
     end
   end endgenerate
 
+  logic [LANES-1:0] write_q;
+  logic [LANES*WORD_BITS-1:0] group_q;
   always_ff @(posedge clk_i) begin
     valid_q <= write_valid_i && !rst_i;
     first_q <= write_beat_i == '0;
     page_q  <= write_page_i;
 
     if (valid_q) place_q <= g_place[LANES].place;
+    write_q <= (GRANTS ? is_end_i : is_end) & {LANES{valid_q && !rst_i}};
     // A pattern may have fewer groups than a row has columns. The first beat makes the others zeros.
     clear_q <= GRANTS && valid_q && first_q && !rst_i;
+    group_q <= group_i;
     page_qq <= page_q;
   end
 
-  wire [LANES-1:0] ends = GRANTS ? is_end_i : is_end;
-  generate for (way = 0; way < WAYS; way++) begin : g_way
-    localparam int LOW = SHARING * way, HIGH = LOW + SHARING - 1;
-    logic write_q;
+  generate for (lane = 0; lane < LANES; lane++) begin : g_lane
     logic [LINE_BITS-1:0] line_q;
     logic [COLUMN_BITS-1:0] column_q;
-    logic [WORD_BITS-1:0] group_q;
-    wire [2:0] number = ends[LOW] ? group_number_i[3*LOW+:3] : group_number_i[3*HIGH+:3];
+    wire [2:0] number = group_number_i[3*lane+:3];
     wire [START_BITS-1:0] numbered = {LINE_BITS'(32'(number) / COLUMNS), COLUMN_BITS'(32'(number) % COLUMNS)};
-    always_ff @(posedge clk_i) begin
-      write_q            <= (ends[LOW] || ends[HIGH]) && valid_q && !rst_i;
-      {line_q, column_q} <= GRANTS ? numbered : g_place[way].place;
-      group_q            <= ends[LOW] ? group_i[LOW*WORD_BITS+:WORD_BITS] : group_i[HIGH*WORD_BITS+:WORD_BITS];
-    end
+    always_ff @(posedge clk_i) {line_q, column_q} <= GRANTS ? numbered : g_place[lane].place;
   end endgenerate
 
   generate for (column = 0; column < COLUMNS; column++) begin : g_column
-    // A beat brings at most COLUMNS inputs, so at most one way writes this column.
-    for (way = 0; way < WAYS; way++) begin : g_pick
-      wire hit = g_way[way].write_q && g_way[way].column_q == COLUMN_BITS'(column);
-      wire [LINE_BITS+WORD_BITS-1:0] offered = {g_way[way].line_q, g_way[way].group_q};
+    // A beat brings at most COLUMNS inputs, so at most one lane writes this column.
+    for (lane = 0; lane < LANES; lane++) begin : g_pick
+      wire hit = write_q[lane] && g_lane[lane].column_q == COLUMN_BITS'(column);
+      wire [LINE_BITS+WORD_BITS-1:0] offered = {g_lane[lane].line_q, group_q[lane*WORD_BITS+:WORD_BITS]};
       logic write;
       logic [LINE_BITS+WORD_BITS-1:0] picked;
-      if (way == 0) begin : g_lowest
+      if (lane == 0) begin : g_lowest
         assign write  = hit || clear_q;
         assign picked = hit || !GRANTS ? offered : '0;
       end else begin : g_higher
-        assign write  = hit || g_pick[way-1].write;
-        assign picked = GRANTS ? g_pick[way-1].picked | (hit ? offered : '0) : hit ? offered : g_pick[way-1].picked;
+        assign write  = hit || g_pick[lane-1].write;
+        assign picked = GRANTS ? g_pick[lane-1].picked | (hit ? offered : '0) : hit ? offered : g_pick[lane-1].picked;
       end
     end
 
@@ -96,7 +89,7 @@ module pnt_pilot_store (
     logic [PAGE_BITS+LINE_BITS-1:0] address;
     logic [WORD_BITS-1:0] word;
     pnt_delay #(.BITS(1 + PAGE_BITS + LINE_BITS + WORD_BITS), .CYCLES(pnt_pkg::GRANTS)) u_write (
-      .clk_i, .rst_i(1'b0), .data_i({g_pick[WAYS-1].write, page_qq, g_pick[WAYS-1].picked}),
+      .clk_i, .rst_i(1'b0), .data_i({g_pick[LANES-1].write, page_qq, g_pick[LANES-1].picked}),
       .data_o({enable, address, word})
     );
     (* no_rw_check *) logic [WORD_BITS-1:0] memory[0:(pnt_pkg::PAGES<<LINE_BITS)-1];

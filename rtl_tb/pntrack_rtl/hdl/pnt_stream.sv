@@ -83,14 +83,10 @@ module pnt_stream (
     always_ff @(posedge clk_i) if (start) read_packet_o <= packet;
 
     wire [31:0] size = 32'(SIZES[16*read_packet_o[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS]+:16]);
-    // A size is a multiple of 4. Yosys takes minutes to find two constant zeros in a long delay, so they stay out of it.
-    localparam int ZEROS = LANES < 4 ? 0 : 2;
-    wire [COUNT_BITS-ZEROS-1:0] fours = (COUNT_BITS - ZEROS)'((size % LANES == 0 ? LANES : size % LANES) >> ZEROS);
-    logic [COUNT_BITS-ZEROS-1:0] result_fours;
-    pnt_delay #(.BITS(1 + COUNT_BITS - ZEROS), .CYCLES(pnt_pkg::RESULT_LATENCY)) u_result_end (
-      .clk_i, .rst_i(1'b0), .data_i({read_last_o, fours}), .data_o({result_last, result_fours})
+    pnt_delay #(.BITS(1 + COUNT_BITS), .CYCLES(pnt_pkg::RESULT_LATENCY)) u_result_end (
+      .clk_i, .rst_i(1'b0), .data_i({read_last_o, COUNT_BITS'(size % LANES == 0 ? LANES : size % LANES)}),
+      .data_o({result_last, result_lanes})
     );
-    assign result_lanes = COUNT_BITS'(result_fours) << ZEROS;
   end else begin : g_one_size
     wire unused_start = start;
     assign due = 1'b1;

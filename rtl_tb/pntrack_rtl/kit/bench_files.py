@@ -30,11 +30,11 @@ _ONE_LANE_PACKAGES = (f"tb/one_lane/{PACKAGE_FILE}", f"tb/one_lane/{VHDL_FILE}")
 _SHARED = ("dice", "memories", "verdict", "words")
 """The units of the top's benches that a block's have too."""
 _SIDE_INPUTS = {"pilot_demod": ["signs"], "z_filter": ["banks"]}
-_INNER_TAPS = {"accumulator"}
+_INNER_TAPS = {"accumulator", "energy"}
 """No port of a block carries these; `compare` takes a dump of them."""
 _BLIND_TO_PACKETS = {"cordic_arg", "cordic_rotate", "gain"}
 """With grants, any other block has tuser as a further input."""
-_WORDWISE = {"group_sum", *_BLIND_TO_PACKETS}
+_WORDWISE = {"group_sum", "level", *_BLIND_TO_PACKETS}
 """The other blocks need each symbol in one piece."""
 
 
@@ -91,8 +91,8 @@ def _sources(core: Core, block: str) -> dict[str, Path]:
         sources[f"{PARTS_FOLDER}/README.md"] = BENCH_FOLDER / "parts/README.md"
     else:
         units = [unit for unit in units if unit.stem.removeprefix("pnt_") in _SHARED]
-        units += [*sorted(blocks.glob("pnt_word_*")), *sorted(blocks.glob("*.j2"))]
-        units += [blocks / f"pnt_{block}_words.sv"] if _has_adapter(core, block) else []
+        units += [*sorted(blocks.glob("pnt_word_*")), *sorted(blocks.glob("pnt_bench.*")), blocks / "pnt_core.vhd.j2"]
+        units += blocks.glob(f"pnt_{block}_words.sv*") if _has_adapter(core, block) else []
     for unit in units:
         sources[("tb/vhdl/" if ".vhd" in unit.suffixes else "tb/") + unit.name.removesuffix(".j2")] = unit
     return sources

@@ -1,7 +1,7 @@
 // The sign-off of a core: the set, signoff/, and the parts in tb/parts/. Run it in the kit's folder. It prints one line
 // that starts with PASS or FAIL, then what was and was not checked, and ends with $fatal unless it passed.
 //
-//   +dump=FILE    write the set's output words in hex, and the sign-off's to FILE.signoff, for `pntrack compare`
+//   +dump=FILE    write the set's output words or soft bits in hex, and the sign-off's to FILE.signoff, for `pntrack compare`
 //   +latency=N    demand this latency and no gaps; 0 takes any. By default it is the datasheet's for our core, else 0
 //   +framing=N    1 tests framing errors and zeros in null lanes, 0 does not; by default, if there is framing_error_o
 //   +bus=N        0 leaves the register port idle; by default it is tested if the core has one
@@ -16,7 +16,7 @@
 //   +timeout=N    the core hangs if it takes and gives nothing for N cycles; by default 20,000 and 20 latencies
 //   +sequence=H   ahead of the set, write this hex value to the register SEQUENCE
 //   +registers    behind the set, print every register that can be read
-//   +nocheck      run the set alone and do not read output.mem; the verdict starts with DONE
+//   +nocheck      run the set alone and compare nothing; the verdict starts with DONE
 //
 // To test another core with the same stream ports, define PNT_CORE as its name. Define PNT_FRAMING if it has
 // framing_error_o, PNT_REGISTERS if it has the register port, and PNT_PROT if that has awprot and arprot.

@@ -1,4 +1,5 @@
-// The AXI4-Stream slave. It checks each beat against output.mem, and holds the core to the rules of both streams.
+// The AXI4-Stream slave. It checks each beat against output.mem, or with soft bits against llr_lanes.mem, and holds the
+// core to the rules of both streams.
 module pnt_sink #(
   localparam int LANES = pnt_pkg::LANES,
   localparam int LANE  = pnt_pkg::OUT_LANE_BITS
@@ -18,9 +19,12 @@ module pnt_sink #(
   input  logic                    in_misframed_i,
   input  logic                    framing_error_i
 );
-  localparam int BITS = pnt_pkg::OUTPUT_BITS, IM_LSB = pnt_pkg::OUT_IM_LSB;
+  localparam int BITS = pnt_pkg::OUTPUT_BITS, IM_LSB = pnt_pkg::OUT_IM_LSB, BYTES = LANE / 8;
+  localparam logic SOFT = pnt_pkg::SOFT_BITS != 0;
+  localparam int LLR_BITS = SOFT ? pnt_pkg::DEMAP_LLR_BITS : 8;
+  localparam int WORD_BITS = SOFT ? LANE + BYTES : 2 * BITS, SHOWN_BITS = SOFT ? WORD_BITS : LANE;
 
-  pnt_words #(.BITS(2 * BITS)) u_output ();
+  pnt_words #(.BITS(WORD_BITS)) u_output ();
   pnt_dice #(.SALT(2)) u_dice ();
 
   // Set by the steps, on the falling edge. tb/parts/README.md explains each.
@@ -42,7 +46,8 @@ module pnt_sink #(
 
   task automatic open(input string name);
     folder = name;
-    if (comparing) u_output.open({folder, "output.mem"});
+    if (comparing && SOFT) u_output.open({folder, "llr_lanes.mem"});
+    else if (comparing) u_output.open({folder, "output.mem"});
   endtask
 
   task automatic restart;
@@ -58,7 +63,7 @@ module pnt_sink #(
     return pnt_bench.u_source.size_of(symbols_out) - beat * LANES;
   endfunction
 
-  // CRC-32 as in zlib, over the bytes of {Q, I}, the lowest first.
+  // CRC-32 as in zlib, over the bytes of the file's words, the lowest first.
   logic [31:0] crc_table[0:255];
   initial
     for (int code = 0; code < 256; code++) begin
@@ -66,28 +71,54 @@ module pnt_sink #(
       repeat (8) crc_table[code] = crc_table[code] >> 1 ^ (crc_table[code][0] ? 32'hedb88320 : 0);
     end
 
-  task automatic sign(input logic [63:0] word);
+  task automatic sign(input logic [71:0] word);
     signature = ~signature;
-    for (int k = 0; k < 2 * BITS; k += 8) signature = signature >> 8 ^ crc_table[signature[7:0]^word[k+:8]];
+    for (int k = 0; k < WORD_BITS; k += 8) signature = signature >> 8 ^ crc_table[signature[7:0]^word[k+:8]];
     signature = ~signature;
   endtask
 
-  task automatic take_sample(input int lane);
-    logic [LANE-1:0] got, expected;
-    logic [2*BITS-1:0] word;
-    got  = tdata_i[lane*LANE+:LANE];
-    word = {got[IM_LSB+:BITS], got[0+:BITS]};
-    if (pnt_bench.u_verdict.dump != 0) $fwrite(pnt_bench.u_verdict.dump, "%h\n", word);
-    if (signing) sign(64'(word));
+  // `word` is what came, in the form of the file. It becomes what is due, if the file says so.
+  task automatic look_up(inout logic [WORD_BITS-1:0] word);
+    if (signing) sign(72'(word));
     else if (comparing) begin
       u_output.next;
       word = u_output.word;
     end
-    expected = LANE'({IM_LSB'($signed(word[BITS+:BITS])), IM_LSB'($signed(word[0+:BITS]))});
-    if (got !== expected || ^got === 1'bx)
-      pnt_bench.u_verdict.mismatch($sformatf("%ssymbol %0d, sample %0d: expected %h, got %h", folder, symbols_out,
-                                             beat * LANES + lane, expected, got));
     pnt_bench.u_verdict.compared++;
+  endtask
+
+  task automatic mismatch(input int lane, input logic [SHOWN_BITS-1:0] expected, got);
+    pnt_bench.u_verdict.mismatch($sformatf("%ssymbol %0d, sample %0d: expected %h, got %h", folder, symbols_out,
+                                           beat * LANES + lane, expected, got));
+  endtask
+
+  task automatic take_sample(input int lane);
+    logic [63:0] got, due;
+    logic [LANE-1:0] expected;
+    logic [WORD_BITS-1:0] word;
+    got  = 64'(tdata_i[lane*LANE+:LANE]);
+    word = WORD_BITS'({got[IM_LSB+:BITS], got[0+:BITS]});
+    if (pnt_bench.u_verdict.dump != 0) $fwrite(pnt_bench.u_verdict.dump, "%h\n", word);
+    look_up(word);
+    due      = 64'(word);
+    expected = LANE'({IM_LSB'($signed(due[BITS+:BITS])), IM_LSB'($signed(due[0+:BITS]))});
+    if (got[LANE-1:0] !== expected || ^got === 1'bx) mismatch(lane, SHOWN_BITS'(expected), SHOWN_BITS'(got));
+  endtask
+
+  task automatic take_soft_bits(input int lane);
+    logic [BYTES-1:0] keep;
+    logic [LANE-1:0] data, extended;
+    logic [WORD_BITS-1:0] word;
+    {keep, data, extended} = {tkeep_i[lane*BYTES+:BYTES], tdata_i[lane*LANE+:LANE], LANE'(0)};
+    for (int k = 0; k < BYTES; k++)
+      if (keep[k] !== 1'b0) begin
+        extended[8*k+:8] = 8'($signed(data[8*k+:LLR_BITS]));
+        if (pnt_bench.u_verdict.dump != 0) $fwrite(pnt_bench.u_verdict.dump, "%h\n", data[8*k+:LLR_BITS]);
+      end else if (!zero_nulls) data[8*k+:8] = '0;
+    word = WORD_BITS'({keep, extended});
+    look_up(word);
+    if (WORD_BITS'({keep, data}) !== word || ^{keep, data} === 1'bx)
+      mismatch(lane, SHOWN_BITS'(word), SHOWN_BITS'({keep, data}));
   endtask
 
   task automatic take_beat;
@@ -98,8 +129,9 @@ module pnt_sink #(
     if (tlast_i !== last) fail_here($sformatf("tlast is %b", tlast_i));
     for (int lane = 0; lane < LANES; lane++) begin
       used = lane < left;
-      if (tkeep_i[lane*LANE/8+:LANE/8] !== {(LANE / 8) {used}}) fail_here($sformatf("tkeep is %b", tkeep_i));
-      if (used) take_sample(lane);
+      if (!(used && SOFT) && tkeep_i[lane*BYTES+:BYTES] !== {BYTES{used}}) fail_here($sformatf("tkeep is %b", tkeep_i));
+      if (used && SOFT) take_soft_bits(lane);
+      else if (used) take_sample(lane);
       else if (zero_nulls && tdata_i[lane*LANE+:LANE] !== '0) fail_here("a null lane is not zero");
     end
     if (beats_out == 0) first_out = cycle;

@@ -75,7 +75,8 @@ class Script:
             grants = self.core.plan.grants
             tuser = int(self.tape.noise(1, prbs=grants.prb_counts[-1]).tuser[0]) if grants else 0
         self.step("runt", beats, f"{tuser:0{hex_digits(self.core.user_bits)}x}")
-        self.tape.symbol += counts
+        if counts:
+            self.tape.count_symbol()
 
     def send_flawed(self, no_tlast: bool = False, bank: int = 0) -> None:
         self.step("flaw", int(no_tlast), 0)

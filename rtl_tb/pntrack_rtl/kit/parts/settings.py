@@ -1,5 +1,6 @@
 """The scale, the filter and the tables, changed at run time. Under traffic, a change may reach any whole symbol."""
 
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,7 +11,6 @@ from pntrack.fixed.plan.refine import SCALE_BITS
 from pntrack.fixed.plan.rom import Rom, RomLayout
 from pntrack.hardware.tables import TableLoad
 from pntrack.nr.packets import OWN
-from pntrack.vectors.walk import signature
 from pntrack_rtl.any_rom import any_rom
 from pntrack_rtl.kit.parts.bus import SETTLE, expect, write
 from pntrack_rtl.kit.parts.script import Script
@@ -64,7 +64,7 @@ def _under_traffic(script: Script, register: str, value: int, follow: Callable[[
     new = tape.output(symbols)
     tape.record(symbols, compared=False)
     ends = np.cumsum([0, *symbols.sizes])
-    right = [signature(core.plan.taps["output"], np.hstack([old[:, :end], new[:, end:]])) for end in ends]
+    right = [zlib.crc32(old[:end].tobytes() + new[end:].tobytes()) for end in ends]
 
     script.step("crc", 1)
     script.step("send", len(symbols.banks))

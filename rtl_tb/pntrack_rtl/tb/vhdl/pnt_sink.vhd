@@ -1,4 +1,5 @@
--- The AXI4-Stream slave. It checks each beat against output.mem, and holds the core to the rules of both streams.
+-- The AXI4-Stream slave. It checks each beat against output.mem, or with soft bits against llr_lanes.mem, and holds the
+-- core to the rules of both streams.
 
 library ieee;
 use ieee.std_logic_1164.all;
@@ -31,13 +32,31 @@ package pnt_sink is
 
   shared variable output_words : words_t;
 
+  function output_file return string;
   procedure restart(sink : inout sink_t);
   -- At each rising edge, ahead of the source's step.
   procedure step(sink : inout sink_t; source : source_t; resetting : boolean);
 end package;
 
 package body pnt_sink is
+  constant BYTES : positive := OUT_LANE_BITS / 8;
+  constant SOFT  : boolean := SOFT_BITS /= 0;
   alias beat is from_core.m_axis;
+
+  function output_file return string is
+  begin
+    if SOFT then
+      return "llr_lanes.mem";
+    end if;
+    return "output.mem";
+  end function;
+
+  impure function folder return string is
+    constant path : string := output_words.path;
+    constant name : string := output_file;
+  begin
+    return path(path'low to path'high - name'length);
+  end function;
 
   procedure restart(sink : inout sink_t) is
   begin
@@ -65,7 +84,7 @@ package body pnt_sink is
     return source.sizes(sink.symbols_out mod MOST_UNDER_WAY) - sink.beat_number * LANES;
   end function;
 
-  -- CRC-32 as in zlib, over the bytes of {Q, I}, the lowest first.
+  -- CRC-32 as in zlib, over the bytes of the file's words, the lowest first.
   procedure sign(signature : inout std_logic_vector(31 downto 0); word : std_logic_vector) is
     constant bytes : unsigned := resize(unsigned(word), 8 * ((word'length + 7) / 8));
     variable crc : bit_vector(31 downto 0) := not to_bitvector(signature);
@@ -80,36 +99,56 @@ package body pnt_sink is
     signature := to_stdlogicvector(not crc);
   end procedure;
 
-  -- The folder of output.mem.
-  impure function folder return string is
-    constant path : string := output_words.path;
+  -- `word` is what came, in the form of the file. It becomes what is due, if the file says so.
+  procedure look_up(sink : inout sink_t; word : inout std_logic_vector) is
   begin
-    return path(path'low to path'high - 10);
-  end function;
-
-  procedure take_sample(sink : inout sink_t; lane : natural) is
-    constant got : std_logic_vector(OUT_LANE_BITS - 1 downto 0) :=
-      beat.tdata((lane + 1) * OUT_LANE_BITS - 1 downto lane * OUT_LANE_BITS);
-    variable word : std_logic_vector(2 * OUTPUT_BITS - 1 downto 0) :=
-      got(OUT_IM_LSB + OUTPUT_BITS - 1 downto OUT_IM_LSB) & got(OUTPUT_BITS - 1 downto 0);
-    variable expected : std_logic_vector(got'range);
-  begin
-    verdict.record_word(word);
+    verdict.record_word(word, dumped => not SOFT);
     if sink.signing then
       sign(sink.signature, word);
     elsif sink.comparing then
       word := output_words.take(word'length);
     end if;
-    expected := as_lane(word, OUT_IM_LSB, OUT_LANE_BITS);
+  end procedure;
+
+  procedure compare(sink : sink_t; lane : natural; expected, got : std_logic_vector) is
+  begin
     if got /= expected or is_x(got) then
       verdict.mismatch(folder & "symbol " & to_string(sink.symbols_out) & ", sample "
                        & to_string(sink.beat_number * LANES + lane) & ": expected " & hex(expected) & ", got " & hex(got));
     end if;
   end procedure;
 
+  procedure take_sample(sink : inout sink_t; lane : natural) is
+    constant low : natural := lane * OUT_LANE_BITS;
+    variable word : std_logic_vector(2 * OUTPUT_BITS - 1 downto 0) :=
+      beat.tdata(low + OUT_IM_LSB + OUTPUT_BITS - 1 downto low + OUT_IM_LSB) & beat.tdata(low + OUTPUT_BITS - 1 downto low);
+  begin
+    look_up(sink, word);
+    compare(sink, lane, as_lane(word, OUT_IM_LSB, OUT_LANE_BITS), beat.tdata(low + OUT_LANE_BITS - 1 downto low));
+  end procedure;
+
+  procedure take_soft_bits(sink : inout sink_t; lane : natural) is
+    constant keep : std_logic_vector(BYTES - 1 downto 0) := beat.tkeep((lane + 1) * BYTES - 1 downto lane * BYTES);
+    variable data : std_logic_vector(OUT_LANE_BITS - 1 downto 0) :=
+      beat.tdata((lane + 1) * OUT_LANE_BITS - 1 downto lane * OUT_LANE_BITS);
+    variable word : std_logic_vector(9 * BYTES - 1 downto 0) := keep & (data'range => '0');
+    variable llr : std_logic_vector(DEMAP_LLR_BITS - 1 downto 0);
+  begin
+    for k in 0 to BYTES - 1 loop
+      if keep(k) /= '0' then
+        llr := data(8 * k + DEMAP_LLR_BITS - 1 downto 8 * k);
+        word(8 * k + 7 downto 8 * k) := std_logic_vector(resize(signed(llr), 8));
+        verdict.dump_word(llr);
+      elsif not sink.zero_nulls then
+        data(8 * k + 7 downto 8 * k) := x"00";
+      end if;
+    end loop;
+    look_up(sink, word);
+    compare(sink, lane, word, keep & data);
+  end procedure;
+
   procedure take_beat(sink : inout sink_t; left : positive) is
     constant last : boolean := left <= LANES;
-    constant BYTES : positive := OUT_LANE_BITS / 8;
     variable used : boolean;
   begin
     if beat.tlast /= to_logic(last) then
@@ -117,10 +156,12 @@ package body pnt_sink is
     end if;
     for lane in 0 to LANES - 1 loop
       used := lane < left;
-      if beat.tkeep((lane + 1) * BYTES - 1 downto lane * BYTES) /= (1 to BYTES => to_logic(used)) then
+      if not (used and SOFT) and beat.tkeep((lane + 1) * BYTES - 1 downto lane * BYTES) /= (1 to BYTES => to_logic(used)) then
         fail_here(sink, "tkeep is " & to_string(beat.tkeep));
       end if;
-      if used then
+      if used and SOFT then
+        take_soft_bits(sink, lane);
+      elsif used then
         take_sample(sink, lane);
       elsif sink.zero_nulls and (or beat.tdata((lane + 1) * OUT_LANE_BITS - 1 downto lane * OUT_LANE_BITS)) /= '0' then
         fail_here(sink, "a null lane is not zero");

@@ -81,7 +81,7 @@ package body pnt_steps is
     end if;
     input_words.start(folder & "input.mem");
     if b.sink.comparing then
-      output_words.start(folder & "output.mem");
+      output_words.start(folder & output_file);
     end if;
   end procedure;
 

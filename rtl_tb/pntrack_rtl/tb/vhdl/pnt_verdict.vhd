@@ -11,6 +11,7 @@ package pnt_verdict is
     procedure fail(reason : string);
     -- One word that was compared. It also goes to the dump.
     procedure record_word(word : std_logic_vector; dumped : boolean := true);
+    procedure dump_word(word : std_logic_vector);
     procedure mismatch(where : string);
     impure function compared return natural;
     impure function mismatches return natural;
@@ -98,12 +99,19 @@ package body pnt_verdict is
       std.env.finish(1);
     end procedure;
 
-    procedure record_word(word : std_logic_vector; dumped : boolean := true) is
+    procedure dump_word(word : std_logic_vector) is
       variable l : line;
     begin
-      if dumping and dumped then
+      if dumping then
         write(l, hex(word));
         writeline(dump, l);
+      end if;
+    end procedure;
+
+    procedure record_word(word : std_logic_vector; dumped : boolean := true) is
+    begin
+      if dumped then
+        dump_word(word);
       end if;
       words := words + 1;
     end procedure;
