@@ -37,9 +37,11 @@ _PAPER = (
     "gain",
 )
 _REFINEMENT = ("refine", "cell", "refine_error", "refine_window", "refine_rotate")
+_MODULES = {"pilot_demod": _PAPER[:2], "level": ("energy", "level"), "refine": _REFINEMENT, "demap": ("cell", "demap")}
+"""Of the blocks that have several."""
 _PARTS = {
     **{"cordic_arg": "arg", "cordic_rotate": "rotate", "gain": "gain", "weak_estimate": "weak"},
-    **{"phase_hold": "grants", "fourth_power": "fourth"},
+    **{"phase_hold": "grants", "fourth_power": "fourth", "energy": "level", "level": "level", "demap": "demap"},
     **dict.fromkeys(_REFINEMENT, "refine"),
 }
 """The part of the whole plan that a block gets as its `plan`."""
@@ -69,11 +71,12 @@ def datasheet(config: Config, manifest: Manifest) -> str:
         core=core,
         plan=core.plan,
         layout=RomLayout.of(core.plan),
-        registers=REGISTERS,
+        registers={name: one for name, one in REGISTERS.items() if name not in core.absent_registers},
         max_memory_words=MAX_MEMORY_WORDS,
         shared=_functions(_source("plan", "formats"), _SHARED),
         datapath=_functions(_source("blocks", "datapath")),
         positions=_functions(inspect.getsource(ptrs), ("group_positions",)),
+        pilot_positions=_POSITIONS if core.plan.grants else _literal(core.plan.pattern.indices),
         user_fields=user_word.USER_FIELDS,
         illegal=list(user_word.faults(grants, user_word.unpack([])[0])) if (grants := core.plan.grants) else [],
         modulations=[MODULATIONS[code] for code in grants.modulations] if grants else [],
@@ -85,13 +88,14 @@ def datasheet(config: Config, manifest: Manifest) -> str:
 
 def _modules(plan: Plan, block: str) -> tuple[str, ...]:
     if block != TOP:
-        return {"pilot_demod": _PAPER[:2], "refine": _REFINEMENT}.get(block, (block,))
+        return _MODULES.get(block, (block,))
     knots = ("fourth_power",) * bool(plan.fourth and plan.grant_plan.prb_counts[-1] > SIZE_CLASSES[0]) + (
         "phase_hold",
         "knot_interp",
     )
     paper = (name for one in _PAPER for name in (knots if plan.grants and one == "phase_interp" else (one,)))
-    return (*paper, *(_REFINEMENT if plan.refine.passes else ()))
+    built = {"level": plan.level, "refine": plan.refine.passes, "demap": plan.demap}
+    return tuple(dict.fromkeys([*paper, *(name for one in built if built[one] for name in _MODULES[one])]))
 
 
 def _source(folder: str, name: str) -> str:

@@ -30,6 +30,9 @@ class Dice:
         choices = np.asarray(words, np.int64)
         return choices.take(self.below(choices.shape[-1], shape), axis=-1)
 
+    def shuffled(self, words: Words) -> Words:
+        return words[np.argsort(self.below(1 << 62, words.shape), kind="stable")]
+
     def uniform(self, format: Format, shape: Shape) -> Words:
         return self.below(1 << format.bits, shape) + format.low
 

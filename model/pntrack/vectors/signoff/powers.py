@@ -20,6 +20,7 @@ from pntrack.fixed.plan.rom import Rom
 from pntrack.nr.grant import SUBCARRIERS, Allocation
 from pntrack.nr.packets import HELD, Shape
 from pntrack.vectors.manifest import Situations
+from pntrack.vectors.signoff.behind import soft_bits
 from pntrack.vectors.signoff.blocks.z_filter import coef_step
 from pntrack.vectors.signoff.dice import Dice
 from pntrack.vectors.signoff.scope import Scope
@@ -37,7 +38,9 @@ _HOLDER_PRBS = 2
 def power_runs(plan: Plan, rom: Rom, dice: Dice) -> Iterator[tuple[list[Run], list[Situations]]]:
     """For each size class that is followed. The smallest shows the table best, so it has the cells."""
     grants, classes = plan.grant_plan, dict[int, list[Shape]]()
-    for shape in (Shape(Allocation(prbs, 1, grants.modulations[0]), HELD) for prbs in grants.prb_counts):
+    # The highest modulation has the most edges between its soft bits.
+    modulation = grants.modulations[-1 if plan.demap else 0]
+    for shape in (Shape(Allocation(prbs, 1, modulation), HELD) for prbs in grants.prb_counts):
         if plan.of_shape(shape).fourth:
             classes.setdefault(size_class(shape.allocation.prbs), []).append(shape)
     for n, shapes in enumerate(classes.values()):
@@ -59,6 +62,10 @@ class _Class:
         assert fourth
         return fourth
 
+    @property
+    def holder(self) -> Shape:
+        return Shape(replace(self.shape.allocation, prbs=_HOLDER_PRBS), HELD)
+
     def extremes(self) -> Run:
         """The largest sums of both signs in I and in Q; then sums of 0, which leave the held phase as it is."""
         table, shift, format = np.array(self.fourth.table), self.fourth.cell_shift, self.plan.taps["input"].format
@@ -68,7 +75,10 @@ class _Class:
         return self._run([self._by_sum(words), faint], 0)
 
     def search(self, with_cells: bool) -> tuple[list[Run], list[Situations]]:
-        """Keeps each candidate in which a wrong entry, so far unseen, changes a word ahead of the refinement."""
+        """Keeps each candidate in which a wrong entry, so far unseen, changes a word ahead of the refinement.
+
+        With soft bits it must change one of those.
+        """
         plan, rom, size = self.plan.of_sums, self.rom.of_sums(self.plan, self.shape), self.shape.allocation.size
         step, reach = (
             coef_step(Scope(plan, rom, TOP)),
@@ -82,6 +92,9 @@ class _Class:
                 break
             bank, left = n // 2 % plan.banks, cells.sum() + coefs.sum()
             samples = self._by_sum(self.dice.within(reach, (2, len(self.fourth.ends))))
+            if plan.demap:
+                # The sums stay, and some samples come to lie on the edges of the demapper's cells.
+                samples = (samples ^ self.dice.below(1 << self.fourth.cell_shift, samples.shape)).clip(-reach, reach)
             if cells.any() and n % 2:
                 aimed = np.stack(np.divmod(self.dice.among(np.nonzero(cells)[1], (size,)), 1 << CELL_BITS))
                 re, im = np.minimum((2 * aimed + 1 << self.fourth.cell_shift) // 2, reach)
@@ -100,7 +113,7 @@ class _Class:
         return words.repeat(np.diff((0, *self.fourth.ends)), axis=1)
 
     def _run(self, packets: list[Words], bank: int) -> Run:
-        holder = Shape(replace(self.shape.allocation, prbs=_HOLDER_PRBS), HELD)
+        holder = self.holder
         shapes, samples = [self.shape] * len(packets) + [holder], [*packets, packets[0][:, : holder.allocation.size]]
         first = np.arange(len(shapes)) == 0
         return Run(packets_of(shapes, first=first * 1), np.full(len(shapes), bank), {"input": np.hstack(samples)})
@@ -127,6 +140,10 @@ class _Class:
         angle = cordic_arg(plan.arg, rounded(accumulator, cut).clip(cut.low, cut.high))
         knot = phase_hold(plan.grant_plan, angle, packets_of([self.shape] * len(angle), first=1))
         phase = np.hstack([knot_interp(plan, knot), knot[:, -1:].repeat(held, axis=1)])
+        if plan.demap:
+            models = [(self.plan.of_shape(one), self.rom.of_shape(self.plan, one)) for one in (self.shape, self.holder)]
+            bits = soft_bits(models, [samples, samples[:, :held]], np.hsplit(phase, [samples.shape[1]]))
+            return np.asarray((bits[1:] != bits[0]).any(axis=1))
         both = np.hstack([samples, samples[:, :held]])[:, None].repeat(len(phase), axis=1)
         words = gain(plan.gain, cordic_rotate(plan.rotate, both, phase))[0]
         return np.asarray((words[:, 1:] != words[:, :1]).any(axis=(0, 2)))

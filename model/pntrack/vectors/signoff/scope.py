@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pntrack.fixed.catalogue import Block, blocks_of
 from pntrack.fixed.plan.datapath import Plan
@@ -12,6 +13,8 @@ from pntrack.fixed.plan.formats import Words
 from pntrack.fixed.plan.rom import Rom
 from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
 from pntrack.vectors.stored import TOP, ports
+
+ONLY_PILOTS = "it reaches only pilots, which give no soft bits"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,10 @@ class Scope:
     block: str
     counts: Callable[[str, str], bool] = lambda block, kind: True
     """Whether a kind of situation in a block is among those to reach."""
+    lanes: int = 8
+    """The most lanes of a core whose every lane is to meet a tie."""
+    holder: tuple[Plan, Rom] | None = None
+    """With grants: those of the packet without PT-RS that follows each symbol, where the coefficients count."""
 
     @property
     def alone(self) -> bool:
@@ -29,14 +36,23 @@ class Scope:
 
     @cached_property
     def blocks(self) -> dict[str, Block]:
-        """In the order of the path. Symbols without PT-RS pass only those that give a word for each sample."""
+        """In the order of the path. Symbols without PT-RS pass only those that give a word for each sample.
+
+        The level is none of them, as it goes on from symbol to symbol. Its `scale` counts as an input.
+        """
         blocks, taps = blocks_of(self.plan).items(), self.plan.taps
         used = {name: block for name, block in blocks if all(taps[tap].length for tap in block.inputs + block.outputs)}
-        return {name: block for name, block in used.items() if self.block in (TOP, name)}
+        return {name: block for name, block in used.items() if self.block in (TOP, name) and name != "level"}
 
     @cached_property
     def output(self) -> str:
         return ports(self.plan, self.block)[1][-1]
+
+    @cached_property
+    def unseen(self) -> NDArray[np.bool_]:
+        """The samples whose phase reaches no output: pilots, if soft bits leave them out and no pass takes them in."""
+        hidden = self.output == "llr" and not self.plan.refine.passes
+        return np.isin(np.arange(self.plan.pattern.dft_size), self.plan.pattern.positions) & hidden
 
     @cached_property
     def frame_signs(self) -> Words:

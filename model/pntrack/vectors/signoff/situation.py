@@ -1,6 +1,6 @@
 """A situation is a place where a core can go wrong. It counts as reached only if that fault changes the output."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.fixed.plan.formats import Cut, Words, rounded, wrapped
+from pntrack.vectors.manifest import Situations
 from pntrack.vectors.signoff.wires import Signals, Wrong
 
 Mask = NDArray[np.bool_]
@@ -42,6 +43,21 @@ class Table:
     """From an entry's indices."""
     shown: Callable[[Mapping[str, Words], int, Mask], Mask]
     """From one symbol's taps, its bank and the entries to try: those that change the output if they are wrong."""
+
+
+def situation_row(
+    block: str, members: Sequence[Situation], left: Container[Situation], never: Mapping[Situation, str]
+) -> Situations:
+    """The coverage of one kind."""
+    missed, reasons = [one.label for one in members if one in left], [never[one] for one in members if one in never]
+    return Situations(
+        block=block,
+        name=members[0].kind,
+        reached=len(members) - len(reasons) - len(missed),
+        impossible=len(reasons),
+        reason="; ".join(dict.fromkeys(reasons)),
+        missed=missed,
+    )
 
 
 def case(kind: str, label: str, signal: str, when: When, step: int = 1, never: str = "") -> Situation:

@@ -9,7 +9,7 @@ from pntrack.fixed.plan.formats import Words
 from pntrack.vectors.manifest import Situations
 from pntrack.vectors.signoff.blocks import PROBED
 from pntrack.vectors.signoff.scope import Scope
-from pntrack.vectors.signoff.situation import Situation, Table
+from pntrack.vectors.signoff.situation import Situation, Table, situation_row
 from pntrack.vectors.signoff.trial import Trial
 
 _TRIED_SAMPLES = (1 << 10, 1 << 13, 1 << 16)
@@ -99,20 +99,19 @@ class Tally:
         for block, one in self._all:
             kinds[block, one.kind].append(one)
         for (block, kind), members in kinds.items():
-            if isinstance(table := members[0], Table):
-                left = np.argwhere(self.entries[table])
-                missed, count = [table.label(*entry) for entry in left[:_NAMED_ENTRIES].tolist()], len(left)
-                total, reasons = table.possible.size, [table.never] * int((~table.possible).sum())
-            else:
-                missed = [one.label for one in members if isinstance(one, Situation) and one in self.open]
-                total, count = len(members), len(missed)
-                reasons = [self.never[one] for one in members if isinstance(one, Situation) and one in self.never]
+            if not isinstance(table := members[0], Table):
+                yield situation_row(
+                    block, [one for one in members if isinstance(one, Situation)], self.open, self.never
+                )
+                continue
+            left, impossible = np.argwhere(self.entries[table]), int((~table.possible).sum())
+            missed = [table.label(*entry) for entry in left[:_NAMED_ENTRIES].tolist()]
             yield Situations(
                 block=block,
                 name=kind,
-                reached=total - len(reasons) - count,
-                impossible=len(reasons),
-                reason="; ".join(dict.fromkeys(reasons)),
+                reached=table.possible.size - impossible - len(left),
+                impossible=impossible,
+                reason=table.never * (impossible > 0),
                 missed=missed,
-                unnamed=count - len(missed),
+                unnamed=len(left) - len(missed),
             )

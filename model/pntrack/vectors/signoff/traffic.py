@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from pntrack.config.refine import pass_kind
+from pntrack.fixed.packets import TWIN, packet_datapath
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import Banks, Words
 from pntrack.fixed.plan.grants import GrantPlan
@@ -49,6 +50,10 @@ def fitting(prbs: int) -> list[int]:
     return sorted(codes, key=lambda code: PATTERNS[code][::-1])
 
 
+def most_prbs(grants: GrantPlan, limit: int) -> int:
+    return max(prbs for prbs in grants.prb_counts if prbs <= limit)
+
+
 def kinds(grants: GrantPlan) -> list[Shape]:
     """The smallest shape for each modulation, start and size class: what chooses a pass's table, gain and window."""
     found: dict[tuple[int, ...], Shape] = {}
@@ -76,11 +81,16 @@ class Traffic:
         for name, shapes in self._lists.items():
             yield Situations(block="packets", name=name, reached=len(shapes), impossible=0, reason="", missed=[])
         run, output = self._mixed, ports(self.plan, self.block)[1][-1]
-        right = respond(self.plan, self.rom, self.block, 0, run.inputs, run.banks, run.packets).taps[output]
+        right = respond(self.plan, self.rom, self.block, 0, run.inputs, run.banks, run.packets).taps
         missed, faults = [], dict(self._faults(run))
         for label, (packets, banks) in faults.items():
-            words = respond(self.plan, self.rom, self.block, 0, run.inputs, banks, packets).taps[output]
-            missed += [label] * np.array_equal(words, right)
+            if self.plan.level and self.block == TOP:
+                # The level has situations of its own, and must not stand in for the held phase.
+                blocks, samples = replace(TWIN, level=lambda *_: right["scale"][:, None]), right["input"]
+                taps = packet_datapath(blocks, self.plan, self.rom, samples, packets, banks, [output]).taps
+            else:
+                taps = respond(self.plan, self.rom, self.block, 0, run.inputs, banks, packets).taps
+            missed += [label] * np.array_equal(taps[output], right[output])
         if faults:
             name, reached = "fields of tuser and held phases", len(faults) - len(missed)
             yield Situations(block="packets", name=name, reached=reached, impossible=0, reason="", missed=missed)
@@ -119,10 +129,15 @@ class Traffic:
         def words(shape: Shape, rows: Words) -> dict[str, Words]:
             taps = ((name, self.plan.of_shape(shape).taps[name]) for name in names)
             # At half of full scale, little saturates.
-            return {
+            drawn = {
                 name: self.dice.uniform(tap.format, (2,) * tap.is_complex + (len(rows), tap.length)) >> tap.is_complex
                 for name, tap in taps
             }
+            if "scale" in drawn:
+                drawn["scale"] = np.abs(drawn["scale"]) // 4 + 1
+            if self.plan.level and self.block in (TOP, "level"):
+                drawn["input"] >>= self.dice.below(3, (len(rows), 1))
+            return drawn
 
         names = ports(self.plan, self.block)[0]
         banks = self.dice.below(self.plan.banks, (len(packets),))

@@ -7,7 +7,9 @@ from typing import Self
 import numpy as np
 
 from pntrack.fixed.catalogue import Context
+from pntrack.fixed.fast.datapath import level_side
 from pntrack.fixed.plan.formats import Words, wrapped
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.vectors.signoff.blocks import PROBED
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.wires import Fault, Signals, Wires
@@ -15,7 +17,10 @@ from pntrack.vectors.signoff.wires import Fault, Signals, Wires
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The symbols need not follow each other: no block keeps anything from one to the next."""
+    """The symbols need not follow each other: no block keeps anything from one to the next.
+
+    Only if a measured `scale` is not given are they taken as a run; with grants, as the first packets of their grants.
+    """
 
     scope: Scope
     symbols: Words
@@ -31,6 +36,9 @@ class Trial:
         trial = cls(scope, symbols, banks, dict(inputs))
         if not scope.plan.pattern.count:
             trial.taps.setdefault("knot", np.zeros((len(symbols), scope.plan.taps["knot"].length), np.int32))
+        if scope.plan.level and not scope.alone and "scale" not in inputs:
+            firsts = (symbols % SYMBOLS_PER_SLOT == 0) | bool(scope.plan.grants)
+            trial.taps["scale"] = level_side(scope.plan, inputs["input"], firsts)[1]
         context = trial.context
         for block in scope.blocks.values():
             trial.taps.update(block.run(context, trial.taps))

@@ -8,6 +8,7 @@ import numpy as np
 from pntrack.fixed.catalogue import Context
 from pntrack.fixed.plan.formats import Words
 from pntrack.vectors.signoff.blocks.cordic_rotate import peaks
+from pntrack.vectors.signoff.blocks.demap import rail_unseen
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.situation import Situation, low_bit, rails, tie_multiples, ties, top_bits
 from pntrack.vectors.signoff.wires import PARTS, Signals, Wires
@@ -37,7 +38,7 @@ def situations(scope: Scope) -> Iterator[Situation]:
         yield from top_bits(source, plan.product.bits, low, high)
         words = tie_multiples(plan.cut, plan.constant, plan.cut.low << plan.cut.drop, plan.cut.high << plan.cut.drop)
         yield from ties(source, target, plan.cut, words, "no product with the constant ties within the rails")
-        yield from rails(target, plan.cut, low, high)
+        yield from rails(target, plan.cut, low, high, partial(rail_unseen, scope, scope.plan.refine.sample_taps[0]))
         yield low_bit(target)
     for error in (1, -1):
         yield Situation("constant", f"the constant off by {error}", "constant", partial(_other_constant, error))

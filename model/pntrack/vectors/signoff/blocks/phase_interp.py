@@ -8,7 +8,7 @@ import numpy as np
 
 from pntrack.fixed.catalogue import Context
 from pntrack.fixed.plan.formats import Cut, Words, wrapped
-from pntrack.vectors.signoff.scope import Scope
+from pntrack.vectors.signoff.scope import ONLY_PILOTS, Scope
 from pntrack.vectors.signoff.situation import (
     Mask,
     Situation,
@@ -37,15 +37,21 @@ def probe(context: Context, wire: Wires, angle: Words) -> Words:
 def situations(scope: Scope) -> Iterator[Situation]:
     plan, cut, step = scope.plan, scope.plan.phase_cut, scope.angle_step
     size, rows = plan.pattern.dft_size, plan.taps["angle"].length
+
+    def unseen(samples: slice | int) -> str:
+        return ONLY_PILOTS * bool(scope.unseen[samples].all())
+
     for label, sample in (("the first sample of a symbol", 0), ("the last sample of a symbol", size - 1)):
-        yield case("symbol edges", label, "phase", partial(_at, sample, size), step)
+        yield case("symbol edges", label, "phase", partial(_at, sample, size), step, unseen(sample))
     if plan.row_step == 1:
         return
     for offset in range(min(plan.row_step, size)):
-        yield case("offsets", f"the offset {offset} in its row", "phase", partial(_at, offset, plan.row_step), step)
+        when, never = partial(_at, offset, plan.row_step), unseen(np.s_[offset :: plan.row_step])
+        yield case("offsets", f"the offset {offset} in its row", "phase", when, step, never)
     flat = "the filter has one row, so every slope is 0" * (rows == 1)
     yield from (replace(situation, never=flat or situation.never) for situation in lines(cut, step))
     never = flat or "the last row has one sample" * (size % plan.row_step == 1)
+    never = never or unseen(np.s_[(rows - 1) * plan.row_step + 1 :])
     yield Situation("symbol edges", "a place in the last row, which holds", "next angle", _runs_on, never)
 
 

@@ -16,11 +16,14 @@ from pntrack.fixed.fast.refine_rotate import refine_rotate
 from pntrack.fixed.fast.refine_window import refine_window
 from pntrack.fixed.plan.formats import Words
 from pntrack.fixed.plan.refine import RefinePlan
+from pntrack.vectors.signoff.blocks.demap import differs, rail_unseen, scale_bits
+from pntrack.vectors.signoff.cells import lowest_words, possible_cells, possible_scales
 from pntrack.vectors.signoff.scope import Scope
 from pntrack.vectors.signoff.situation import (
     Mask,
     Situation,
     Table,
+    When,
     case,
     low_bit,
     rails,
@@ -31,12 +34,13 @@ from pntrack.vectors.signoff.situation import (
 from pntrack.vectors.signoff.wires import PARTS, Signals, Wires, pair
 
 
-def probe(context: Context, wire: Wires, samples: Words) -> Words:
+def probe(context: Context, wire: Wires, samples: Words, scale: Words | None = None) -> Words:
     """`window_N s` is the word ahead of stage s of pass N."""
     plan = context.plan.refine
     samples = wire.pair("derotated", samples)
+    scale = None if scale is None else wire("scale", scale + np.zeros_like(samples[0]))
     for n, ((table, stages), gain) in enumerate(zip(context.rom.passes, context.rom.gains, strict=True), start=1):
-        cells = wire.pair(f"cell_{n}", np.stack(table_cell(plan, samples))) % len(table)
+        cells = wire.pair(f"cell_{n}", np.stack(table_cell(plan, samples, scale))) % len(table)
         words = wire(f"error_{n}", table[cells[0], cells[1]]) * gain
         for stage in range(stages):
             centre = wire(f"window_{n} {stage}", words)
@@ -54,22 +58,28 @@ def situations(scope: Scope) -> Iterator[Situation | Table]:
     edges = cell_edges(plan)
     filled = (edges[:-1] < edges[1:]) & (edges[:-1] <= -plan.cut.low)
     possible = np.outer(filled, filled)
+    if scope.plan.level:
+        by_scale = possible_cells(scope.plan, scope.alone, plan.scale_shift, plan.cell_bits).astype(np.float32)
+        possible = by_scale.T @ by_scale > 0
+    yield from scale_bits(scope)
     for n, ((table, stages), gain) in enumerate(zip(scope.rom.passes, scope.rom.gains, strict=True), start=1):
         never = "no word of the samples' format lies in the cell"
         yield Table(f"cells of pass {n}", possible, never, "cell ({}, {})".format, partial(_wrong_cells, scope, n))
         low, high = int(table[possible].min()), int(table[possible].max())
         idle = "every entry that the pass can read is 0" * (low == high == 0 or not gain)
-        for one in _pass(plan, scope.plan.pattern.dft_size, n, stages, gain, low, high):
+        for one in _pass(scope, n, stages, gain, low, high):
             yield replace(one, never=idle) if idle and one.kind in ("ties", "low bits", "saturation") else one
 
 
 def cell_edges(plan: RefinePlan) -> Words:
     """About the lowest positive word of each cell, and the end of the table. Negative words mirror them."""
-    edges = -(-(np.arange((1 << plan.cell_bits) + 1) << plan.scale_shift) // plan.scale)
+    edges = lowest_words(np.arange((1 << plan.cell_bits) + 1), plan.scale, plan.scale_shift)
     return np.append(edges[:-1], max(edges[-1], edges[-2] + 1))
 
 
-def _pass(plan: RefinePlan, size: int, n: int, stages: int, gain: int, low: int, high: int) -> Iterator[Situation]:
+def _pass(scope: Scope, n: int, stages: int, gain: int, low: int, high: int) -> Iterator[Situation]:
+    size, highest = scope.plan.pattern.dft_size, int(possible_scales(scope.plan, scope.alone)[-1])
+    plan = replace(scope.plan.refine, scale=highest)
     source, cut, step = plan.sample_taps[n - 1], plan.cut, 1 << plan.error.bits - 2
     for signs in product((False, True), repeat=2):
         label = f"a sample of pass {n} with signs ({', '.join('+-'[sign] for sign in signs)})"
@@ -85,6 +95,8 @@ def _pass(plan: RefinePlan, size: int, n: int, stages: int, gain: int, low: int,
         ):
             never = "the table spans the whole format" * (first > last)
             when = partial(_between, f"{source} {part}", first, last)
+            if label.startswith("beyond"):
+                when = partial(_beyond, plan, f"{source} {part}", when)
             yield case("addresses", f"{source} {part} {label}", f"error_{n}", when, step, never)
     yield from top_bits(f"error_{n}", plan.error.bits, low, high)
     low, high, zeros = low * gain, high * gain, (gain & -gain).bit_length() - 1
@@ -98,7 +110,7 @@ def _pass(plan: RefinePlan, size: int, n: int, stages: int, gain: int, low: int,
         yield from top_bits(exact, cut.bits + plan.correction.bits, -peak, peak)
         words = tie_multiples(cut, 1 << max(0, zeros - 2 * stages), -peak, peak)
         yield from ties(exact, target, cut, words, "the low bits of the correction are zeros")
-        yield from rails(target, cut, -peak, peak)
+        yield from rails(target, cut, -peak, peak, partial(rail_unseen, scope, plan.sample_taps[n]))
 
 
 def _has_signs(source: str, negative: tuple[bool, ...], s: Signals) -> Mask:
@@ -107,6 +119,12 @@ def _has_signs(source: str, negative: tuple[bool, ...], s: Signals) -> Mask:
 
 def _between(signal: str, first: int, last: int, s: Signals) -> Mask:
     return np.asarray((first <= s[signal]) & (s[signal] <= last))
+
+
+def _beyond(plan: RefinePlan, signal: str, at_highest_scale: When, s: Signals) -> Mask:
+    if "scale" not in s:
+        return at_highest_scale(s)
+    return np.asarray(at_highest_scale(s) & (np.abs(s[signal]) * s["scale"] >> plan.scale_shift + plan.cell_bits > 0))
 
 
 def _stage(plan: RefinePlan, size: int, tag: str, stage: int, zeros: int, low: int, high: int) -> Iterator[Situation]:
@@ -140,8 +158,8 @@ def _tie_across(signal: str, parity: int, negative: bool, s: Signals) -> Words:
 def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wanted: Mask) -> Mask:
     """Flips the lowest bit of each entry in turn, in a piece of the symbol that holds all that it can change."""
     plan, passes = scope.plan.refine, scope.rom.passes[n - 1 :]
-    gains = scope.rom.gains[n - 1 :]
-    cell_re, cell_im = table_cell(plan, taps[plan.sample_taps[n - 1]])
+    gains, scale = scope.rom.gains[n - 1 :], taps.get("scale")
+    cell_re, cell_im = table_cell(plan, taps[plan.sample_taps[n - 1]], scale)
     cell, size = cell_re * len(wanted) + cell_im, cell_re.size
     cells, sample = np.unique(cell, return_index=True)
     cells, sample = cells[wanted.flat[cells]], sample[wanted.flat[cells]]
@@ -155,11 +173,11 @@ def _wrong_cells(scope: Scope, n: int, taps: Mapping[str, Words], bank: int, wan
         taps[f"error_{n}"][places] ^ (cell[places] == cells[:, None]),
     )
     for later, (table, stages) in enumerate(passes):
-        error = refine_error(plan, table, samples) if later else error
+        error = refine_error(plan, table, samples, scale) if later else error
         samples = refine_rotate(plan, samples, refine_window(plan, stages, error, gains[later]))[0]
     # Near a cut end the piece differs from the symbol anyway.
     whole = ((places >= places[:, :1] + reach) | (places[:, :1] == 0)) & (
         (places <= places[:, -1:] - reach) | (places[:, -1:] == size - 1)
     )
-    shown.flat[cells] = ((samples != taps["output"][:, places]).any(axis=0) & whole).any(axis=1)
+    shown.flat[cells] = (differs(scope, taps, samples, places) & whole).any(axis=1)
     return shown

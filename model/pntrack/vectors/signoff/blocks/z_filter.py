@@ -8,11 +8,15 @@ import numpy as np
 from pntrack.fixed.catalogue import Context
 from pntrack.fixed.fast.cordic_arg import cordic_arg
 from pntrack.fixed.fast.cordic_rotate import cordic_rotate
+from pntrack.fixed.fast.datapath import sample_side
 from pntrack.fixed.fast.gain import gain
 from pntrack.fixed.fast.knot_interp import knot_interp
+from pntrack.fixed.fast.phase_interp import phase_interp
 from pntrack.fixed.fast.z_filter import z_filter
 from pntrack.fixed.plan.formats import Words, rounded
-from pntrack.vectors.signoff.scope import Scope
+from pntrack.vectors.signoff.behind import soft_bits
+from pntrack.vectors.signoff.blocks.demap import differs
+from pntrack.vectors.signoff.scope import ONLY_PILOTS, Scope
 from pntrack.vectors.signoff.situation import (
     Mask,
     Situation,
@@ -26,7 +30,6 @@ from pntrack.vectors.signoff.situation import (
 )
 from pntrack.vectors.signoff.wires import PARTS, Signals, Wires
 
-MOST_LANES = 8
 _MOST_WORDS = 1 << 18
 
 
@@ -57,18 +60,27 @@ def situations(scope: Scope) -> Iterator[Situation | Table]:
         yield from ties(source, target, cut, tie_multiples(cut, grain, low, high), "no sum of the coefficients ties")
         yield from rails(target, cut, low, high, None if scope.alone else partial(_rail_unseen, scope, n))
         yield low_bit(target, cut.pad)
-        lanes = 1 if plan.grants else min(MOST_LANES // plan.row_step, plan.taps["estimate"].length)
+        lanes = 1 if plan.grants else min(scope.lanes // plan.row_step, plan.taps["estimate"].length)
         for lane in range(lanes if lanes > 1 and tie_multiples(cut, grain, low, high).size else 0):
             label = f"a tie in {target} in a row {lane} modulo {lanes}"
             yield Situation("ties", label, f"rounded {target}", partial(_tie_in_lane, scope, source, lane, lanes))
     step = coef_step(scope)
     yield Table(
         f"coefficients, wrong by {step}" if step else "coefficients, of the wrong sign",
-        np.ones(coefs.shape, np.bool_),
-        "",
+        np.broadcast_to(_rows_seen(scope)[:, None], coefs.shape),
+        ONLY_PILOTS,
         "bank {}, row {}, column {}".format,
-        partial(_wrong_coefs, scope, step),
+        partial(wrong_coefs, scope, step),
     )
+
+
+def _rows_seen(scope: Scope) -> Mask:
+    plan = scope.plan
+    seen = np.full(plan.taps["estimate"].length, bool(plan.grants) or not scope.unseen.any())
+    if not seen.all():
+        row, offset = np.divmod(np.flatnonzero(~scope.unseen), plan.row_step)
+        seen[row] = seen[np.minimum(row + (offset > 0), seen.size - 1)] = True
+    return seen
 
 
 def _tie_in_lane(scope: Scope, source: str, lane: int, lanes: int, s: Signals) -> Words:
@@ -100,8 +112,11 @@ def coef_step(scope: Scope) -> int:
     return 1 << max(0, plan.coef.bits - max(1, resolved - 2))
 
 
-def _wrong_coefs(scope: Scope, step: int, taps: Mapping[str, Words], bank: int, wanted: Mask) -> Mask:
-    """The first sample of a row depends on no other row. It is watched ahead of any refinement."""
+def wrong_coefs(scope: Scope, step: int, taps: Mapping[str, Words], bank: int, wanted: Mask) -> Mask:
+    """The first sample of a row depends on no other row. It is watched ahead of any refinement.
+
+    Soft bits hide far more than a pass does, so with them the whole way to the output is tried.
+    """
     plan, cut, shown = scope.plan, scope.plan.estimate_cut, np.zeros_like(wanted)
     entries = np.flatnonzero(wanted[bank])
     for first in range(0, entries.size, _MOST_WORDS):
@@ -110,6 +125,14 @@ def _wrong_coefs(scope: Scope, step: int, taps: Mapping[str, Words], bank: int, 
         error = (coef ^ (step or -1)) - coef
         exact = taps["accumulator"][:, row] + taps["group"][:, scope.rom.starts[bank, row] + column] * error
         got, right = rounded(exact, cut).clip(cut.low, cut.high), taps["estimate"][:, row]
+        if scope.output == "llr":
+            angle = cordic_arg(plan.arg, got)
+            other = np.flatnonzero(angle != taps["angle"][row])
+            if other.size:
+                pairs, index = np.unique([row[other], angle[other]], axis=1, return_inverse=True)
+                seen = (_in_soft_packets if plan.grants else _in_soft_bits)(scope, taps, *pairs)
+                shown[bank, row[other], column[other]] = seen[index.ravel()]
+            continue
         if plan.grants and not scope.alone:
             got, right = _by_knots(scope, taps, row, cordic_arg(plan.arg, got))
         elif not scope.alone:
@@ -118,6 +141,37 @@ def _wrong_coefs(scope: Scope, step: int, taps: Mapping[str, Words], bank: int, 
             right = taps[plan.refine.sample_taps[0]][:, sample]
         shown[bank, row, column] = (got != right).reshape(2, row.size, -1).any(axis=(0, 2))
     return shown
+
+
+def _in_soft_bits(scope: Scope, taps: Mapping[str, Words], row: Words, angle: Words) -> Mask:
+    """Whether each angle in its row, which rises, changes a soft bit. Rows far apart share a copy of the symbol."""
+    plan, size, seen = scope.plan, scope.plan.pattern.dft_size, np.zeros(row.size, np.bool_)
+    reach = plan.row_step - 1 + sum(1 << stages for _, stages in scope.rom.passes)
+    apart = 2 * reach // plan.row_step + 1
+    copy = np.unique((np.arange(row.size) - np.searchsorted(row, row)) * apart + row % apart, return_inverse=True)[1]
+    tried = copy <= _MOST_WORDS // size
+    copy, row = copy[tried], row[tried]
+    angles = np.tile(taps["angle"], (copy.max() + 1, 1))
+    angles[copy, row] = angle[tried]
+    samples = taps["input"][:, None].repeat(len(angles), axis=1)
+    output = sample_side(plan, scope.rom, samples, phase_interp(plan, angles), taps.get("scale"))[0][-2]
+    ahead = np.pad(differs(scope, taps, output, np.arange(size)[None]).cumsum(axis=1), ((0, 0), (1, 0)))
+    first, stop = (np.clip(row * plan.row_step + end, 0, size) for end in (-reach, reach + 1))
+    seen[tried] = ahead[copy, stop] > ahead[copy, first]
+    return seen
+
+
+def _in_soft_packets(scope: Scope, taps: Mapping[str, Words], row: Words, angle: Words) -> Mask:
+    """The same with grants, in the packet or in any holder behind it, which has its samples and holds its last row."""
+    plan, knots = scope.plan, np.tile(taps["knot"], (1 + row.size, 1))
+    knots[1 + np.arange(row.size), row] = angle
+    phases = [knot_interp(plan, knots), knots[:, -1:].repeat(plan.pattern.dft_size, axis=1)]
+    if scope.holder:
+        words = soft_bits([(plan, scope.rom), scope.holder], [taps["input"]] * 2, phases)
+    else:
+        samples = taps["input"][:, None].repeat(len(knots), axis=1)
+        words = sample_side(plan, scope.rom, samples, phases[0], taps.get("scale"))[0][-1]
+    return np.asarray((words[1:] != words[0]).any(axis=1))
 
 
 def _by_knots(scope: Scope, taps: Mapping[str, Words], row: Words, angle: Words) -> tuple[Words, Words]:
