@@ -60,7 +60,7 @@ class LevelRuns:
 
     def _extremes(self) -> None:
         """From silence, a total that doubles with each symbol; then the largest total and count."""
-        plan, grants, ramp, loud = self.plan, self.plan.grants, None, None
+        grants, ramp, loud = self.plan.grants, None, None
         symbols, first = SYMBOLS_PER_SLOT, (np.arange(SYMBOLS_PER_SLOT) == 0) * 1
         if grants:
             small, large = (
@@ -70,7 +70,10 @@ class LevelRuns:
         self._add(np.array([0, 0, 1, *(1 << np.arange(symbols - 3))]), ramp, silent=1)
         counts = self._counts(symbols, loud)
         energies = 2 * counts * squares(self.level)[-1]
-        if plan.grants and loud:
+        if self.block != TOP:
+            # At the top, the other symbols bring the totals in between.
+            self._add(energies >> np.arange(symbols)[::-1], loud)
+        if loud:
             # The rest of so long a grant would set no further bit.
             needed = max(int(np.frexp(terms.cumsum())[1].argmax()) for terms in (counts, energies)) + 1
             energies, loud = energies[:needed], loud[:needed]
