@@ -15,7 +15,7 @@ from pntrack.hardware.core import Core
 from pntrack.vectors.manifest import MANIFEST_FILE
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns.mutants import REGISTER_SIDE, Mutant, mutants_of
-from pntrack_rtl.campaigns.slips import SLIPS
+from pntrack_rtl.campaigns.slips import SLIPS, SOFT_SLIPS
 from pntrack_rtl.kit.bench_files import CHECKSUMS_FILE, FILE_LIST, SCRIPT
 from pntrack_rtl.kit.write import write_kit
 
@@ -30,6 +30,7 @@ _REGISTER_LINES_IN = {
     "pnt_z_rom.sv": r"swap|write|spare|target",
     "pnt_table.sv": r"write|place_q|spare",
 }
+_SOFT_FILES = re.compile(r"pnt_(energy|level|logarithm|scale_queue|demap|data_lanes)\.sv")
 _ENDLESS_S = 3600
 
 
@@ -59,6 +60,12 @@ class Kit:
         faults = [replace(one, kind=REGISTER_SIDE) if _on_register_side(one) else one for one in by_rule] + slips
         built = self._built_lines()
         return [fault for fault in faults if (fault.file, fault.line) in built]
+
+    @cached_property
+    def soft_faults(self) -> list[Mutant]:
+        """Those in the measured level and the soft bits."""
+        slips = {slip.mutant(self.folder / "hdl") for slip in SOFT_SLIPS}
+        return [fault for fault in self.faults if fault in slips or _SOFT_FILES.fullmatch(fault.file)]
 
     def _built_lines(self) -> set[tuple[str, int]]:
         """By file and number: those of the modules and generate blocks that this configuration has."""

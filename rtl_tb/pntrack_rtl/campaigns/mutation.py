@@ -6,7 +6,7 @@ import random
 import tempfile
 import tomllib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
@@ -14,6 +14,8 @@ from typing import Annotated, Any
 
 import typer
 
+from pntrack.config import Config
+from pntrack.errors import InputError
 from pntrack.hardware.constants import core_constants
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns.command import SeedOption, conclude, main, say
@@ -37,7 +39,7 @@ SHARES = {
     REGISTER_SIDE: 2,
 }
 """Of each 64 faults."""
-_PLAIN = {"tracker.level": "nominal", "tracker.output": "samples"}
+_SOFT_CONFIGS = 4
 _COUNTS_SLOTS = ("pnt_slot_counter.sv", "pnt_pilot_sequence.sv")
 
 
@@ -67,7 +69,7 @@ def argument(kit: Kit, fault: Mutant) -> str:
     return ""
 
 
-def drawn_faults(kits: Sequence[Kit], seed: int) -> Iterator[tuple[Kit, Mutant]]:
+def drawn_faults(kits: Sequence[Kit], seed: int, soft: bool = False) -> Iterator[tuple[Kit, Mutant]]:
     """Each kit in turn gets a fault that it has not had, and each kind gets its share.
 
     The order follows from the text of each fault, so an edit of the HDL changes few of the draws.
@@ -78,7 +80,8 @@ def drawn_faults(kits: Sequence[Kit], seed: int) -> Iterator[tuple[Kit, Mutant]]
 
     kinds = [kind for kind, share in SHARES.items() for _ in range(share)]
     random.Random(seed).shuffle(kinds)
-    waiting, planted = {kit.name: sorted(kit.faults, key=rank) for kit in kits}, Counter[Mutant]()
+    waiting = {kit.name: sorted(kit.soft_faults if soft else kit.faults, key=rank) for kit in kits}
+    planted = Counter[Mutant]()
     shortest = min(kits, key=lambda kit: kit.core.plan.taps["input"].length)
     for turn, kind in zip(cycle(kits), cycle(kinds)):
         # The slot counter is the same in every core, and a frame of short symbols is soonest walked.
@@ -145,38 +148,54 @@ def problems(grades: Sequence[Grade]) -> list[str]:
     ]
 
 
+def designs(seed: int, configs: int, soft: bool) -> dict[str, Config]:
+    """The presets and the random configurations: without a measured level and soft bits, or a few that have both."""
+    found = {title: config for title, config in small_presets().items() if config.gives_soft_bits == soft}
+    drawn = {number: draw(seed, number, LARGEST_DFT, grants=number % 5 == 0) for number in range(1, configs + 1)}
+    if soft:
+        drawn = dict([(number, one) for number, one in drawn.items() if one.config.gives_soft_bits][:_SOFT_CONFIGS])
+    keys = {"tracker.level": "auto"} if soft else {"tracker.level": "nominal", "tracker.output": "samples"}
+    for number, one in drawn.items():
+        found[title := f"{'soft' if soft else 'random'} {seed}.{number}"] = one.config.replace(keys)
+        say(f"{title} is {as_options(one.keys | keys)}")
+    return found
+
+
+def graded(faults: Iterable[tuple[Kit, Mutant]], count: int, outcomes: Journal) -> list[Grade]:
+    grades = list[Grade]()
+    for kit, fault in faults:
+        if (failure := outcomes.failure(kit, fault)) != NOT_BUILT:
+            grades.append(Grade(kit, fault, failure))
+            say(f"{len(grades)}: {grades[-1]}")
+        if len(grades) == count:
+            break
+    say(table(grades))
+    return grades
+
+
 def command(
-    faults: Annotated[int, typer.Option(min=1, help="How many to plant, of those that compile.")] = 300,
+    faults: Annotated[int, typer.Option(min=0, help="How many to plant, of those that compile.")] = 300,
+    soft_faults: Annotated[int, typer.Option(min=0, help="How many more in the level and the soft bits.")] = 60,
     configs: Annotated[int, typer.Option(min=0, help="Random configurations, beside the presets.")] = 10,
     seed: SeedOption = 12,
     journal: Annotated[Path | None, typer.Option(help="Keeps the outcomes, so that a later run goes on.")] = None,
 ) -> None:
     """Fails unless run.sh passes each kit as it is, and catches each fault that survivors.toml does not argue."""
+    if not faults + soft_faults:
+        raise InputError("--faults and --soft-faults are both 0; raise one")
     tools.require("icarus")
     tools.require("verilator")
     with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
-        outcomes = Journal(journal or Path(name, "journal"))
-        designs = {title: one for title, one in small_presets().items() if not one.gives_soft_bits}
-        for number in range(1, configs + 1):
-            drawn = draw(seed, number, LARGEST_DFT, grants=number % 5 == 0)
-            title = f"random {seed}.{number}"
-            designs[title] = drawn.config.replace(_PLAIN)
-            say(f"{title} is {as_options(drawn.keys | _PLAIN)}")
-        kits = [Kit.write(title, config, Path(name, title)) for title, config in designs.items()]
-        grades = list[Grade]()
-        for kit, fault in drawn_faults(kits, seed):
-            failure = outcomes.failure(kit, fault)
-            if failure != NOT_BUILT:
-                grades.append(Grade(kit, fault, failure))
-                say(f"{len(grades)}: {grades[-1]}")
-            if len(grades) == faults:
-                break
+        outcomes, kits, grades = Journal(journal or Path(name, "journal")), list[Kit](), list[Grade]()
+        for soft, count in ((False, faults), (True, soft_faults)):
+            if count:
+                own = [Kit.write(title, one, Path(name, title)) for title, one in designs(seed, configs, soft).items()]
+                kits, grades = kits + own, grades + graded(drawn_faults(own, seed, soft), count, outcomes)
         # A kit that was seen to let one fault pass has shown that it can pass at all.
         doubtful = [kit for kit in kits if all(grade.failure for grade in grades if grade.kit is kit)]
         unsound = [
             f"{kit.name} fails with no fault, in {why}" for kit in doubtful if (why := outcomes.failure(kit, None))
         ]
-        say(table(grades))
         caught = sum(bool(grade.failure) for grade in grades)
         conclude(f"{caught} of {len(grades)} faults caught, in {len(kits)} kits", unsound + problems(grades))
 

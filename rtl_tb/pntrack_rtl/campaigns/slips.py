@@ -158,7 +158,46 @@ def _slots() -> Iterator[Slip]:
     yield slip("pnt_pkg::SYMBOLS_PER_SLOT - 1", "pnt_pkg::SYMBOLS_PER_SLOT")
 
 
+def _level() -> Iterator[Slip]:
+    def measures(core: Core) -> bool:
+        return core.plan.level is not None
+
+    def with_grants(core: Core) -> bool:
+        return measures(core) and not _counts_slots(core)
+
+    def with_slots(core: Core) -> bool:
+        return measures(core) and _counts_slots(core)
+
+    slip = partial(Slip, "dropped saturation or wrap", applies=measures)
+    yield slip("energy", "!= '0 ? '1 :", "!= '0 && 0 ? '1 :")
+    yield slip("level", "if (log_scale[LOG_BITS-1])", "if (1'b0)")
+    yield slip("level", ">= SCALE_BITS)", "> SCALE_BITS)")
+    slip = partial(Slip, "wrong quadrant or corner", applies=measures)
+    yield slip("energy", "(data ^ {BITS{data[BITS-1]}})", "(data[BITS-1] ? -data : data)")
+    yield slip("energy", "is_pilot[lane] ? '0", "1'b0 ? '0")
+    yield slip("cell", "(product ^ {PRODUCT_BITS{negative}})", _NEGATED)
+    yield slip("level", "has_pilots_qq ? is_pilot_i : '0", "is_pilot_i", applies=with_grants)
+    slip = partial(Slip, "handshake", applies=with_grants)
+    yield slip("level", "= first || is_over_q", "= first || (is_over_q && !(symbols_q === pnt_pkg::LEVEL_LONGEST))")
+    yield slip("level", "terminal == TERMINAL_BITS'(k));", "terminal == TERMINAL_BITS'(k) || first);")
+    yield slip("energy", "if (valid) energy_o", "energy_o", applies=measures)
+    yield slip("slot_counter", "(first_o && !complete_i)", "1'b0", applies=with_slots)
+    narrow = ("ADDRESS_BITS = pnt_pkg::LEVEL_QUEUE_BITS", "ADDRESS_BITS = pnt_pkg::LEVEL_QUEUE_BITS - 1")
+    yield slip("scale_queue", *narrow, applies=measures)
+    yield Slip(REGISTER_SIDE, "slot_counter", "first_o  <= 1'b1;", "if (rst_i) first_o <= 1'b1;", with_slots)
+
+
+def _soft_bits() -> Iterator[Slip]:
+    slip = partial(Slip, "wrong quadrant or corner", applies=lambda core: core.plan.demap is not None)
+    yield slip("demap", "? -entry :", "? ~entry :")
+    yield slip("demap", "kept[pair] ? rail : '0", "rail")
+    yield slip("output_fifo", "8'(llr)", "8'($unsigned(llr))")
+    yield slip("demap", ", !has_pilots})", ", 1'b0})", applies=lambda core: bool(core.plan.demap and core.plan.grants))
+
+
+SOFT_SLIPS = (*_level(), *_soft_bits())
 SLIPS = (
+    *SOFT_SLIPS,
     *_ties(),
     *_saturations(),
     *_corners(),

@@ -92,5 +92,5 @@ def test_a_slice_of_the_campaign(need, monkeypatch, capsys):
     short_signoff(monkeypatch)
     monkeypatch.setattr(mutation, "small_presets", lambda: {"tiny": TINY})
     monkeypatch.setattr(mutation, "SHARES", {"handshake": 1})
-    mutation.command(faults=2, configs=0)
+    mutation.command(faults=2, soft_faults=0, configs=0)
     assert capsys.readouterr().out.endswith("PASS: 2 of 2 faults caught, in 1 kits\n")
