@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,11 @@ def test_a_signal_ends_all_and_leaves_nothing(arguments, program, number, need, 
     # No other test builds this package, so no cached build can serve.
     arguments = [*arguments, "--set", "pilots.n_id=1001"]
     command = [sys.executable, "-m", "pntrack", *arguments]
-    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)}) as process:
+    # A shell's background job ignores SIGINT, and so would all that it starts.
+    heeds = partial(signal.signal, number, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)}, preexec_fn=heeds
+    ) as process:
         while program not in working_in(scratch):
             assert process.poll() is None
             time.sleep(0.05)
