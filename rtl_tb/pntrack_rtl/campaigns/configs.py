@@ -26,7 +26,7 @@ HARDWARE_SECTIONS = ("fixed", "rtl", "refine", "llr")
 MOST_PRODUCTS = 96
 """Larger filters only take longer to compile."""
 _MOST_DRAWS = 1000
-_LANES = (1, 8, 4, 2, 16)
+_LANES = (16, 8, 4, 2, 1)
 _NOT_WITH_GRANTS = (
     *("link.dft_size", "link.cp_length", "link.modulation", "fixed.row_step", "fixed.sum_groups"),
     *("pilots.spacing", "pilots.groups", "pilots.per_group"),
@@ -165,12 +165,17 @@ def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
 
 
 def _with_grants(rng: random.Random, keys: dict[str, Any], largest_dft: int, number: int) -> dict[str, Any]:
-    """The lane counts take turns, and the first build of each takes every size and modulation. Every other build gives
-    soft bits, so each lane count has both kinds of output within two rounds."""
+    """The lane counts take turns, and the first build of each takes every size and modulation, in words of 8 bits or more.
+
+    Every other build gives soft bits, so each lane count has both kinds of output within two rounds. Most of those
+    measure the level.
+    """
     counts = [count for count in PRB_COUNTS if SUBCARRIERS * count <= largest_dft]
     modulations = [name for name in MODULATIONS if number <= len(_LANES) or rng.random() < 0.6] or ["16qam"]
     if number > len(_LANES):
         counts = counts[: rng.randint(1, len(counts))]
+    else:
+        keys = keys | {key: max(keys[key], 8) for key in ("fixed.input_bits", "fixed.output_bits")}
 
     def grant() -> dict[str, Any]:
         prbs = rng.choice(counts)
@@ -190,7 +195,7 @@ def _with_grants(rng: random.Random, keys: dict[str, Any], largest_dft: int, num
         "tracker.refine": min(keys["tracker.refine"], 2),
         "refine.cell_bits": min(keys["refine.cell_bits"], 5),
         "tracker.output": "llr" if number % 2 else "samples",
-        "tracker.level": rng.choice(("auto", "auto", "nominal")),
+        "tracker.level": "auto" if number % 2 and number % 3 else keys["tracker.level"],
         "llr.cell_bits": min(keys["llr.cell_bits"], 6),
         "llr.cross_bits": min(keys["llr.cross_bits"], 3),
         "rtl.lanes": _LANES[number % len(_LANES)],
