@@ -23,6 +23,8 @@ SHAPES = {
     "eight lanes": {"rtl.lanes": 8, "tracker.refine": 2},
     "grants": {"grants": GRANTS, "rtl.lanes": 8, "vectors.symbols": 5, "tracker.refine": 1, "refine.cell_bits": 4},
 }
+SHAPES["soft bits"] = SHAPES["grants"] | {"tracker.level": "auto", "tracker.output": "llr", "rtl.lanes": 2}
+SHAPES["soft bits"] |= {"llr.cell_bits": 4, "llr.cross_bits": 2, "rtl.modulations": ["qpsk", "16qam"]}
 BENCH = """
 `include "sizes.svh"
 module bench;
@@ -93,6 +95,8 @@ def test_a_right_core_has_every_tap_right(need, kit):
         ("two lanes, padded", "u_refine.g_pass[1].g_refine.correction", "correction_1", "refine"),
         ("eight lanes", "g_lane[5].rotated", "rotated", "cordic_rotate"),
         ("grants", "g_knots.knot", "knot", "phase_hold"),
+        ("soft bits", "g_level.measured", "scale", "level"),
+        ("soft bits", "g_soft_bits.llr", "llr", "demap"),
     ],
     indirect=["kit"],
 )

@@ -10,7 +10,8 @@ from pntrack.fixed.plan.formats import Words
 from pntrack.nr.packets import Packets
 from pntrack.vectors.words import Text, hex_digits, joined
 
-LANES_FILE = "llr_lanes.mem"
+LANES = "llr_lanes"
+LANES_FILE = f"{LANES}.mem"
 
 
 def lane_bytes(plan: Plan) -> int:

@@ -16,11 +16,12 @@ from pntrack.hardware.core import Core
 from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.sv_package import PACKAGE_FILE, generated_files, memory_shapes
 from pntrack.io.configfile import config_toml
+from pntrack.nr.packets import Packets
 from pntrack.progress import Progress, silent
 from pntrack.vectors.exports.datasheet import DATASHEET_FILE, datasheet
 from pntrack.vectors.exports.files import SIGNS_FILE, Piece, filter_files, port_files, sign_lines
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS
-from pntrack.vectors.llr_lanes import LANES_FILE, lane_lines, lane_word_bits
+from pntrack.vectors.llr_lanes import LANES, LANES_FILE, lane_lines, lane_word_bits
 from pntrack.vectors.manifest import MANIFEST_FILE, Latency, Manifest, TapEntry, format_version
 from pntrack.vectors.signoff.make import make_signoff
 from pntrack.vectors.stored import (
@@ -73,17 +74,29 @@ def set_names(config: Config, block: str, bare: bool) -> list[str]:
     names += [CONFIG_FILE, DATASHEET_FILE, prefixed(VHDL_FILE, prefix), prefixed(HEADER_FILE, prefix)]
     taps = _port_words(config, block)
     memories = ["starts", "coefs", *(name.removesuffix(".mem") for name in memory_shapes(plan))]
-    memories += [tap for tap, words in taps.items() if 0 < words <= MAX_MEMORY_WORDS]
-    tables = ["rom", *taps, *["refine_table"] * bool(plan.refine.passes), *["llr_table"] * bool(plan.demap)]
+    memories += [tap for tap, words in taps.items() if 0 < words <= MAX_MEMORY_WORDS and tap != "llr"]
+    tables = [
+        "rom",
+        *(tap for tap in taps if tap != LANES),
+        *["refine_table"] * bool(plan.refine.passes),
+        *["llr_table"] * bool(plan.demap),
+    ]
     exports = [f"{name}.{kind}" for name in memories for kind in ("coe", "mif")] + [f"{name}.csv" for name in tables]
     return names + [f"memories/{name}" for name in (*exports, "starts.mem", "coefs.mem")]
 
 
 def _port_words(config: Config, block: str) -> dict[str, int]:
     """How many words the set has at each of the block's ports."""
-    plan, symbols = Plan.of(config), config.vectors.symbols
-    packets = config.schedule.packets(0, symbols) if config.grants else None
-    return {tap: layout(plan, tap, symbols, packets).total for side in ports(plan, block) for tap in side}
+    symbols = config.vectors.symbols
+    return _words_in(Plan.of(config), block, symbols, config.schedule.packets(0, symbols) if config.grants else None)
+
+
+def _words_in(plan: Plan, block: str, symbols: int, packets: Packets | None) -> dict[str, int]:
+    """Soft bits count as LANES too, with a word for each sample."""
+    taps = {tap: tap for side in ports(plan, block) for tap in side} | (
+        {LANES: "output"} if has_lanes(plan, block) else {}
+    )
+    return {name: layout(plan, tap, symbols, packets).total for name, tap in taps.items()}
 
 
 class _Files:
@@ -135,7 +148,7 @@ def write_set(
         if not bare:
             files.extend(port_files(core.plan, chunk, done, depths))
             done = {
-                name: n + chunk.taps[name].size // (1 + core.plan.taps[name].is_complex) for name, n in done.items()
+                name: done[name] + n for name, n in _words_in(core.plan, block, len(chunk.banks), chunk.packets).items()
             }
         saturations.update(chunk.saturations)
         progress("vectors", chunk.first_symbol + len(chunk.banks), symbols)

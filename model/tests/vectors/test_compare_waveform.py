@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from vector_sets import RESET, vcd
 
 from pntrack.config import Config
 from pntrack.errors import InputError
@@ -12,7 +13,6 @@ from pntrack_rtl.kit.write import write_kit
 
 WIDTHS = {"rst_i": 1, "s_axis_tdata": 24, "s_axis_tvalid": 1, "m_axis_tdata": 24}
 WIDTHS |= {"m_axis_tvalid": 1, "m_axis_tready": 1, "m_axis_tlast": 1}
-RESET = [{"rst_i": 1, "m_axis_tvalid": "x"}] * 2
 
 
 @pytest.fixture(scope="module")
@@ -38,19 +38,6 @@ def give(values, start=0):
         for ready in [0] * (n % 7 == 0) + [1]
     ]
     return [*beats, {}]
-
-
-def vcd(path, cycles, widths=WIDTHS):
-    """The signals change at the time of the edge, and are listed ahead of the clock."""
-    lines = ["$timescale 1ns $end", "$scope module tb $end", "$scope module dut $end", "$var wire 1 ! clk_i $end"]
-    lines += [f"$var wire {bits} v{k} {name} $end" for k, (name, bits) in enumerate(widths.items())]
-    lines += ["$upscope $end", "$upscope $end", "$enddefinitions $end"]
-    for n, cycle in enumerate([*cycles, {}]):
-        values = (({"m_axis_tready": 1} | cycle).get(name, 0) for name in widths)
-        changes = (f"b{value if isinstance(value, str) else f'{value:b}'} v{k}" for k, value in enumerate(values))
-        lines += [f"#{10 * n}", *changes, "1!", f"#{10 * n + 5}", "0!"]
-    path.write_text("\n".join(lines) + "\n")
-    return path
 
 
 @pytest.fixture
@@ -152,7 +139,7 @@ def test_a_window(stored, check):
     "damage", [lambda text: text[:90], lambda text: text + "b" + "1" * 30 + " v1\n", lambda text: text + "#3\n"]
 )
 def test_a_damaged_file_is_refused(stored, right, tmp_path, capfd, damage):
-    path = vcd(tmp_path / "w.vcd", right)
+    path = vcd(tmp_path / "w.vcd", right, WIDTHS)
     path.write_text(damage(path.read_text()))
     with pytest.raises(InputError, match=r"w\.vcd is no whole VCD"):
         compare(stored, path)
@@ -167,7 +154,7 @@ def test_too_many_cycles_are_refused_before_they_are_read(stored, tmp_path):
 
 
 def test_the_command(stored, right, cli, tmp_path):
-    path = vcd(tmp_path / "w.vcd", right)
+    path = vcd(tmp_path / "w.vcd", right, WIDTHS)
     result = cli("compare", stored.folder, path, "--scope", "tb.dut", "--port", "m_axis_tlast=none", "--json")
     assert result.returncode == 0 and "tb.dut" in json.loads(result.stdout)["judged"]
     with pytest.raises(InputError, match=r"--scope core .* tb\.dut"):

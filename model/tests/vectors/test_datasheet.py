@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from nr_transmitter import ptrs_positions
+from vector_sets import GRANTED, ONE_SIZE
 
 from pntrack.config import Config
 from pntrack.engines import build_rom
@@ -154,6 +155,47 @@ def test_the_datasheet_gives_every_tap_of_grants(tmp_path):
         error = keep(error_1=block.refine_error(tables[2 * one["MODULATION"] + (start > 5)], derotated))
         keep(output=block.refine_rotate(derotated, keep(correction_1=block.refine_window(stages, error, gain)))[0])
     assert [name for name in kit if not np.array_equal(kit[name], np.hstack(got[name]))] == []
+
+
+@pytest.mark.parametrize("config", [ONE_SIZE, GRANTED], ids=["one size", "grants"])
+def test_the_datasheet_gives_the_scale_and_the_soft_bits(tmp_path, config):
+    manifest = write_set(tmp_path, config, "top", build_rom(config), generate(config), bare=True)
+    text, symbols = datasheet(config, manifest), manifest.symbols
+    kit = {name: words(tmp_path / tap.file, tap.bits, 1 + tap.complex) for name, tap in manifest.formats.items()}
+    packets = [{"FIRST": n % 14 == 0, "TERMINAL": 0, "PRBS": 5, "SOURCE": 0, "MODULATION": 1} for n in range(symbols)]
+    if config.grants:
+        places = re.findall(r"^\| (\d+):(\d+) \| (\w+) \|", text, re.MULTILINE)
+        users = words(tmp_path / "tuser.mem", 60)[0].tolist()
+        packets = [{name: word % (2 << int(top)) >> int(low) for top, low, name in places} for word in users]
+    names = {"np": np}
+    exec(
+        "from __future__ import annotations\n" + re.search(r"```python\n(.*?)```", text, re.DOTALL)[1].split("@")[0],
+        names,
+    )
+    pilots = re.search(r"The pilots lie at\s+`(.*?)`", text)[1]
+    data = [
+        np.setdiff1d(range(12 * one["PRBS"]), [] if one["SOURCE"] else eval(pilots, names | one)) for one in packets
+    ]
+    ends = np.cumsum([12 * one["PRBS"] for one in packets])[:-1]
+    inputs, outputs = (np.split(kit[name][:, None], ends, axis=2) for name in ("input", "output"))
+    block = SimpleNamespace(**blocks_of(text, ["energy", "level", "cell", "demap"]))
+
+    energy = np.vstack([block.energy(samples, at) for samples, at in zip(inputs, data, strict=True)])
+    firsts, terminals = ([one[name] for one in packets] for name in ("FIRST", "TERMINAL"))
+    scale = block.level(energy, [len(at) for at in data], firsts, terminals)
+    assert np.array_equal(energy.T, kit["energy"]) and np.array_equal(scale.T, kit["scale"])
+
+    line, fields, bits = re.search(
+        r"`llr_table.mem` at line (.*?),.*? has (\d) signed\s+entries of (\d)", text
+    ).groups()
+    memory, llr = words(tmp_path / "llr_table.mem", int(bits), int(fields)).T, []
+    a, b = np.indices((16, 4))
+    for one, samples, factor, at in zip(packets, outputs, scale, data, strict=True):
+        t = 2 * one["MODULATION"] + (one["SOURCE"] > 0)
+        table = memory[eval(re.sub(r"(\d) ([a-z])", r"\1 * \2", line), {"t": t, "a": a, "b": b})]
+        llr.append(block.demap(table[..., : one["MODULATION"] + 1], samples, factor, at))
+    assert np.array_equal(np.hstack(llr), kit["llr"])
+    assert "| DECISION_SCALE |" not in text and "null bytes, with tkeep low" in text
 
 
 def test_a_block_s_datasheet_has_that_block_alone(tmp_path):

@@ -1,10 +1,12 @@
 """Sets with a measured level and soft bits, held against the plain reference and read with plain Python."""
 
+import re
 import zlib
 
 import numpy as np
 import pytest
 from nr_transmitter import ptrs_positions
+from vector_sets import GRANTED, ONE_SIZE, SOFT, lines, written
 
 import pntrack
 from pntrack.engines import build_rom
@@ -16,26 +18,9 @@ from pntrack.vectors.signoff.traffic import packets_of
 from pntrack.vectors.stimulus.generate import generate, respond
 from pntrack.vectors.stored import Chunk, open_set
 from pntrack.vectors.walk import walk
-from pntrack.vectors.writer import write_set
+from pntrack.vectors.writer import set_names, write_set
 
-SOFT = {"tracker.level": "auto", "tracker.output": "llr", "llr.cell_bits": 4, "llr.cross_bits": 2}
-PASS = {"tracker.refine": 1, "refine.cell_bits": 3, "refine.window": 8}
-ONE_SIZE = pntrack.Config().replace(SOFT | PASS | {"link.dft_size": 60, "vectors.symbols": 45})
-GRANTS = [
-    {"prbs": 5, "groups": 4, "per_group": 2, "time_density": 2, "dmrs_symbols": [2, 11], "modulation": "16qam"},
-    {"prbs": 2, "groups": 2, "per_group": 2, "length": 4, "modulation": "qpsk"},
-]
-GRANTED = pntrack.Config().replace(SOFT | {"grants": GRANTS, "vectors.symbols": 45, "rtl.terminals": 2})
 BOTH = pytest.mark.parametrize("config", [ONE_SIZE, GRANTED], ids=["one size", "grants"])
-
-
-def lines(path):
-    return [int(line, 16) for line in path.read_text().split()]
-
-
-def written(folder, config, chunks=None, block="top"):
-    write_set(folder, config, block, build_rom(config), chunks or generate(config, block), bare=True)
-    return open_set(folder)
 
 
 def reference(config, chunk):
@@ -94,6 +79,20 @@ def test_the_lanes_hold_the_soft_bits_and_null_bytes(tmp_path):
     (tmp_path / "manifest.json").write_text(manifest.text())
     with pytest.raises(InputError, match=r"no checksum for llr_lanes\.mem"):
         open_set(tmp_path)
+
+
+def test_a_kit_lists_its_files_and_exports_the_lanes_and_the_table(tmp_path, monkeypatch):
+    monkeypatch.setattr(stored, "_CHUNK_SAMPLES", 500)
+    write_set(tmp_path, GRANTED, "demap", rom := build_rom(GRANTED), generate(GRANTED, "demap"))
+    found = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.is_file()}
+    assert found == set(set_names(GRANTED, "demap", bare=False)) and open_set(tmp_path).signoff.block == "demap"
+    for name in ("llr_lanes", "llr_table"):
+        coe, mif = ((tmp_path / f"memories/{name}.{kind}").read_text() for kind in ("coe", "mif"))
+        words = lines(tmp_path / f"{name}.mem")
+        assert [int(word, 16) for word in coe.split("vector =")[1].rstrip(";\n").split(",")] == words
+        assert [(int(n), int(word, 16)) for n, word in re.findall(r"(\d+) : (\w+);", mif)] == list(enumerate(words))
+    *places, llr = np.loadtxt(tmp_path / "memories/llr_table.csv", int, delimiter=",", skiprows=1).T
+    assert np.array_equal(rom.llr_table[tuple(places)], llr) and llr.size == rom.llr_table.size
 
 
 def test_the_walk_signs_the_lanes_of_every_symbol():

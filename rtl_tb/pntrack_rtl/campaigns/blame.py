@@ -43,22 +43,23 @@ def outcomes(config: Config, seed: int, folder: Path) -> Iterator[Outcome]:
     write_kit(config, folder)
     stored, rng = open_set(folder), random.Random(seed)
     sets = dict(zip(PARTS, (stored, open_set(folder / "signoff")), strict=True))
-    windows = {part: Window.of(one, "output", list(one.chunks()), Dumped.blank(2, 0)) for part, one in sets.items()}
+    port = stored.manifest.outputs[-1]
+    windows = {part: Window.of(one, port, list(one.chunks()), Dumped.blank(2, 0)) for part, one in sets.items()}
     faults, turns = list(model_faults(Plan.of(config), stored.rom)), Counter[str]()
     rng.shuffle(faults)
     ranked = [(turns.update([fault.block]) or turns[fault.block], n) for n, fault in enumerate(faults)]
     for fault in (faults[n] for _, n in sorted(ranked)):
         try:
-            words = {part: fault.output(window.chunk).reshape(2, -1) for part, window in windows.items()}
-        except (ValueError, TypeError, IndexError, NameError, AttributeError, OverflowError):
+            words = {part: fault.output(one.chunk).reshape(one.flat(port).shape) for part, one in windows.items()}
+        except (ValueError, TypeError, IndexError, NameError, AttributeError, ArithmeticError):
             continue  # In HDL, it would not compile.
-        shown = [part for part in PARTS if not np.array_equal(words[part], windows[part].flat("output"))]
+        shown = [part for part in PARTS if not np.array_equal(words[part], windows[part].flat(port))]
         yield Outcome(fault, {part: _causes(sets[part], windows[part], words[part]) for part in shown})
 
 
 def _causes(stored: VectorSet, window: Window, words: np.ndarray) -> list[Cause]:
     clear = np.zeros(words.shape[1], np.bool_)
-    return find_causes(Window(stored, "output", window.chunk, Dumped(words.astype(np.int64), clear, clear)))
+    return find_causes(Window(stored, window.name, window.chunk, Dumped(words.astype(np.int64), clear, clear)))
 
 
 def command(

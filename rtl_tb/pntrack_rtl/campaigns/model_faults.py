@@ -15,7 +15,8 @@ from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.fixed.plan.formats import ROUNDING_CODES, Words, wrapped
 from pntrack.fixed.plan.rom import Rom
-from pntrack.vectors.stored import Chunk
+from pntrack.nr.ptrs import slot_starts
+from pntrack.vectors.stored import TOP, Chunk, ports
 
 _OPERATORS: dict[type, type] = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.BitAnd: ast.BitOr, ast.BitOr: ast.BitAnd, ast.Invert: ast.USub},
@@ -31,6 +32,11 @@ _CALLS = {
 }
 _VALUES = ["narrowed({0})", "{0} & ~1"]
 """For the value of each assignment."""
+_MODULES = {
+    "level": ("energy", "level"),
+    "refine": ("refine_error", "refine_window", "refine_rotate"),
+    "demap": ("cell", "demap"),
+}
 _PORTS = ("angle", "window")
 """These are the very wires that leave the block ahead, so that a fault in them has no one right block."""
 
@@ -45,10 +51,11 @@ class ModelFault:
 
 def model_faults(plan: Plan, rom: Rom) -> Iterator[ModelFault]:
     for block in blocks_of(plan):
-        for name in ("refine_error", "refine_window", "refine_rotate") if block == "refine" else (block,):
-            tree = ast.parse(inspect.getsource(import_module(f"pntrack.fixed.blocks.{name}")))
-            for text, changed in _mutants(tree):
-                yield ModelFault(block, f"{name}.py:{text}", _core(plan, rom, {name: changed}))
+        for name in _MODULES.get(block, (block,)):
+            # The demapper's source comes along, so that it calls the changed cell.
+            trees = {one: _tree(one) for one in ("demap",) * (name == "cell")}
+            for text, changed in _mutants(_tree(name)):
+                yield ModelFault(block, f"{name}.py:{text}", _core(plan, rom, trees | {name: changed}))
     for block, stage in (("cordic_arg", "arg"), ("cordic_rotate", "rotate")):
         cordic = getattr(plan, stage)
         for i, error in np.ndindex(len(cordic.atan), 2):
@@ -62,6 +69,10 @@ def model_faults(plan: Plan, rom: Rom) -> Iterator[ModelFault]:
         coefs = rom.coefs.copy()
         coefs.flat[entry] ^= 1 << n % (plan.coef.bits - 1)
         yield ModelFault("z_filter", f"coefficient {entry} is wrong", _core(plan, replace(rom, coefs=coefs), {}))
+
+
+def _tree(module: str) -> ast.Module:
+    return ast.parse(inspect.getsource(import_module(f"pntrack.fixed.blocks.{module}")))
 
 
 def _mutants(tree: ast.Module) -> Iterator[tuple[str, ast.Module]]:
@@ -108,9 +119,13 @@ def _core(plan: Plan, rom: Rom, trees: dict[str, ast.Module]) -> Callable[[Chunk
         for name, block in blocks_of(plan).items():
             if name != "refine":
                 names[name] = _kept_to(plan.taps[block.outputs[-1]].format.bits, len(block.outputs) - 1, names[name])
+        if measured := plan.level:
+            unsigned = names["level"]
+            names["level"] = lambda *arguments: unsigned(*arguments) % (1 << measured.scale_bits)
         signs = plan.pattern.signs(chunk.first_symbol, len(chunk.banks))
-        words = names["datapath"](plan, rom, chunk.taps["input"], signs, chunk.banks).taps["output"]
-        return wrapped(words, plan.gain.cut.bits)
+        firsts, port = slot_starts(chunk.first_symbol, len(chunk.banks)), ports(plan, TOP)[1][-1]
+        words = names["datapath"](plan, rom, chunk.taps["input"], signs, chunk.banks, firsts).taps[port]
+        return wrapped(words, plan.taps[port].format.bits)
 
     return output
 

@@ -73,7 +73,7 @@ def _is_bit(column: Column) -> bool:
 def _named(table: Table, option: str, name: str) -> Column:
     if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(table.columns):
         return table.columns[int(name) - 1]
-    wanted, bare = names.words(" ".join(names.path(name))), [c for c in table.columns if not _is_slice(c)]
+    wanted, bare = names.words(" ".join(names.path(name))), [c for c in table.columns if not is_slice(c)]
     spelt = {column: names.words(" ".join(names.path(column.name))) for column in bare}
     found = [column for column in table.columns if column.name.lower() == name.lower()]
     found = found or [c for c in bare if names.words(names.path(c.name)[-1]) == wanted]
@@ -85,7 +85,7 @@ def _named(table: Table, option: str, name: str) -> Column:
     return found[0]
 
 
-def _is_slice(column: Column) -> bool:
+def is_slice(column: Column) -> bool:
     """One bit of a bus, which SignalTap writes beside the bus."""
     return bool(re.search(r"\[\d+\]$", column.name)) and _is_bit(column)
 
@@ -97,7 +97,7 @@ def _may_hold_words(table: Table, column: Column, parts: int, bits: int) -> bool
         # The word, or its number.
         counts = all(re.fullmatch(r"0|[1-9]\d{0,4}", cell) for cell in column.sample) and len(set(column.sample)) > 1
         return bool(column.bits) or not counts
-    if names.role(column.name) or _is_slice(column):
+    if names.role(column.name) or is_slice(column):
         return False
     narrow = (column.bits or bits) < bits or (_is_bit(column) and (table.events or any(c.bits for c in table.columns)))
     last = "".join(leaf[-1:])

@@ -11,6 +11,7 @@ from pntrack.io.signals.integers import Bits
 from pntrack.vectors.compare.dump import Dumped
 from pntrack.vectors.compare.frames import Frames
 from pntrack.vectors.compare.probes import Bus, Probe, width
+from pntrack.vectors.compare.soft_beats import soft_words
 from pntrack.vectors.compare.waveform import Value
 
 Columns = Mapping[str, Sequence[Value]]
@@ -61,11 +62,19 @@ class Beats:
         wrong = np.zeros(self.count, bool)
         if probe.last:
             wrong |= (self.last.values != (left <= lanes)) | (self.last.unknown != 0)
+        if probe.soft:
+            return soft_words(probe.soft, self.lanes, self.keep if probe.keep else None, frames, beat, wrong)
         if probe.keep:
             kept = np.minimum(left, lanes).astype(object) * (width(probe.keep) // lanes)
             wrong |= (self.keep.values != (1 << kept) - 1) | (self.keep.unknown != 0)
         used = frames.used(beat, self.count)
         return self.lanes._replace(misfit=self.lanes.misfit | wrong.repeat(lanes)).at(used), int(wrong.sum())
+
+    def by_own_keep(self, frames: Frames) -> Dumped:
+        """Soft bits from anywhere in the stream."""
+        assert self.probe.soft
+        keep = self.keep if self.probe.keep else None
+        return soft_words(self.probe.soft, self.lanes, keep, frames, None, np.zeros(self.count, np.bool_))[0]
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -11,9 +12,10 @@ from numpy.typing import NDArray
 from pntrack.fixed.catalogue import blocks_of
 from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.fixed.plan.formats import wrapped
-from pntrack.nr.packets import OWN, Ragged
+from pntrack.nr.packets import OWN, Ragged, Rows, Shape
 from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 from pntrack.vectors.compare.blame.evidence import FEWEST, Evidence
+from pntrack.vectors.compare.blame.soft import in_demapper, other_scales
 from pntrack.vectors.compare.blame.verdict import Blame, blame
 from pntrack.vectors.compare.dump import Dumped
 from pntrack.vectors.signoff.scope import Scope
@@ -25,6 +27,8 @@ _SURE = 0.97
 """The share of words that a fault must explain."""
 _FEWEST_WORDS = 8
 _SLIP_WORDS = 24
+_MOST_SHAPES = 4
+_ROUGH = ("slot", "truncation", "wrap", "gain")
 _OUTSIDE_BLOCKS = ("latency", "repeats", "slip", "swap", "tap", "stuck", "slot")
 """These causes lie in the control or in the dump, not in the arithmetic of a block."""
 
@@ -118,6 +122,10 @@ def find_causes(window: Window) -> list[Cause]:
     aligned = _Pairs.at(window, 0)
     causes = _known_faults(window, aligned)
     settled = any(cause.block or cause.name in _OUTSIDE_BLOCKS for cause in causes)
+    # A level that runs on into the second slot, or a table that is off by one, looks like one of the rough faults.
+    rough = all(cause.name in _ROUGH and not cause.block for cause in causes)
+    if rough and (found := _level_or_demapper(window, aligned)):
+        return [Cause("block", str(found), found.block)]
     if settled or not (found := _blame(window, aligned)):
         return causes
     if causes:
@@ -125,28 +133,54 @@ def find_causes(window: Window) -> list[Cause]:
     return [Cause("block", str(found), found.block)]
 
 
-def _blame(window: Window, aligned: _Pairs) -> Blame | None:
+def _evidence(window: Window, aligned: _Pairs) -> Iterator[tuple[Shape | None, Evidence]]:
+    """With grants, for each shape that has wrong words; those with the most wrong packets first."""
     stored, chunk, plan = window.stored, window.chunk, Plan.of(window.stored.config)
     if stored.block != TOP or aligned.wrong.sum() < FEWEST:
-        return None
+        return
     got = window.flat(window.name).copy()
     got[:, aligned.places] = wrapped(aligned.got, aligned.tap.format.bits)
     symbols = window.symbols(window.name, aligned.places)
-    wrong = np.bincount(symbols[aligned.wrong], minlength=len(chunk.banks))
-    rows, scope, signs = np.arange(symbols[-1] + 1), Scope(plan, stored.rom, TOP), None
-    if packets := chunk.packets:
-        if not wrong[packets.source == OWN].any():
-            # The last row of Z shows there alone too, but only by a little.
-            gross = np.abs(errors_lsb(aligned.tap, aligned.expected, aligned.got)).max() > aligned.tap.format.high / 8
-            return Blame("phase_hold", "only packets without PT-RS are wrong") if gross else None
-        own = ((shape, its) for shape, its in packets[rows].shapes() if shape.source == OWN)
-        shape, rows = max(own, key=lambda pair: np.count_nonzero(wrong[pair[1]]))
-        scope, signs = Scope(plan.of_shape(shape), stored.rom.of_shape(plan, shape), TOP), packets.signs(shape, rows)
-    taps = {name: window.layout(name).take(window.flat(name), rows) for name in stored.taps}
-    taps = {name: words if stored.taps[name].is_complex else words[0] for name, words in taps.items()}
-    trial = Trial(scope, chunk.first_symbol + rows, chunk.banks[rows].astype(np.intp), taps, signs)
-    evidence = Evidence(trial, window.name, window.layout(window.name).take(got, rows))
-    return blame(evidence) if evidence.wrong.sum() >= FEWEST else None
+    wrong, rows = np.bincount(symbols[aligned.wrong], minlength=len(chunk.banks)), np.arange(symbols[-1] + 1)
+    shapes: list[tuple[Shape | None, Rows]] = [*chunk.packets[rows].shapes()] if chunk.packets else [(None, rows)]
+    for shape, rows in sorted(shapes, key=lambda pair: -np.count_nonzero(wrong[pair[1]])):
+        if not wrong[rows].any():
+            return
+        scope, signs = Scope(plan, stored.rom, TOP), None
+        if shape and chunk.packets:
+            scope = Scope(plan.of_shape(shape), stored.rom.of_shape(plan, shape), TOP)
+            signs = chunk.packets.signs(shape, rows) if shape.source == OWN else None
+        taps = {name: window.layout(name).take(window.flat(name), rows) for name in stored.taps}
+        taps = {name: words if stored.taps[name].is_complex else words[0] for name, words in taps.items()}
+        trial = Trial(scope, chunk.first_symbol + rows, chunk.banks[rows].astype(np.intp), taps, signs)
+        yield shape, Evidence(trial, window.name, window.layout(window.name).take(got, rows))
+
+
+def _level_or_demapper(window: Window, aligned: _Pairs) -> Blame | None:
+    plan = Plan.of(window.stored.config)
+    if window.name in ("energy", "scale") and window.stored.block == TOP and aligned.wrong.any():
+        return Blame("level", "no other block lies ahead of this tap")
+    scaled = plan.level and (window.name == "llr" or (window.name == "output" and plan.refine.passes))
+    if not (scaled or window.name == "llr"):
+        return None
+    parts = [evidence for _, evidence in islice(_evidence(window, aligned), _MOST_SHAPES)]
+    if scaled and (reason := other_scales(parts)):
+        return Blame("level", reason)
+    reasons = map(in_demapper, parts if window.name == "llr" else ())
+    return next((Blame("demap", reason) for reason in reasons if reason), None)
+
+
+def _blame(window: Window, aligned: _Pairs) -> Blame | None:
+    held = False
+    for shape, evidence in _evidence(window, aligned):
+        if not shape or shape.source == OWN:
+            return blame(evidence) if evidence.wrong.sum() >= FEWEST else None
+        held = True
+    # The last row of Z shows there alone too, but only by a little. Soft bits do not say how far a sample is off.
+    if held and window.name != "llr":
+        gross = np.abs(errors_lsb(aligned.tap, aligned.expected, aligned.got)).max() > aligned.tap.format.high / 8
+        return Blame("phase_hold", "only packets without PT-RS are wrong") if gross else None
+    return None
 
 
 def _known_faults(window: Window, aligned: _Pairs) -> list[Cause]:
@@ -242,7 +276,9 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
         ):
             if pairs.follows(np.stack(guess), 1):
                 yield Cause(name, text)
-    elif pairs.follows(-expected, 1):
+    elif pairs.window.name == "llr":
+        yield from _soft_faults(pairs)
+    elif pairs.window.name not in ("energy", "scale") and pairs.follows(-expected, 1):
         yield Cause("conjugate", "conjugation: the angle has the wrong sign.")
     for name in pairs.window.stored.taps:
         alike = pairs.window.chunk.taps[name].shape == pairs.window.chunk.taps[pairs.window.name].shape
@@ -254,6 +290,22 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
             proof = f"the model gives these words with {rule} in {where}"
             text = f"{fault}: {proof}, but the set rounds by {pairs.window.stored.manifest.rounding}"
             yield Cause(name, f"{text}: look at {block}." if block else f"{text}.", block)
+
+
+def _soft_faults(pairs: _Pairs) -> Iterator[Cause]:
+    """The conventions in which decoders differ."""
+    window, places = pairs.window, pairs.places
+    packets, right, symbols = window.chunk.packets, window.flat("llr"), window.symbols("llr", places)
+    qm = 2 * (packets.modulation[symbols] + 1) if packets else window.stored.config.link.qm
+    bit = (places - window.layout("llr").starts[symbols]) % qm
+    for name, guess, text in (
+        ("negated", -pairs.expected, "the soft bits have the wrong sign: a positive one stands for a zero."),
+        ("swap", right[:, places ^ 1], "I and Q are swapped: a sample's first soft bit is the sign of I."),
+        ("swap", right[:, places + qm - 1 - 2 * bit], "a sample's soft bits are in reverse: the first is in byte 0."),
+    ):
+        if pairs.follows(guess, 0):
+            # Half a turn ahead of the demapper would change only the first two bits of a sample.
+            yield Cause(name, text, "demap" if name == "negated" and np.max(qm) > 2 else None)
 
 
 def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:

@@ -16,7 +16,7 @@ from pntrack.io.text import excerpt
 from pntrack.nr.packets import Ragged
 from pntrack.vectors.compare.frames import Frames
 
-_MISFIT_SHARE = 0.3
+MISFIT_SHARE = 0.3
 """With more words than this outside the format, a way to read the dump is taken to be wrong."""
 _LARGEST = 1 << 62
 
@@ -114,15 +114,19 @@ class Reading:
             try:
                 yield self.convert(cells, beat)
             except ValueError as error:
-                cell, radix = error.args
-                line = min((n for n, *row in zip(lines, *columns, strict=True) if cell in row), default=lines[0])
-                raise InputError(
-                    f"{self.stream.table.path}, line {line}: {excerpt(cell)} is not an integer in "
-                    f"{WORDING[radix]} like those before it; dump the raw words in one radix, or give --radix"
-                ) from None
+                raise self.refusal(error, lines, columns) from None
             beat += len(cells[0])
         if left:
             yield Dumped.blank(2, 1)
+
+    def refusal(self, error: ValueError, lines: Sequence[int], columns: Sequence[Sequence[str]]) -> InputError:
+        """For the error of `convert`."""
+        cell, radix = error.args
+        line = min((n for n, *row in zip(lines, *columns, strict=True) if cell in row), default=lines[0])
+        return InputError(
+            f"{self.stream.table.path}, line {line}: {excerpt(cell)} is not an integer in "
+            f"{WORDING[radix]} like those before it; dump the raw words in one radix, or give --radix"
+        )
 
     @cached_property
     def frames(self) -> Frames:
@@ -164,7 +168,7 @@ def readings(stream: Stream, name: str, tap: Tap, layout: Ragged, lanes: int, ra
         try:
             for packing in _packings(plain, columns[0], lanes):
                 words = replace(plain, packing=packing).convert(columns)
-                if (misfits := int(words.misfit.sum())) <= _MISFIT_SHARE * (words.size - words.unknown.sum()):
+                if (misfits := int(words.misfit.sum())) <= MISFIT_SHARE * (words.size - words.unknown.sum()):
                     found.append((misfits, replace(plain, packing=packing)))
                     break
         except ValueError as error:

@@ -7,19 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.errors import InputError, suggest
-from pntrack.fixed.plan.datapath import Plan
+from pntrack.fixed.plan.datapath import Plan, Tap
 from pntrack.hardware.core import Core
 from pntrack.hardware.lane import Lane
 from pntrack.io.signals import names
 from pntrack.vectors.compare.dump import Packing
 from pntrack.vectors.compare.frames import Frames
+from pntrack.vectors.compare.soft_beats import byte_frames, byte_packing
 from pntrack.vectors.compare.waveform import Signal, Waveform, key
+from pntrack.vectors.llr_lanes import lane_bytes
 from pntrack.vectors.stored import VectorSet
 
 _NEEDED = ("clk_i", "m_axis_tdata", "m_axis_tvalid")
 _STREAM = ("tdata", "tvalid", "tready", "tlast", "tkeep")
 PORTS = ("clk_i", "rst_i", "rst_ni", *(f"{side}_axis_{name}" for side in "sm" for name in _STREAM), "s_axis_tuser")
 _SATURATE_CYCLES = 2
+_UNSIGNED = ("energy", "scale")
+"""Their signals lack the sign that their taps have."""
 Bus = tuple[Signal, ...]
 """Signals joined, the highest first."""
 
@@ -41,6 +45,14 @@ class Probe:
     last: Bus = ()
     keep: Bus = ()
     user: Bus = ()
+    soft: Tap | None = None
+    """If each of the packing's lanes is a byte that holds a soft bit or nothing."""
+    sample_bytes: int = 1
+
+    @property
+    def lanes(self) -> int:
+        """The samples in a beat."""
+        return self.packing.lanes // self.sample_bytes
 
 
 @dataclass(frozen=True)
@@ -101,6 +113,10 @@ def port_probe(stored: VectorSet, scope: Scope, side: str, name: str) -> Probe:
     """The stream `side`, s or m, as the tap `name`. The lane count is the port's, whatever the set's."""
     data, valid, ready, last, keep = (scope.ports[f"{side}_axis_{each}"] for each in _STREAM)
     tap, lanes, bits = stored.taps[name], stored.config.rtl.lanes, width(data)
+    if name == "llr" and bits % (8 * (count := lane_bytes(Plan.of(stored.config)))) == 0:
+        if keep and 8 * width(keep) != bits:
+            raise InputError(f"m_axis_tkeep has {width(keep)} bits, and tdata {bits // 8} bytes; check --port")
+        return Probe(data, byte_packing(bits // 8), valid + ready, last=last, keep=keep, soft=tap, sample_bytes=count)
     lane = Lane.of(tap.format.bits, stored.config.rtl.packing)
     if not tap.is_complex:
         packing = Packing(tap.format.bits, 0, 1, bits)
@@ -125,6 +141,8 @@ def port_probe(stored: VectorSet, scope: Scope, side: str, name: str) -> Probe:
 
 def frames_of(stored: VectorSet, name: str, probe: Probe) -> Frames:
     """The core works out a pilot and a group in every lane, and with grants rows for packets without PT-RS too."""
+    if probe.soft:
+        return byte_frames(stored, probe.packing.lanes)
     layout, picked = stored.layout(probe.framed_as or name), None
     if probe.framed_as == "knot":
         picked = np.repeat(stored.layout(name).lengths > 0, layout.lengths)
@@ -159,8 +177,9 @@ def inner_probes(stored: VectorSet, scope: Scope, lanes: int) -> dict[str, Probe
         except KeyError:
             continue
         bits = tap.format.bits * (1 + tap.is_complex) // len(buses) if tap else 0
+        bits -= name in _UNSIGNED
         if tap and all(width(bus) == count * bits for bus in buses):
-            packing = Packing(tap.format.bits, bits - tap.format.bits, count, bits)
+            packing = Packing(tap.format.bits, max(bits - tap.format.bits, 0), count, bits)
             im = buses[1] if buses[1:] else ()
             found[name] = replace(probe, data=buses[0], im=im, packing=packing, gates=gate, delay=delay)
     return found
@@ -172,6 +191,7 @@ def _wiring(core: Core) -> Iterator[tuple[str, str, int, list[list[str]], Probe]
     samples = Probe((), Packing(0, lanes=core.lanes), ())
     pilots, knots = replace(samples, framed_as="input"), Probe((), Packing(0, lanes=count), ())
     rows = replace(knots, framed_as="knot") if plan.grants else replace(knots, held=core.beats_per_row)
+    single = Probe((), Packing(0), ())
     asked = "row_valid_i" if plan.grants else "read_valid_i"
     sums = [f"u_z_filter.g_row[{row}].g_part[{part}].u_row.accumulator" for row in range(count) for part in (0, 1)]
     rotated = [f"g_lane[{lane}].rotated" for lane in range(core.lanes)]
@@ -184,6 +204,8 @@ def _wiring(core: Core) -> Iterator[tuple[str, str, int, list[list[str]], Probe]
     yield "power_angle", "angle_valid", 0, [["angle"]], rows
     yield "knot", "g_knots.knot_valid", 0, [["g_knots.knot"]], knots
     yield "phase", "read_valid_i", core.phase_latency, [["phase"]], samples
+    yield "energy", "g_level.u_level.energy_valid", 0, [["g_level.energy"]], single
+    yield "scale", "g_level.measured_valid", 0, [["g_level.measured"]], single
     yield "rotated", "read_valid_i", core.phase_latency + cycles["cordic_rotate"], [rotated], samples
     for n, name in enumerate(plan.refine.sample_taps[:-1]):
         here, inside = f"u_refine.g_pass[{n}]", f"u_refine.g_pass[{n + 1}].g_refine"
@@ -191,3 +213,5 @@ def _wiring(core: Core) -> Iterator[tuple[str, str, int, list[list[str]], Probe]
         yield name, f"{here}.valid", 0, [[f"{here}.refined"]], samples
         yield f"error_{n + 1}", f"{inside}.error_valid", 0, [[f"{inside}.error"]], samples
         yield f"correction_{n + 1}", f"{inside}.error_valid", window, [[f"{inside}.correction"]], samples
+    if plan.demap:
+        yield "output", "output_valid", 0, [["output_samples"]], samples

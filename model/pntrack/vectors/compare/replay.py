@@ -26,6 +26,7 @@ class Replay:
         self.main = self._tallies[name]
         self._input = self._tallies.get("input") if name != "input" else None
         self._beats = Counter[str]()
+        self._withheld, self._soft_bits = Dumped.blank(1, 0), 0
         self.given = self.fed_words = self.framing = 0
         self._symbols: int | None = None
         """How many were the set's, once another has come."""
@@ -37,6 +38,10 @@ class Replay:
         for name, beats in heard.items():
             tally = self._tallies[name]
             words, framing = beats.words(self.frames[name], self._beats[name])
+            if beats.probe.soft:
+                words = self._up_to_the_last_beat(
+                    words, self._beats[name] + beats.count < self.frames[name].beats.total
+                )
             if tally is self._input:
                 self._feed(tally, self._with_tuser(beats, words))
             else:
@@ -48,6 +53,15 @@ class Replay:
             if tally is self.main:
                 self.given, self.framing = self.given + words.size, self.framing + framing
             self._beats[name] += beats.count
+
+    def _up_to_the_last_beat(self, words: Dumped, more_due: bool) -> Dumped:
+        """The set's last soft bit counts only once the beats behind it are out, which may hold pilots alone."""
+        words = Dumped.join([self._withheld, words])
+        given = words.size - (
+            more_due and words.size > 0 and self._soft_bits + words.size >= self.stored.layout("llr").total
+        )
+        self._withheld, self._soft_bits = words.cut(given), self._soft_bits + given
+        return words.cut(0, given)
 
     def _feed(self, tally: Tally, words: Dumped) -> None:
         self.fed_words += words.size
@@ -90,7 +104,7 @@ class Replay:
 
     @property
     def has_inner(self) -> bool:
-        return bool(self._tallies.keys() - {"input", "output"})
+        return bool(self._tallies.keys() - {"input", self.stored.manifest.outputs[-1]})
 
     @property
     def first_inner(self) -> Mismatch | None:

@@ -51,7 +51,7 @@ class _Run:
         """As a window."""
         beat = frames.beat_of(start)
         for beats in self.heard:
-            yield beats.words(frames, beat)[0]
+            yield beats.by_own_keep(frames) if beats.probe.soft else beats.words(frames, beat)[0]
             beat += beats.count
 
 
@@ -83,7 +83,7 @@ class _Runs:
     def _begin(self) -> None:
         if self.runs:
             self.runs[-1].replays = [self.runs[-1].replay.closed()]
-        beats = -(-self.stored.config.link.dft_size // max(probe.packing.lanes for probe in self.probes.values()))
+        beats = -(-self.stored.config.link.dft_size // max(probe.lanes for probe in self.probes.values()))
         listeners = {name: Listener(probe, beats) for name, probe in self.probes.items()}
         # A reloaded ROM outlasts a reset.
         written = bool(self.runs) and self.runs[-1].written and self.stored.config.rtl.reloadable
@@ -125,9 +125,10 @@ def compare_waveform(
     progress("read the waveform", 1, 1)
     if not runs.runs:
         raise InputError(f"{path}: the clock never rises outside a reset in {found.name}; check --scope and --port")
-    lanes = probes[name].packing.lanes
+    lanes, soft = probes[name].lanes, probes[name].soft
     reading = f"a waveform, {lanes} lane{'s' * (lanes > 1)}, sampled before each rising edge"
-    giving = [run for run in runs.runs if run.beats]
+    # A window of soft bits goes by its own tkeep, and so may start anywhere.
+    giving, lanes = [run for run in runs.runs if run.beats], 1 if soft else lanes
     if not window:
         result = _verdict(runs, reading)
         if len(giving) == 1 and giving[0].heard and not result.passed:
@@ -136,18 +137,22 @@ def compare_waveform(
         result = compare_window(stored, name, partial(giving[0].words, runs.frames[0][name]), reading, lanes)
     else:
         raise InputError(f"--window takes one stretch of 16 to {MAX_WINDOW_BEATS:,} beats, with no reset among them")
-    absent = [port for port in ("m_axis_tready", "m_axis_tlast") if not found.ports[port]]
+    absent = [
+        port for port in ("m_axis_tready", "m_axis_tlast", *["m_axis_tkeep"] * bool(soft)) if not found.ports[port]
+    ]
     inner = [tap for tap in runs.probes if tap not in (name, "input")]
     judged = f"the core at {found.name or 'the top'} in {path}" + f", without {' or '.join(absent)}" * bool(absent)
+    judged += ", but not the places of its tlast and its null bytes" * bool(soft and window)
     return replace(result, judged=judged + f", with {len(inner)} inner taps" * bool(inner))
 
 
 def _probes(stored: VectorSet, name: str, scope: Scope, mapped: bool) -> dict[str, Probe]:
     """In the order of the path. Data that the user has mapped are the tap that is asked for."""
-    if stored.block != TOP or (mapped and name != "output"):
+    port = stored.manifest.outputs[-1]
+    if stored.block != TOP or (mapped and name != port):
         return {name: port_probe(stored, scope, "m", name)}
-    output = port_probe(stored, scope, "m", "output")
-    probes = inner_probes(stored, scope, output.packing.lanes) | {"output": output}
+    output = port_probe(stored, scope, "m", port)
+    probes = inner_probes(stored, scope, output.lanes) | {port: output}
     if scope.ports["s_axis_tdata"] and scope.ports["s_axis_tvalid"]:
         probes = {"input": port_probe(stored, scope, "s", "input")} | probes
     if name not in probes:
@@ -196,7 +201,8 @@ def _blamed(run: _Run, result: Comparison, runs: int) -> Comparison:
     result = result if result.causes else replay.main.explained(result)
     causes = list(result.causes)
     if replay.framing:
-        causes.insert(0, Cause("framing", f"tlast or tkeep is wrong in {replay.framing} beats: a packet is a symbol."))
+        rule = "a packet is a symbol" + ", and the bytes of pilots are null bytes" * (replay.main.name == "llr")
+        causes.insert(0, Cause("framing", f"tlast or tkeep is wrong in {replay.framing} beats: {rule}."))
     elif replay.has_inner and (first := first or result.first_mismatch) and first.tap != "input":
         blocks = blocks_of(Plan.of(replay.stored.config))
         block = next((name for name, each in blocks.items() if first.tap in each.outputs), None)

@@ -19,8 +19,9 @@ from pntrack.progress import Progress
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped, Reading, readings
 from pntrack.vectors.compare.result import Comparison
+from pntrack.vectors.compare.soft_beats import BeatReading, beat_readings
 from pntrack.vectors.compare.tally import Tally
-from pntrack.vectors.compare.window import compare_window, with_window_hint
+from pntrack.vectors.compare.window import Words, compare_window, with_window_hint
 from pntrack.vectors.stored import VectorSet
 
 MAX_BYTES_A_WORD = 512
@@ -37,6 +38,16 @@ class _Files:
 
     def __str__(self) -> str:
         return str(self.readings[0]) + ", I and Q in a file each" * (len(self.readings) - 1)
+
+    @property
+    def as_window(self) -> tuple[Words, int]:
+        """The words, and how many of them a beat has. Soft bits go by their own tkeep, and may start anywhere."""
+        first = self.readings[0]
+        return (
+            (replace(first, window=True).words, 1)
+            if isinstance(first, BeatReading)
+            else (self.words, first.packing.lanes)
+        )
 
     def words(self, start: int = 0) -> Iterator[Dumped]:
         first, *others = (reading.words(start) for reading in self.readings)
@@ -61,9 +72,7 @@ def compare_tables(
         raise InputError(f"the tap {name} has no Q; give one file")
     each = replace(tap, is_complex=False) if paths[1:] else tap
     streams = [_stream(stored, name, each, path, choice) for path in paths]
-    found = [
-        readings(stream, name, each, stored.layout(name), stored.config.rtl.lanes, choice.radix) for stream in streams
-    ]
+    found = [_readings(stored, name, each, stream, choice.radix, window) for stream in streams]
     ways = [_Files((first, *others)) for first in found[0] for others in _partners(first, found[1:])]
     outcomes, errors = [], []
     for way in ways:
@@ -83,9 +92,18 @@ def compare_tables(
         _refuse_complaints(stream)
     if not (result.passed or window):
         alone = _part_alone(stored, name, streams[0], choice) if each.is_complex else None
-        lanes = way.readings[0].packing.lanes
-        result = alone or with_window_hint(stored, tally.explained(result), way.words, lanes)
-    return replace(result, judged=" and ".join(map(_whose, streams)) + ", whichever HDL wrote them")
+        result = alone or with_window_hint(stored, tally.explained(result), *way.as_window)
+    return replace(result, judged=" and ".join(map(_whose, way.readings)) + ", whichever HDL wrote them")
+
+
+def _readings(stored: VectorSet, name: str, tap: Tap, stream: Stream, radix: str | None, window: bool) -> list[Reading]:
+    """Soft bits may also come a beat a row."""
+    try:
+        return readings(stream, name, tap, stored.layout(name), stored.config.rtl.lanes, radix)
+    except InputError:
+        if name == "llr" and (beats := beat_readings(stored, stream, radix, window)):
+            return beats
+        raise
 
 
 def _stream(stored: VectorSet, name: str, tap: Tap, path: Path, choice: Choice) -> Stream:
@@ -117,18 +135,20 @@ def _partners(first: Reading, others: list[list[Reading]]) -> list[tuple[Reading
     return [(im,) for im in [im for im in others[0] if im.notations[0].radix == first.notations[0].radix] or others[0]]
 
 
-def _whose(stream: Stream) -> str:
+def _whose(reading: Reading) -> str:
+    stream = reading.stream
     data, gates = ([column.name for column in columns if column.name] for columns in (stream.data, stream.gates))
     text = f"the words of {' and '.join(dict.fromkeys(data))} in" if data else "the words in"
     framing = any(re.search(r"(?i)tlast|tkeep", column.name) for column in stream.table.columns)
     under = f" under {' and '.join(gates)}" * bool(gates)
-    return f"{text} {stream.table.path}{under}" + ", but not its tlast or tkeep" * framing
+    unjudged = "tlast" if isinstance(reading, BeatReading) and reading.keep and not reading.window else "tlast or tkeep"
+    return f"{text} {stream.table.path}{under}" + f", but not its {unjudged}" * framing
 
 
 def _scan(stored: VectorSet, name: str, way: _Files, window: bool, progress: Progress) -> tuple[Tally, Comparison]:
     tally, reading = Tally(stored, name), way.readings[0]
     if window:
-        return tally, compare_window(stored, name, way.words, str(way), reading.packing.lanes)
+        return tally, compare_window(stored, name, way.as_window[0], str(way), way.as_window[1])
     for piece in way.words():
         tally.add(piece)
         progress("compare", min(tally.dumped, tally.total), tally.total)

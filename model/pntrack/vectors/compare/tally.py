@@ -7,10 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from pntrack.fixed.plan.datapath import Plan
 from pntrack.vectors.compare.causes import Cause, Window, errors_lsb, find_causes
 from pntrack.vectors.compare.dump import Dumped
 from pntrack.vectors.compare.frames import symbol_at
 from pntrack.vectors.compare.result import Comparison, Mismatch
+from pntrack.vectors.llr_lanes import lane_bytes
 from pntrack.vectors.stored import VectorSet
 
 _KEPT_CHUNKS = 2
@@ -104,6 +106,8 @@ class Tally:
 def _length_cause(stored: VectorSet, result: Comparison) -> Cause:
     if not result.dumped:
         return Cause("empty", "the dump holds no words: the core gave nothing, or the bench never closed the file.")
+    if result.tap == "llr" and result.dumped == stored.layout("output").total * lane_bytes(Plan.of(stored.config)):
+        return Cause("long", "the dump has the null bytes too: write a byte only while its bit of tkeep is high.")
     others = [name for name in stored.taps if stored.layout(name).total == result.dumped]
     if others and 2 * result.wrong > min(result.dumped, result.samples):
         return Cause("tap", f"the dump has the length of {' or '.join(others)}; name its tap with --tap.")

@@ -11,6 +11,7 @@ from pntrack.hardware.constant_files import constant_files
 from pntrack.hardware.core import Core
 from pntrack.hardware.sv_package import memory_shapes, memory_texts
 from pntrack.vectors.exports.memories import MAX_MEMORY_WORDS, Memory, csv_rows
+from pntrack.vectors.llr_lanes import LANES, lane_text, lane_word_bits
 from pntrack.vectors.stimulus.flat import by_shape
 from pntrack.vectors.stored import Chunk, layout
 from pntrack.vectors.words import Text, hex_digits, hex_text, joined, mem_lines, word_bits
@@ -65,13 +66,20 @@ def port_files(plan: Plan, chunk: Chunk, firsts: Mapping[str, int], depths: Mapp
     """This chunk's piece of each file of the block's ports: from word `firsts` on, of `depths` in all."""
     yield SIGNS_FILE, sign_lines(plan, chunk)
     for name, depth in depths.items():
+        if name == LANES:
+            continue
         tap, rows = plan.taps[name], layout(plan, name, len(chunk.banks), chunk.packets)
         if not chunk.first_symbol:
             yield f"memories/{name}.csv", f"symbol,index,{'i,q' if tap.is_complex else 'value'}\n"
         if not rows.total:
             continue
         words = chunk.taps[name].reshape(-1, rows.total)
-        if depth <= MAX_MEMORY_WORDS:
+        if name == "llr":
+            # A checker in hardware needs the stream's lanes, with their null bytes.
+            if (samples := depths[LANES]) <= MAX_MEMORY_WORDS:
+                text = lane_text(plan, words, chunk.packets)
+                yield from _vendor_files(LANES, Memory(lane_word_bits(plan), samples), firsts[LANES], text)
+        elif depth <= MAX_MEMORY_WORDS:
             yield from _vendor_files(name, Memory(word_bits(tap), depth), firsts[name], hex_text(tap, words))
         symbol = np.repeat(np.arange(len(chunk.banks)), rows.lengths)
         index = np.arange(rows.total) - rows.starts[symbol]

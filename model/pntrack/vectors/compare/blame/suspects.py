@@ -30,9 +30,13 @@ class Suspects:
 
 def suspects(evidence: Evidence) -> Suspects:
     blocks, taps = evidence.trial.scope.blocks, list(evidence.plan.taps)
-    ahead = tuple(name for name, block in blocks.items() if taps.index(block.inputs[-1]) < taps.index(evidence.tap))
+    ahead = tuple(
+        name for name, block in blocks.items() if max(map(taps.index, block.inputs)) < taps.index(evidence.tap)
+    )
     if len(ahead) == 1:
         return Suspects(ahead, ahead[0], "no other block lies ahead of this tap")
+    if evidence.tap == "llr":
+        return Suspects(ahead)
     if "z_filter" in ahead and not evidence.plan.grants and _in_one_row(evidence):
         return Suspects(("z_filter",), "z_filter", "the words are wrong in the same row of Z in several symbols")
     if evidence.tap == "angle":

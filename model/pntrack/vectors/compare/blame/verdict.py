@@ -40,6 +40,10 @@ class _Pattern:
 
 def blame(evidence: Evidence) -> Blame | None:
     found = suspects(evidence)
+    if evidence.tap == "llr":
+        # Small errors of any block move the same samples over their edges, so only the very words say anything.
+        exact = [slip for slip in matches(evidence, found.blocks) if slip.share == 1]
+        return _by_one_slip(exact, None) if exact and evidence.wrong.sum() >= 4 * FEWEST else None
     patterns = sorted(_patterns(evidence, found.blocks), key=lambda pattern: pattern.right)
     slips = matches(evidence, found.blocks) if len(found.blocks) > 1 else []
     if slips and slips[0].share >= SURE:

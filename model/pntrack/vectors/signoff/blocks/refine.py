@@ -98,6 +98,9 @@ def _pass(scope: Scope, n: int, stages: int, gain: int, low: int, high: int) -> 
             if label.startswith("beyond"):
                 when = partial(_beyond, plan, f"{source} {part}", when)
             yield case("addresses", f"{source} {part} {label}", f"error_{n}", when, step, never)
+    for part in PARTS if scope.plan.level else ():
+        when = partial(_on_an_edge, plan, f"{source} {part}")
+        yield case("addresses", f"a negative {source} {part} exactly on an edge", f"error_{n}", when, step)
     yield from top_bits(f"error_{n}", plan.error.bits, low, high)
     low, high, zeros = low * gain, high * gain, (gain & -gain).bit_length() - 1
     for stage in range(stages):
@@ -125,6 +128,12 @@ def _beyond(plan: RefinePlan, signal: str, at_highest_scale: When, s: Signals) -
     if "scale" not in s:
         return at_highest_scale(s)
     return np.asarray(at_highest_scale(s) & (np.abs(s[signal]) * s["scale"] >> plan.scale_shift + plan.cell_bits > 0))
+
+
+def _on_an_edge(plan: RefinePlan, signal: str, s: Signals) -> Mask:
+    """There a core that negates the product, and does not invert it, takes the next cell."""
+    cell, rest = np.divmod(-s[signal] * s["scale"], 1 << plan.scale_shift)
+    return np.asarray((rest == 0) & (cell > 0) & (cell < 1 << plan.cell_bits))
 
 
 def _stage(plan: RefinePlan, size: int, tag: str, stage: int, zeros: int, low: int, high: int) -> Iterator[Situation]:
