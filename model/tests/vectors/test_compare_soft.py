@@ -126,7 +126,7 @@ def test_the_conventions_of_other_decoders_are_named(stored, tmp_path):
 
 def test_the_level_and_the_demapper_are_named_and_stand_in_for_no_other(stored, tmp_path):
     plan, rom, chunk = Plan.of(stored.config), stored.rom, Chunk.joined(list(stored.chunks()))
-    table = rom.llr_table - (rom.llr_table % 4 == 1)
+    table = rom.llr_table - (rom.llr_table % 4 == 3)
     if plan.grants:
         # The packets that hold a phase are the only wrong ones.
         table[:, 0] = rom.llr_table[:, 0]
