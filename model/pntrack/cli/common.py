@@ -26,7 +26,9 @@ ForceOption = Annotated[
 SimulatorOption = Annotated[str, typer.Option(metavar="verilator|icarus", help="The simulator.")]
 
 
-def load(source: str, overrides: list[str] | None, unread: Iterable[str] = ()) -> "Config":
+def load(
+    source: str, overrides: list[str] | None, unread: Iterable[str] = (), unread_with_soft_bits: Iterable[str] = ()
+) -> "Config":
     """`unread` are keys and sections that the command never reads. Only --set warns, as a file serves others too."""
     from pntrack.config.idle import because, idle_keys, warn_idle
     from pntrack.io.configfile import read_settings
@@ -35,6 +37,10 @@ def load(source: str, overrides: list[str] | None, unread: Iterable[str] = ()) -
     config, unused = settings.config, because("on this command", *unread)
     if not config.loss.target_tbler and not config.gives_soft_bits:
         unused = because("without loss.target_tbler", "code") | unused
+    if config.gives_soft_bits:
+        unused |= because(
+            "on this command with soft bits, which are judged at loss.target_tbler", *unread_with_soft_bits
+        )
     warn_idle(settings.filed, idle_keys(config))
     warn_idle(settings.overridden, idle_keys(config) | unused)
     return config

@@ -1,6 +1,7 @@
 """Many designs of one link: the keys that leave floating point as it is, and their trackers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, get_args
 
@@ -10,6 +11,7 @@ from pntrack.config.llr import Llr
 from pntrack.config.refine import Refine
 from pntrack.engines import FixedTracker, GrantTracker, build_rom
 from pntrack.estimators.filter.selection import bank_selector
+from pntrack.estimators.soft import design_tables
 from pntrack.fixed.plan.datapath import Plan
 
 Space = dict[str, Sequence[Any]]
@@ -66,9 +68,16 @@ class Trackers:
 
     def __init__(self) -> None:
         self._selector, self._rom = cache(bank_selector), lru_cache(maxsize=256)(build_rom)
+        self._llr_tables = lru_cache(maxsize=32)(design_tables)
 
     def __call__(self, design: Config, link: Config) -> FixedTracker:
         """The tracker of `design` for the samples of `link`, which may have only some of its grants."""
-        fixed = Fixed(**design.fixed.model_dump(include=_ROM_KEYS))
-        parts = (Plan.of(design), self._rom(design.model_copy(update={"fixed": fixed})), self._selector(link))
+        plan, fixed = Plan.of(design), Fixed(**design.fixed.model_dump(include=_ROM_KEYS))
+        samples = design.tracker.model_copy(update={"output": "samples"})
+        rom = self._rom(design.model_copy(update={"fixed": fixed, "tracker": samples, "llr": Llr()}))
+        if plan.demap:
+            cells = Llr(cell_bits=design.llr.cell_bits, cross_bits=design.llr.cross_bits)
+            others = {"fixed": Fixed(), "refine": Refine(window=design.refine.window), "llr": cells}
+            rom = replace(rom, llr_table=plan.demap.quantise(self._llr_tables(design.model_copy(update=others))))
+        parts = (plan, rom, self._selector(link))
         return GrantTracker(*parts, schedule=link.schedule) if link.grants else FixedTracker(*parts)

@@ -160,10 +160,17 @@ class _Comparison:
     """The three trackers on one link, at the target of each reference."""
 
     def __init__(self, link: Config, kind: str | None, references: list[Reference], progress: Progress) -> None:
-        self.references = references
         self.trackers: dict[str, Tracker] = {"banded": banded_tracker(yardstick(link)), "fixed": fixed_tracker(link)}
-        self.splits = [split(reference, kind, self.trackers, progress) for reference in references]
-        self.worst = max(zip(self.splits, references, strict=True), key=lambda pair: pair[0].severity)
+        pairs = [self._decided(reference, kind, progress) for reference in references]
+        self.splits, self.references = [found for found, _ in pairs], [reference for _, reference in pairs]
+        self.worst = max(pairs, key=lambda pair: pair[0].severity)
+
+    def _decided(self, reference: Reference, kind: str | None, progress: Progress) -> tuple[Split, Reference]:
+        """With more noise while the budget lies within the interval, so that chance does not decide the verdict."""
+        found, budget_db = split(reference, kind, self.trackers, progress), reference.config.loss.budget_db
+        is_open = budget_db is not None and found.total.low <= budget_db < found.total.high
+        sharper = reference.sharper(found, budget_db or 0) if is_open else None
+        return self._decided(sharper, kind, progress) if sharper else (found, reference)
 
 
 def _error_vectors(reference: Reference, progress: Progress) -> tuple[dict[str, Real], dict[str, int]]:

@@ -17,6 +17,11 @@ from pntrack.measure.record import Record
 from pntrack.measure.statistics import Estimate, Replicates, jackknife
 from pntrack.measure.trials import ErrorCurve, Trials
 
+_SHARP = (1 / 10, 1 / 4)
+"""An interval should reach half way to the budget, but between these shares of it."""
+_GROWTH = (2, 8)
+"""At a time. A wide interval is itself a rough figure."""
+
 Status = Literal["reached", "floor", "missed"]
 """`floor`: the target is not clearly above float's error floor. `missed`: float meets it, but the tracker never does.
 In both cases the loss is one of `stand_in`."""
@@ -39,6 +44,10 @@ class Penalty(Record):
         """To order penalties by. A target that only float meets is worse than any figure."""
         return self.status == "missed", self.total.value
 
+    @property
+    def margin_db(self) -> float:
+        return self.total.high - self.total.value
+
     def exceeds(self, budget_db: float) -> bool:
         return self.status == "missed" or self.total.value > budget_db
 
@@ -60,9 +69,28 @@ class Reference:
     With `coded` the target is `loss.target_tbler`. Another `stream` is fresh noise.
     """
 
-    def __init__(self, config: Config, *, coded: bool = False, stream: int = 0, share: int = 1) -> None:
-        self.config, self.trials = config, Trials(config, coded, stream, share)
+    def __init__(
+        self, config: Config, *, coded: bool = False, stream: int = 0, share: int = 1, growth: float = 1
+    ) -> None:
+        self.config, self.share, self._stream, self._growth = config, share, stream, growth
+        self.trials = Trials(config, coded, stream, share, growth)
         self.curve = ErrorCurve(self.trials, float_tracker(yardstick(config)))
+
+    def sharper(self, penalty: Penalty, budget_db: float) -> "Reference | None":
+        """One with more noise, if this penalty's interval is too wide for the budget and `loss.symbols` leaves it open.
+
+        Only grants need it: a small one has few errors in its share of the symbols, and they come in bursts.
+        """
+        if not self.config.grants or self.config.loss.symbols or budget_db <= 0:
+            return None
+        sharp_db = budget_db * float(np.clip(abs(1 - penalty.total.value / budget_db) / 2, *_SHARP))
+        more = min((penalty.margin_db / sharp_db) ** 2, self.trials.room, _GROWTH[1])
+        return self.afresh(self._stream, more) if more >= _GROWTH[0] else None
+
+    def afresh(self, stream: int, more: float = 1) -> "Reference":
+        """The same on the noise of that stream, with so many times as much of it."""
+        growth = self._growth * more
+        return Reference(self.config, coded=self.trials.coded, stream=stream, share=self.share, growth=growth)
 
     @cached_property
     def floor(self) -> Estimate:
@@ -110,7 +138,7 @@ def references(link: Config, stream: int, share: int) -> list[Reference]:
 
 
 def quality_loss_db(link: Config, quality: NDArray[np.float64], dense: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A tracker's loss in `stand_in`, from its `Trials.quality` and float's on the same noise."""
+    """A tracker's loss in `stand_in`, from its `trials.quality` and float's on the same noise."""
     if link.gives_soft_bits:
         return effective_snr_db(link, dense) - effective_snr_db(link, quality)
     return error_ratio_db(quality, dense)

@@ -1,7 +1,7 @@
 """The noise on which `loss` compares trackers: independent stretches, the same for every tracker and SNR."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Literal
 
@@ -26,25 +26,39 @@ _USUAL_SYMBOLS = 4480
 _USUAL_FFT_SIZE = 2048
 _USUAL_RUNS, _LEAST_RUNS = 40, 8
 _USUAL_ERRORS, _LEAST_ERRORS = 400, 40
-_MOST_UNASKED_SYMBOLS = 200_000
+_MOST_UNASKED_SYMBOLS, _MOST_GROWN_SYMBOLS = 200_000, 40_000
 _SCOUT_SHARE = 8
 _KEPT_SAMPLES = 1 << 23
 """So many samples of the link stay in memory. Runs beyond them are made again for each pass."""
+
+
+def quality(link: Config, tracker: Tracker, snr_db: float, stretches: Iterable[Stretch]) -> NDArray[np.float64]:
+    """What stands in for the errors of each stretch: its energies, or with soft bits their histogram."""
+    if not link.gives_soft_bits:
+        return _energies(tracker, snr_db, stretches)
+    demap = demapping(link, tracker, snr_db)
+    return np.array([one.histogram(demap(one.batch)) for one in stretches], np.float64)
+
+
+def _energies(tracker: Tracker, snr_db: float, stretches: Iterable[Stretch]) -> NDArray[np.float64]:
+    return np.array([one.energies(tracked(tracker, snr_db, one.batch)).sum(axis=0) for one in stretches])
 
 
 class Trials:
     """Independent runs of whole slots, with bits as trials; or with transport blocks, if `coded`.
 
     Errors come in bursts within a run, but runs share nothing, so they are the folds of the jackknife. One of
-    several kinds of grant takes its `share` of the symbols, but no fewer than show enough errors.
+    several kinds of grant takes its `share` of the symbols, but no fewer than show enough errors. Then `growth`
+    multiplies them.
     """
 
-    def __init__(self, config: Config, coded: bool = False, stream: int = 0, share: int = 1) -> None:
+    def __init__(self, config: Config, coded: bool = False, stream: int = 0, share: int = 1, growth: float = 1) -> None:
         self.config, self.coded, self._stream = config, coded, _FIRST_STREAM + (stream << 24)
         self.metric: Literal["ber", "tbler"] = "tbler" if coded else "ber"
         target = (config.loss.target_tbler or USUAL_TBLER) if coded else config.loss.target_ber
         self.target, unit = target, whole_slots(config, coded)
         symbols = self._symbols(target * (Load.of(config, unit).trials(self.metric) / unit), share)
+        symbols = round(symbols * growth)
         self.run_symbols = unit * max(1, min(symbols // _USUAL_RUNS, BATCH_SYMBOLS) // unit)
         self.runs = max(_LEAST_RUNS, -(-symbols // self.run_symbols))
         self.scout_runs = -(-self.runs // _SCOUT_SHARE)
@@ -68,15 +82,15 @@ class Trials:
 
     def energies(self, tracker: Tracker, snr_db: float, runs: int | None = None) -> NDArray[np.float64]:
         """`Stretch.energies` of each run, or of the first few; shape (runs, 3)."""
-        stretches = self._stretches(range(runs or self.runs))
-        return np.array([run.energies(tracked(tracker, snr_db, run.batch)).sum(axis=0) for run in stretches])
+        return _energies(tracker, snr_db, self._stretches(range(runs or self.runs)))
 
     def quality(self, tracker: Tracker, snr_db: float, runs: int | None = None) -> NDArray[np.float64]:
-        """What stands in for the errors: `energies`, or with soft bits each run's histogram of them."""
-        if not self.config.gives_soft_bits:
-            return self.energies(tracker, snr_db, runs)
-        demap = demapping(self.config, tracker, snr_db)
-        return np.array([run.histogram(demap(run.batch)) for run in self._stretches(range(runs or self.runs))], float)
+        return quality(self.config, tracker, snr_db, self._stretches(range(runs or self.runs)))
+
+    @property
+    def room(self) -> float:
+        """The `growth` that would still stay in memory, and take well under a minute to make."""
+        return min(_KEPT_SAMPLES / (self.runs * self.load.samples), _MOST_GROWN_SYMBOLS / self.symbols)
 
     def _symbols(self, errors_per_symbol: float, share: int) -> int:
         config = self.config

@@ -6,22 +6,21 @@ from matplotlib.figure import Figure
 
 from pntrack.measure.designs import as_text
 from pntrack.measure.loss_view import decibels
+from pntrack.measure.reference import Penalty, stand_in
 from pntrack.widths.cost import LUTS_PER_BLOCK_RAM, LUTS_PER_DSP
 from pntrack.widths.optimum import Design, Optimum
 from pntrack.widths.tables import Table, loss_cell, table_text
 
-_METRICS = {"reached": "SNR at the target", "floor": "signal-to-error ratio", "missed": "signal-to-error ratio"}
-
 
 def describe(optimum: Optimum) -> str:
-    budget, pair = f"{optimum.max_loss_db:g} dB", (optimum.start, optimum.best)
+    budget, pair, config = f"{optimum.max_loss_db:g} dB", (optimum.start, optimum.best), optimum.best.config
     if fresh := optimum.confirmation:
         verdict = (
-            f"Within {budget}: on fresh noise the design loses {decibels(fresh.total)} of {_METRICS[fresh.status]}."
+            f"Within {budget}: on fresh noise the design loses {decibels(fresh.total)} of {_metric(optimum, fresh)}."
         )
     else:
         verdict = f"A budget of {budget} cannot be met. {_obstacle(optimum)}"
-    if fresh and fresh.status == "floor" and not optimum.best.config.loss.target_tbler:
+    if fresh and fresh.status == "floor" and not (config.loss.target_tbler or config.gives_soft_bits):
         verdict += (
             "\nThe target BER is not above the error floor. Set loss.target_tbler to hold the coded link to the budget."
         )
@@ -33,8 +32,8 @@ def describe(optimum: Optimum) -> str:
     counts = f"Screened {optimum.screened} designs and measured {len(optimum.designs)}"
     if rejected := optimum.rejected_on_fresh_noise:
         counts += f"; {rejected} passed the search and failed on fresh noise"
-    if optimum.best.config.grants:
-        counts += ". The LUTs that grants add are counted, not fitted to synthesis; check the winner with `synth`"
+    if config.grants or config.measures_level or config.gives_soft_bits:
+        counts += ". The LUTs of grants, level and demapper are counted, not fitted; check the winner with `synth`"
     return f"{verdict}\n{table_text(table)}\n{counts}."
 
 
@@ -68,17 +67,21 @@ def trade_off_figure(optimum: Optimum) -> Figure:
     if optimum.met and budget_db > 0:
         axes.set_ylim(max(axes.get_ylim()[0], -budget_db / 2), min(axes.get_ylim()[1], 4 * budget_db))
     axes.set_xlabel(f"Estimated cost on xc7: LUTs + {LUTS_PER_DSP} DSPs + {LUTS_PER_BLOCK_RAM} block RAMs")
-    axes.set_ylabel(f"Loss of {_METRICS[optimum.best.penalty.status]}, dB")
+    axes.set_ylabel(f"Loss of {_metric(optimum, optimum.best.penalty)}, dB")
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")
     return figure
+
+
+def _metric(optimum: Optimum, penalty: Penalty) -> str:
+    return "SNR at the target" if penalty.status == "reached" else stand_in(optimum.best.config)
 
 
 def _obstacle(optimum: Optimum) -> str:
     penalty = optimum.best.penalty
     if penalty.status == "missed":
         return "No design that was found reaches the target error rate, though float does."
-    least = f"The least loss found is {decibels(penalty.total)} of {_METRICS[penalty.status]}."
+    least = f"The least loss found is {decibels(penalty.total)} of {_metric(optimum, penalty)}."
     if optimum.rejected_on_fresh_noise:
         return f"{least} No design was within it on fresh noise too; more loss.symbols would narrow the intervals."
     if penalty.total.value <= optimum.max_loss_db:

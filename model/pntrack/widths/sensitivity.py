@@ -14,7 +14,7 @@ from pntrack.fixed.plan.datapath import Plan
 from pntrack.measure.designs import as_text, design_space, value_of
 from pntrack.measure.reference import Penalty
 from pntrack.progress import Progress, silent
-from pntrack.widths.judges import Judge, threads
+from pntrack.widths.judges import Forecast, Judge, threads
 from pntrack.widths.tables import loss_cell
 
 Sensitivity = dict[str, dict[Any, Penalty]]
@@ -31,13 +31,13 @@ def sensitivity(config: Config, progress: Progress = silent) -> Sensitivity:
     Plan.of(config)
     space = {key: axis for key, axis in design_space(config).items() if len(axis) > 1}
     progress("loss against each key", 0, len(space))
-    judge = Judge(config)
+    judge = (Forecast if config.gives_soft_bits else Judge)(config)
     given = judge(config)
 
     def walk(key: str, values: Sequence[Any]) -> Iterator[tuple[Any, Penalty]]:
         for value in values:
             try:
-                design = config.replace({key: value})
+                design = config.replace({key: value} | _dragged(config, key, value))
                 if value_of(design, key) != value:  # More taps than there are inputs.
                     return
                 penalty = judge(design)
@@ -62,6 +62,11 @@ def sensitivity(config: Config, progress: Progress = silent) -> Sensitivity:
     return result
 
 
+def _dragged(config: Config, key: str, value: Any) -> dict[str, Any]:
+    """The other rail's cells are never finer than a rail's own."""
+    return {"llr.cross_bits": min(config.llr.cross_bits, value)} if key == "llr.cell_bits" else {}
+
+
 def sensitivity_text(config: Config, curves: Sensitivity) -> str:
     lines = []
     for key, points in curves.items():
@@ -79,7 +84,7 @@ def sensitivity_figure(config: Config, curves: Sensitivity) -> Figure:
         _draw(axes, key, points, value_of(config, key))
     for axes in grid[len(curves) :]:
         axes.remove()
-    figure.supylabel("Loss, dB")
+    figure.supylabel("Loss by the soft bits' information, dB" if config.gives_soft_bits else "Loss, dB")
     figure.suptitle(
         "One key at a time. Ring: the given value. Triangle: off the scale, or the target is never met.", size=10
     )

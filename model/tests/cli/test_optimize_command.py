@@ -60,7 +60,7 @@ def test_optimize_leaves_a_users_configuration_alone(cli, source, tmp_path):
 def test_widths_gives_the_loss_against_every_key(cli, source, tmp_path):
     run = cli("widths", source, "--out", tmp_path / "out", "--json", "--set", "fixed.row_step=1")
     result, config = json.loads(run.stdout), load_config(source, ["fixed.row_step=1"])
-    assert list(result["sensitivity"]) == [f"fixed.{key}" for key, _ in config.fixed]
+    assert list(result["sensitivity"]) == [f"fixed.{key}" for key, _ in config.fixed if key != "level_bits"]
     bits = {point["value"]: point["loss_db"] for point in result["sensitivity"]["fixed.input_bits"]}
     assert list(bits) == list(range(min(bits), 15))
     assert bits[min(bits)] > 0.5 > bits[min(bits) + 1]

@@ -24,7 +24,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Find the cheapest formats whose loss is within a budget. A key given with --set keeps its value."""
-    config = load(source, overrides)
+    config = load(source, overrides, unread_with_soft_bits=("loss.target_ber",))
 
     from pntrack.io.configfile import parse_overrides
     from pntrack.measure.designs import design_space

@@ -30,7 +30,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show each tap's range, the error budget, and the loss against each width."""
-    config = load(source, overrides, _UNREAD)
+    config = load(source, overrides, _UNREAD, unread_with_soft_bits=("loss.target_ber",))
     warn_of_idle_force(force, out)
 
     from pntrack.io.atomic import output_folder
@@ -57,9 +57,10 @@ def command(
         },
     }
     counted = ", in symbols with PT-RS" if config.grants else ""
+    by = ", by the soft bits' information" if config.gives_soft_bits else ""
     parts = [
         f"Ranges of I or Q in LSBs, and unused top bits\n{table_text(range_table(ranges))}",
         f"Error power of each stage over the signal's{counted}\n{table_text(budget_table(budget), 2)}",
-        f"Loss in dB against each key alone; * marks the given value\n{sensitivity_text(config, curves)}",
+        f"Loss in dB against each key alone{by}; * marks the given value\n{sensitivity_text(config, curves)}",
     ]
     finish(result, "\n\n".join(parts) + (f"\n\nWrote {_PLOT} in {out}." if out else ""), as_json)
