@@ -33,6 +33,9 @@ def warned(overrides, **options):
         (["seed=5"], {"vary": {"seed": [1, 2]}}, "beside --vary"),
         (["loss.target_ber=0.1"], {"target_ber": [0.01]}, "beside --target-ber"),
         (["loss.target_tbler=0.2"], {}, "loss.target_tbler has no effect"),
+        (["tracker.output=llr"], {"vary": {"llr.bits": [3, 6]}}, "llr.bits has no effect in floating point"),
+        (["link.level_range_db=6"], {}, "has the nominal level"),
+        (["tracker.output=llr", "code.demapper=awgn"], {"estimators": ["fixed"], "coded": True}, "its own demapper"),
         (["loss.symbols=500"], {}, "loss.symbols has no effect"),
     ],
 )
@@ -45,6 +48,7 @@ def test_a_setting_without_an_effect_gets_one_warning(overrides, options, messag
     ("overrides", "options"),
     [
         (["loss.target_ber=0.1"], {"vary": {"fixed.input_bits": [4, 8]}, "estimators": ["if", "fixed"]}),
+        (["tracker.output=llr"], {"vary": {"code.demapper": ["awgn", "phase-aware"]}}),
         (["refine.window=8"], {"vary": {"tracker.refine": [0, 1]}}),
         (["loss.target_tbler=0.2"], {"vary": {"code.iterations": [1, 15]}, "coded": True}),
     ],
