@@ -32,7 +32,8 @@ def _path(preset: str) -> tuple[str, float, float, str]:
         if not np.array_equal(ours(), baseline()):
             raise RuntimeError("the twin and the reference give different bits")
         rates.append([samples[0].size / best_seconds(*job) / 1e6 for job in ((ours, 30), (baseline, 4))])
-    return f"path to soft bits with one pass, {preset}, against the reference", *np.max(rates, axis=0), "MS/s"
+    ours_msps, baseline_msps = np.max(rates, axis=0)
+    return f"path to soft bits with one pass, {preset}, against the reference", ours_msps, baseline_msps, "MS/s"
 
 
 def _soft_bits(tracker: FixedTracker, samples: Words, banks: Words) -> Words:

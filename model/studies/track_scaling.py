@@ -36,7 +36,9 @@ def write_capture(path: Path, symbols: int, dft_size: int) -> None:
                 append(pairs.view(np.complex64))
         return
     text = path.suffix == ".csv"
-    block = "".join(f"{i:.5f},{q:.5f}\n" for i, q in pairs).encode() if text else (pairs * 4096).astype("<i2").tobytes()
+    block = (
+        "".join(f"{re:.5f},{im:.5f}\n" for re, im in pairs).encode() if text else (pairs * 4096).astype("<i2").tobytes()
+    )
     with path.open("wb") as file:
         file.writelines(block for _ in blocks)
 

@@ -1,4 +1,4 @@
-"""`compare` on a core with soft bits: dumps, tables of beats and waveforms, all made from llr_lanes.mem by plain Python."""
+"""`compare` on a core with soft bits: dumps, tables of beats and waveforms, made from llr_lanes.mem by plain Python."""
 
 from dataclasses import replace
 

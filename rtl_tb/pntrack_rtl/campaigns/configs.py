@@ -165,7 +165,7 @@ def random_keys(rng: random.Random, largest_dft: int) -> dict[str, Any]:
 
 
 def _with_grants(rng: random.Random, keys: dict[str, Any], largest_dft: int, number: int) -> dict[str, Any]:
-    """The lane counts take turns, and the first build of each takes every size and modulation, in words of 8 bits or more.
+    """The lane counts take turns; the first build of each takes every size and modulation, in words of 8 bits or more.
 
     Every other build gives soft bits, so each lane count has both kinds of output within two rounds. Most of those
     measure the level.

@@ -265,14 +265,18 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
     if len(pairs.places) < _FEWEST_WORDS:
         return
     if tap.is_complex:
-        i, q = expected
+        re, im = expected
         for name, guess, text in (
-            ("swap", (q, i), "I and Q are swapped. A word is {Q, I}, with I in the low bits; in columns, I is first."),
-            ("conjugate", (i, -q), "conjugation: Q has the wrong sign."),
-            ("conjugate", (-i, q), "conjugation and half a turn: I has the wrong sign."),
-            ("negated", (-i, -q), "both I and Q have the wrong sign, as from a phase that is half a turn off."),
-            ("quarter-turn", (-q, i), "the words are turned by +90 degrees; check the quadrants."),
-            ("quarter-turn", (q, -i), "the words are turned by -90 degrees; check the quadrants."),
+            (
+                "swap",
+                (im, re),
+                "I and Q are swapped. A word is {Q, I}, with I in the low bits; in columns, I is first.",
+            ),
+            ("conjugate", (re, -im), "conjugation: Q has the wrong sign."),
+            ("conjugate", (-re, im), "conjugation and half a turn: I has the wrong sign."),
+            ("negated", (-re, -im), "both I and Q have the wrong sign, as from a phase that is half a turn off."),
+            ("quarter-turn", (-im, re), "the words are turned by +90 degrees; check the quadrants."),
+            ("quarter-turn", (im, -re), "the words are turned by -90 degrees; check the quadrants."),
         ):
             if pairs.follows(np.stack(guess), 1):
                 yield Cause(name, text)
