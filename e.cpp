@@ -1,2 +1,0 @@
-#include "verilated.h"
-#include "verilated_timing.h"
