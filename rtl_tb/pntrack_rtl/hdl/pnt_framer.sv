@@ -51,10 +51,9 @@ module pnt_framer (
   // The input, once its tuser is decoded.
   logic [LANES*pnt_pkg::IN_LANE_BITS-1:0] tdata;
   logic [LANES*LANE_BYTES-1:0] tkeep;
-  wire [LANES*LANE_BYTES-1:0] wanted_tkeep;
   logic [pnt_pkg::USER_BITS-1:0] tuser;
   logic [pnt_pkg::PACKET_BITS-1:0] packet;
-  logic [LANES-1:0] last_lanes;
+  logic [LANES-1:0] last_lanes, wrong_tkeep_q;
   logic arrived, tlast, skipped, bad_grant;
   pnt_delay #(.CYCLES(pnt_pkg::HEADER_LATENCY)) u_arrived (
     .clk_i, .rst_i, .data_i(s_axis_tvalid && ready_q), .data_o(arrived)
@@ -111,7 +110,7 @@ module pnt_framer (
       held_q     <= '0;
       ready_q    <= 1'b1;
       overlong_q <= 1'b0;
-      {valid_o, complete_o, early_tlast_o, slot_step_o, missing_tlast_o, bad_tkeep_o, bad_bank_o, bad_grant_o} <= '0;
+      {valid_o, complete_o, early_tlast_o, slot_step_o, missing_tlast_o, bad_bank_o, bad_grant_o} <= '0;
     end else begin
       held_q  <= held_d;
       ready_q <= has_page && room_i;
@@ -122,7 +121,6 @@ module pnt_framer (
       early_tlast_o   <= early_tlast;
       slot_step_o     <= complete || (early_tlast && !overlong_q);
       missing_tlast_o <= complete && !tlast;
-      bad_tkeep_o     <= accept && tkeep != wanted_tkeep;
       bad_bank_o      <= accept && beat == '0 && no_such_bank;
       bad_grant_o     <= bad_grant;
     end
@@ -139,7 +137,8 @@ module pnt_framer (
     wire is_null = last_beat && !last_lanes[lane];
     wire [BITS-1:0] re = tdata[lane*pnt_pkg::IN_LANE_BITS+:BITS];
     wire [BITS-1:0] im = tdata[lane*pnt_pkg::IN_LANE_BITS+pnt_pkg::IN_IM_LSB+:BITS];
-    assign wanted_tkeep[lane*LANE_BYTES+:LANE_BYTES] = {LANE_BYTES{!is_null}};
+    always_ff @(posedge clk_i) wrong_tkeep_q[lane] <= tkeep[lane*LANE_BYTES+:LANE_BYTES] != {LANE_BYTES{!is_null}};
     always_ff @(posedge clk_i) samples_o[lane*2*BITS+:2*BITS] <= is_null ? '0 : {im, re};
   end endgenerate
+  assign bad_tkeep_o = valid_o && wrong_tkeep_q != '0;
 endmodule

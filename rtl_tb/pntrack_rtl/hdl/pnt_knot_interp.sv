@@ -22,8 +22,6 @@ module pnt_knot_interp (
   localparam logic [(16<<INDEX_BITS)-1:0] WRAPS = pnt_pkg::SIZE_WRAPS;
   genvar lane;
 
-  // Each segment's slope and base. One page is written while the other is read.
-  (* no_rw_check *) logic [2*BITS-1:0] memory[0:(2<<SEGMENT_BITS)-1];
   logic [SEGMENT_BITS-1:0] row;
   logic [SEGMENT_BITS:0] write_address_q;
   logic [2*BITS-1:0] line_q;
@@ -42,7 +40,6 @@ module pnt_knot_interp (
     line_q          <= {knot_i - knot_q, knot_q};
     write_address_q <= {write_page_q, row - 1'b1};
     write_q         <= valid_i;
-    if (write_q) memory[write_address_q] <= line_q;
   end
 
   // The step and the lanes' offsets settle while the knots come in.
@@ -75,9 +72,12 @@ module pnt_knot_interp (
     wire [SEGMENT_BITS-1:0] segment = (position_q[POSITION_BITS-1-:SEGMENT_BITS] + SEGMENT_BITS'(pnt_pkg::KNOT_LEAD)) ^
         {early, {(SEGMENT_BITS - 1) {1'b0}}};
 
+    // Each segment's slope and base, in a copy for each lane. One page is written while the other is read.
+    (* no_rw_check *) logic [2*BITS-1:0] memory[0:(2<<SEGMENT_BITS)-1];
     logic [SEGMENT_BITS:0] address_q;
     logic [2*BITS-1:0] word_q, word_qq;
     always_ff @(posedge clk_i) begin
+      if (write_q) memory[write_address_q] <= line_q;
       address_q <= {read_page_q, segment};
       word_q    <= memory[address_q];
       word_qq   <= word_q;

@@ -85,17 +85,26 @@ module pnt_pilot_places (
       exists_qq <= exists_q;
     end
 
-    wire is_near = exists_qq && (offset_q[BITS-1:NEAR_BITS-1] == '0 || &offset_q[BITS-1:NEAR_BITS-1]);
+    logic is_near_q;
+    always_ff @(posedge clk_i)
+      is_near_q <= exists_qq && (offset_q[BITS-1:NEAR_BITS-1] == '0 || &offset_q[BITS-1:NEAR_BITS-1]);
     for (lane = 0; lane < LANES; lane++) begin : g_lane
       wire [NEAR_BITS:0] member = {offset_q[NEAR_BITS-1], offset_q[NEAR_BITS-1:0]} + (NEAR_BITS + 1)'(lane);
-      wire is_hit = is_near && member[NEAR_BITS:2] == '0 && !(pairs && member[1]);
+      wire unused_odd = member[0];
+      logic is_within_q;
+      logic [1:0] place_q;
+      always_ff @(posedge clk_i) begin
+        is_within_q <= member[NEAR_BITS:2] == '0 && !(pairs && member[1]);
+        place_q     <= offset_q[1:0] + 2'(lane);
+      end
+
       // Is a pilot, the group, and the place within it. At most one group hits a lane, so OR merges them.
-      logic [5:0] hit_q, merged;
-      always_ff @(posedge clk_i) hit_q <= is_hit ? {1'b1, 3'(group), member[1:0]} : '0;
+      wire [5:0] hit = {6{is_near_q && is_within_q}} & {1'b1, 3'(group), place_q};
+      wire [5:0] merged;
       if (group == 0) begin : g_first
-        assign merged = hit_q;
+        assign merged = hit;
       end else begin : g_next
-        assign merged = hit_q | g_group[group-1].g_lane[lane].merged;
+        assign merged = hit | g_group[group-1].g_lane[lane].merged;
       end
     end
   end endgenerate

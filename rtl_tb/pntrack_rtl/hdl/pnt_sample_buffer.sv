@@ -47,7 +47,7 @@ module pnt_sample_buffer (
     logic [FILL_BITS-1:0] change_q, fill_q;
     wire unused_top_of_beat = |beat_i;
     always_ff @(posedge clk_i) begin
-      change_q <= rst_i ? '0 : (drop_i ? -FILL_BITS'(beat_i) : FILL_BITS'(write_i)) - FILL_BITS'(read_i);
+      change_q <= rst_i ? '0 : (drop_i ? -(FILL_BITS'(beat_i)) : FILL_BITS'(write_i)) - FILL_BITS'(read_i);
       fill_q   <= rst_i ? '0 : fill_q + change_q;
       room_o   <= rst_i || fill_q < FILL_BITS'(DEPTH - pnt_pkg::BUFFER_SLACK);
     end

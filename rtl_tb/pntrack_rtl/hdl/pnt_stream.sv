@@ -82,7 +82,9 @@ module pnt_stream (
     );
     always_ff @(posedge clk_i) if (start) read_packet_o <= packet;
 
-    wire [31:0] size = 32'(SIZES[16*read_packet_o[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS]+:16]);
+    // Every size is a multiple of 4. Left to find that out, Yosys takes minutes: a pass for each stage of the delay.
+    wire [pnt_pkg::PACKET_SIZE_BITS-1:0] size_index = read_packet_o[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS];
+    wire [31:0] size = 32'({SIZES[16*size_index+2+:14], 2'b00});
     pnt_delay #(.BITS(1 + COUNT_BITS), .CYCLES(pnt_pkg::RESULT_LATENCY)) u_result_end (
       .clk_i, .rst_i(1'b0), .data_i({read_last_o, COUNT_BITS'(size % LANES == 0 ? LANES : size % LANES)}),
       .data_o({result_last, result_lanes})
