@@ -8,7 +8,6 @@ Writes cost_xc7.json, which replaces the file of that name in pntrack/widths. Sy
 import argparse
 import json
 import random
-from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -23,7 +22,8 @@ from pntrack.io.configfile import load_config
 from pntrack.widths.cost import FIT_FILE, Resources, estimate, features
 from pntrack_rtl.synthesis.synth import synthesise
 
-DESIGNS, HELD_OUT_EVERY = 24, 4
+DESIGNS, PLAIN_DESIGNS, HELD_OUT_EVERY = 32, 20, 4
+"""Those behind the plain ones have grants, a measured level or soft bits."""
 PRESETS = ("paper-140ghz", "paper-300ghz-l8", "paper-300ghz-l64", "nr-80prb", "paper-300ghz-l8")
 OFFSETS = {
     "input_bits": 0,
@@ -67,7 +67,10 @@ def draw(index: int) -> Design:
                 "refine.cell_bits": rng.randint(4, 6),
                 "refine.error_bits": rng.randint(4, 9),
             }
-        design = {"preset": PRESETS[index % 5], "keys": keys, "held_out": index % HELD_OUT_EVERY == HELD_OUT_EVERY - 1}
+        preset = PRESETS[index % 5]
+        if index >= PLAIN_DESIGNS:
+            preset, keys = _with_more_blocks(rng, index, preset, keys)
+        design = {"preset": preset, "keys": keys, "held_out": index % HELD_OUT_EVERY == HELD_OUT_EVERY - 1}
         try:
             core = core_of(design)
         except InputError:
@@ -76,20 +79,29 @@ def draw(index: int) -> Design:
             return design
 
 
+def _with_more_blocks(rng: random.Random, index: int, preset: str, keys: Design) -> tuple[str, Design]:
+    """In turn: soft bits at a measured level, grants, and both. Every other design has a pass."""
+    keys = {key: value for key, value in keys.items() if not key.startswith("refine.")}
+    keys |= {"tracker.refine": index % 2, "rtl.lanes": (1, 2, 1, 4, 2)[index % 5]}
+    if index % 2:
+        keys |= {"refine.cell_bits": rng.randint(4, 5), "refine.error_bits": rng.randint(4, 9)}
+    if index % 3 != 0:
+        keys |= {"tracker.level": "auto", "tracker.output": "llr", "llr.bits": rng.randint(4, 7)}
+        keys |= {"llr.cell_bits": rng.randint(5, 6), "llr.cross_bits": rng.randint(1, 3)}
+    if index % 3 == 2:
+        return preset, keys
+    of_one_size = ("fixed.sum_groups", "fixed.taps", "fixed.row_step")
+    return "nr-mixed", {key: value for key, value in keys.items() if key not in of_one_size}
+
+
 def synthesised(design: Design) -> Design:
     result = synthesise(load_config(design["preset"]).replace(design["keys"]), "xc7")
     return design | {"synthesis": {"luts": result.luts, "dsps": result.dsps, "block_rams": result.block_rams}}
 
 
-def parts_of(design: Design) -> Counter[str]:
-    """Those that the core had when it was synthesised."""
-    parts = features(core_of(design))[0]
-    return Counter({name: size for name, size in parts.items() if name not in design.get("lacks", ())})
-
-
 def fit(designs: list[Design]) -> dict[str, float]:
     """Least squares on the relative error of the LUTs, with no weight below zero."""
-    fitted = [(parts_of(d), d["synthesis"]["luts"]) for d in designs if not d["held_out"]]
+    fitted = [(features(core_of(d))[0], d["synthesis"]["luts"]) for d in designs if not d["held_out"]]
     names = sorted({name for parts, _ in fitted for name in parts})
     shares = np.array([[parts[name] / luts for name in names] for parts, luts in fitted])
     wanted = np.concatenate([np.ones(len(fitted)), np.full(len(names), PRIOR)])
@@ -103,7 +115,7 @@ def compare(designs: list[Design], weights: dict[str, float]) -> None:
         errors = []
         for index, design in (pair for pair in enumerate(designs) if pair[1]["held_out"] == held_out):
             core, real = core_of(design), Resources(**design["synthesis"])
-            model = estimate(core, weights, design.get("lacks", ()))
+            model = estimate(core, weights)
             errors.append((model.luts / real.luts - 1, model.cost / real.cost - 1))
             print(
                 f"{index:6}{core.lanes:7}{core.plan.refine.passes:8}{model.luts:13}{real.luts:7}{errors[-1][0]:+7.1%}"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from pntrack.cache import cache_folder
 from pntrack_rtl import tools
 
 CORES = Path(tools.__file__).parent / "fusesoc"
@@ -30,6 +31,7 @@ targets:
 def fusesoc(need, tmp_path):
     def run(*args, env=None):
         homes = {f"XDG_{name}_HOME": str(tmp_path / "home") for name in ("CACHE", "CONFIG", "DATA")}
+        homes["PNTRACK_CACHE"] = str(cache_folder(""))
         command = [need("fusesoc"), "--cores-root", CORES, "--cores-root", tmp_path / "mine", "run", *args]
         return tools.run(command, tmp_path, homes | (env or {}))
 

@@ -111,7 +111,10 @@ def test_an_interrupt_leaves_nothing(tmp_path, output):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_an_interrupt_waits_until_all_is_published(tmp_path, monkeypatch):
+def test_an_interrupt_waits_until_all_is_published(tmp_path, monkeypatch, request):
+    # A shell's background job ignores SIGINT.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     publish(tmp_path, {"one": "1", "two": "1"})
     replace = Path.replace
     monkeypatch.setattr(Path, "replace", lambda *paths: (replace(*paths), os.kill(os.getpid(), signal.SIGINT)))

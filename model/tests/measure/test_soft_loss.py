@@ -19,12 +19,19 @@ from pntrack.measure.reference import Penalty, Reference
 from pntrack.measure.statistics import Estimate
 from pntrack.measure.stretch import Stretch
 
-SMALL = {"link.dft_size": 120, "link.fft_size": 128, "link.modulation": "16qam", "link.snr_db": 12}
+SMALL = {"link.dft_size": 120, "link.fft_size": 256, "link.modulation": "16qam", "link.snr_db": 12}
 SAMPLES = Config().replace(SMALL | {"loss.symbols": 448, "loss.target_ber": 0.02})
 SOFT = SAMPLES.replace({"tracker.output": "llr", "tracker.level": "auto", "link.level_range_db": 6})
 QUIET = {"phase_noise.tx": "off", "phase_noise.rx": "off"}
 GRANTS = [{"prbs": 6, "modulation": "qpsk", "groups": 4, "length": 4}, {"prbs": 8, "modulation": "16qam", "length": 4}]
-LINK = {"fft_size": 128, "sample_rate_mhz": 122.88, "carrier_ghz": 20, "modulation": "16qam", "snr_db": 12}
+LINK = {
+    "fft_size": 128,
+    "cp_length": 9,
+    "sample_rate_mhz": 122.88,
+    "carrier_ghz": 20,
+    "modulation": "16qam",
+    "snr_db": 12,
+}
 SCHEDULE = Config.from_dict({"link": LINK | {"snr_step_db": 6}, "grants": GRANTS})
 ONE_CHUNK = {"max_symbols": 1, "workers": 1}
 
@@ -72,12 +79,14 @@ def test_below_the_floor_the_loss_still_sees_the_demapper():
     good, bad = (
         reference.penalty(fixed_tracker(config.replace({"llr.cell_bits": n, "llr.cross_bits": 2}))) for n in (6, 2)
     )
-    assert good.status == bad.status == "floor" and bad.loss_db > good.loss_db + 1
+    assert good.status == bad.status == "floor" and bad.total.low > 3 * good.total.high
 
 
 @pytest.mark.parametrize("output", ["samples", "llr"])
 def test_only_the_core_meets_the_level(output):
-    steady = SAMPLES.replace({"tracker.refine": 1, "tracker.output": output})
+    steady = SAMPLES.replace(
+        {"tracker.refine": 1, "tracker.output": output, "link.carrier_ghz": 300, "pilots.spacing": 30}
+    )
     varying = steady.replace({"link.level_range_db": 6, "tracker.level": "auto"})
     reference = Reference(varying, coded=True)
     np.testing.assert_array_equal(reference.snr_db, Reference(steady, coded=True).snr_db)

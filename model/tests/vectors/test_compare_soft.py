@@ -124,7 +124,7 @@ def test_the_conventions_of_other_decoders_are_named(stored, tmp_path):
         assert [one.name for one in compared(stored, tmp_path / "dump", words).causes] == [cause]
 
 
-def test_the_level_and_the_demapper_are_named_and_stand_in_for_no_other(stored, tmp_path):
+def test_the_level_and_the_demapper_are_named_and_a_gain_that_looks_like_a_level_too(stored, tmp_path):
     plan, rom, chunk = Plan.of(stored.config), stored.rom, Chunk.joined(list(stored.chunks()))
     table = rom.llr_table - (rom.llr_table % 4 == 3)
     if plan.grants:
@@ -134,8 +134,12 @@ def test_the_level_and_the_demapper_are_named_and_stand_in_for_no_other(stored, 
         (["level"], (replace(plan, level=replace(plan.level, offset=plan.level.offset + 40)), rom)),
         (["level"], (replace(plan, level=replace(plan.level, longest=1)), rom)),
         (["demap"], (plan, replace(rom, llr_table=table))),
-        (["gain", None], (replace(plan, gain=replace(plan.gain, constant=plan.gain.constant * 33 // 32)), rom)),
+        (
+            ["gain", "level", None],
+            (replace(plan, gain=replace(plan.gain, constant=plan.gain.constant * 33 // 32)), rom),
+        ),
     ):
         llr = respond(*faulty, "top", 0, chunk.taps, chunk.banks, chunk.packets).taps["llr"]
         result = compared(stored, tmp_path / "dump", llr)
         assert not result.passed and result.block in blocks, result.summary()
+    assert result.block != "level" or "constant in gain looks the same" in result.summary()

@@ -18,7 +18,7 @@ from pntrack.widths.judges import Forecast, Judge
 from pntrack.widths.probe import Probe
 from pntrack.widths.ranges import proven_spans, tap_ranges
 
-SMALL = {"link.dft_size": 120, "link.fft_size": 128, "link.modulation": "16qam", "link.snr_db": 12}
+SMALL = {"link.dft_size": 120, "link.fft_size": 256, "link.modulation": "16qam", "link.snr_db": 12}
 SAMPLES = Config().replace(SMALL | {"loss.symbols": 448, "loss.target_ber": 0.02, "loss.target_tbler": 0.3})
 SOFT = SAMPLES.replace({"tracker.output": "llr", "tracker.level": "auto", "link.level_range_db": 6})
 LLR_KEYS = {"llr.bits", "llr.fraction_bits", "llr.cell_bits", "llr.cross_bits"}

@@ -74,7 +74,7 @@ def test_a_slice_of_the_soak(campaign):
 
 
 def test_a_slice_of_the_random_benches(campaign):
-    result = campaign("benches", "--configs", "1")
+    result = campaign("benches", "--configs", "1", "--first", "11")
     assert result.returncode == 0 and "PASS: 1 of 1" in result.stdout, result.stdout
 
 

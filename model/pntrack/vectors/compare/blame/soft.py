@@ -23,11 +23,15 @@ def other_scales(parts: Sequence[Evidence]) -> str | None:
     for evidence, row in islice(_wrong_symbols(parts), _MOST_SYMBOLS):
         if (scale := _other_scale(evidence, row)) is None:
             return None
-        found.append(f"{scale} for {evidence.trial.taps['scale'][row, 0]}")
+        found.append((scale, int(evidence.trial.taps["scale"][row, 0])))
         words += int(evidence.wrong[row].sum())
     # One or two samples that cross an edge may do so under another scale by chance.
-    enough = words >= 4 * FEWEST or len(found) > FEWEST + 1
-    return f"with other scales the model gives these words, as with {found[0]}" if enough else None
+    if words < 4 * FEWEST and len(found) <= FEWEST + 1:
+        return None
+    # The demapper sees only the product of the scale and the samples.
+    one_way = len({scale > right for scale, right in found}) == 1
+    doubt = " (a wrong constant in gain looks the same)" if one_way else ""
+    return f"with other scales the model gives these words, as with {found[0][0]} for {found[0][1]}{doubt}"
 
 
 def _wrong_symbols(parts: Sequence[Evidence]) -> Iterator[tuple[Evidence, int]]:
