@@ -15,7 +15,7 @@ from pntrack.estimators.pilots import along, group_sums
 from pntrack.estimators.refine.one_pass import look_up, widen
 from pntrack.fixed.blocks.knot_interp import knot_places
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.fixed.plan.formats import Format
+from pntrack.fixed.plan.formats import Format, rounded
 from pntrack.link.waveform import Real, Samples
 from pntrack.widths.probe import Part
 from pntrack.widths.ranges import cordic_gain
@@ -107,7 +107,7 @@ def predict(part: Part, ideal: FloatPath) -> list[float]:
     shortened = (cut.mean**2 + spread * cut.variance) * power(inverse) * (formats["estimate"].lsb / plan.unit) ** 2
 
     arg, lines = _arg_noise(plan), _knot_noise(part, np.angle(estimate)) if plan.grants else _interpolation_noise(plan)
-    arg = Noise(arg.mean, arg.variance * spread)
+    arg = Noise(arg.mean, arg.variance * (1 - (1 - spread) * _independence(plan, np.angle(estimate))))
     scale = math.ldexp(plan.gain.constant, -config.fixed.gain_bits) * cordic_gain(plan.rotate)
     stages = [
         float(quantiser),
@@ -143,9 +143,19 @@ def _arg_noise(plan: Plan) -> Noise:
     # Once normalised, the larger rail is about 0.7 of full scale, the vector 0.8, and with the CORDIC's gain 1.3.
     length = 1.3 * 2.0 ** (arg.source.bits - 1 + arg.guard_bits)
     truncation = sum(rounding_noise(i - arg.guard_bits, "floor").power for i in range(len(arg.atan) - 1)) / length**2
-    cut = rounding_noise(arg.guard_bits, plan.rounding)
+    # Each entry is added or taken away, so all sums have the parity of the table's.
+    sums = np.arange(sum(arg.atan) % 2, 2 << arg.guard_bits, 2)
+    errors = rounded(sums, arg.cut) - sums / (1 << arg.guard_bits)
+    cut = Noise(float(errors.mean()), float(errors.var()))
     steps = _cordic_variance(arg.atan, arg.angle.frac + arg.guard_bits, 0)
     return Noise(cut.mean * lsb, steps + truncation + cut.variance * lsb**2)
+
+
+def _independence(plan: Plan, rows_rad: Real) -> float:
+    """Of the angle errors of neighbouring rows, from 0 to about 1. They agree where the phase hardly moves."""
+    step = max(2 * math.atan(2.0 ** (1 - len(plan.arg.atan))), _TURN * plan.arg.angle.lsb)
+    moved = np.abs(np.diff(np.unwrap(rows_rad))) / step % 1
+    return float(np.mean(6 * moved * (1 - moved)))
 
 
 def _interpolation_noise(plan: Plan) -> Noise:

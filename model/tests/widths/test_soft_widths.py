@@ -89,7 +89,7 @@ def test_a_coarse_key_is_charged_to_its_block_and_predicted(key, stage, other):
 def test_the_forecast_is_near_the_decoders_loss():
     config = SOFT.replace({"loss.symbols": 1120})
     forecast, reference = Forecast(config), Reference(config, coded=True)
-    for changes in ({"llr.cell_bits": 3, "llr.cross_bits": 2}, {"fixed.input_bits": 4}):
+    for changes in ({"llr.cell_bits": 3, "llr.cross_bits": 2}, {"fixed.input_bits": 5}):
         design = config.replace(changes)
         assert forecast(design).loss_db == pytest.approx(reference.penalty(fixed_tracker(design)).loss_db, rel=0.4)
 

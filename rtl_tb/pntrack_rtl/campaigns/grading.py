@@ -24,9 +24,7 @@ _COUNTERS = ("pnt_event_counter.sv", "pnt_weak_estimate.sv")
 STREAM_PORTS = Path(__file__).with_name("stream_ports.sv")
 _QUICK_COMPILE = Path(__file__).with_name("quick_compile.sh")
 _REGISTER_FILES = re.compile(r"registers|event_counter|weak_estimate|magnitude_sum|loader")
-_REGISTER_LINES = re.compile(
-    r"saturated|weak_|row_is_new|bad_bank_o|(bad|wrong)_tkeep|missing_tlast_o|framing_error_o|load_"
-)
+_REGISTER_LINES = re.compile(r"saturated|weak_|row_is_new|bad_bank_o|_tkeep|missing_tlast_o|framing_error_o|load_")
 _REGISTER_LINES_IN = {
     "pnt_slot_counter.sv": "pending|in_packet",
     "pnt_z_rom.sv": r"swap|write|spare|target",

@@ -11,7 +11,7 @@ import typer
 
 from pntrack.config import Config
 from pntrack.engines import build_rom
-from pntrack.errors import InputError, suggest
+from pntrack.errors import InputError, ToolError, suggest
 from pntrack.hardware.core import Core
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns.bulk import Failure, compare, stimulus
@@ -26,10 +26,14 @@ def netlist(config: Config) -> Iterator[list[Path]]:
     """The netlist, and Yosys's models of its cells. Those of block RAM are empty, so all memory goes into LUTs."""
     with synth.workspace(config) as folder:
         for source in (folder / "hdl").iterdir():
-            text = re.sub(r'\(\* r[ao]m_style = "block" \*\)', "", source.read_text(encoding="utf-8"))
+            text = re.sub(r"rom_style = \w+, ", "", source.read_text(encoding="utf-8"))
             source.write_text(text, encoding="utf-8")
         then = "splitnets; opt_clean -purge; write_verilog -noattr netlist.v; write_file cells.v +/xilinx/cells_sim.v"
         synth.yosys(folder, "xc7", tools.TOP, then, options="-nobram")
+        if any(cell.startswith("RAMB") for cell in cells_of(folder / "netlist.v")):
+            raise ToolError(
+                "the netlist holds block RAM, which cannot be simulated; take out the attribute that asks for it"
+            )
         yield [folder / "netlist.v", folder / "cells.v"]
 
 

@@ -144,7 +144,9 @@ def _handshakes() -> Iterator[Slip]:
     yield slip("framer", *tail, lambda core: _counts_slots(core) and core.beats > 2)
     yield Slip(REGISTER_SIDE, "refine", "if (!valid_i || last) scale", "scale", _refines)
     yield Slip(REGISTER_SIDE, "loader", " && (!valid_i || last_i)", "", lambda core: core.reloadable)
-    yield Slip(REGISTER_SIDE, "framer", "tkeep != wanted_tkeep", "|((tkeep ^ wanted_tkeep) << 1)")
+    yield Slip(
+        REGISTER_SIDE, "framer", "lane_tkeep != wanted_tkeep", "|((lane_tkeep ^ wanted_tkeep) << (lane == LANES - 1))"
+    )
     yield Slip(REGISTER_SIDE, "tracker", "_end_i(complete || early_tlast)", "_end_i(complete)", _counts_slots)
     yield Slip(REGISTER_SIDE, "slot_counter", "<= !rst_i && in_packet_d", "<= in_packet_d === 1'b1", _counts_slots)
 

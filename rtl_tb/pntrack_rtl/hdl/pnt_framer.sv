@@ -137,7 +137,9 @@ module pnt_framer (
     wire is_null = last_beat && !last_lanes[lane];
     wire [BITS-1:0] re = tdata[lane*pnt_pkg::IN_LANE_BITS+:BITS];
     wire [BITS-1:0] im = tdata[lane*pnt_pkg::IN_LANE_BITS+pnt_pkg::IN_IM_LSB+:BITS];
-    always_ff @(posedge clk_i) wrong_tkeep_q[lane] <= tkeep[lane*LANE_BYTES+:LANE_BYTES] != {LANE_BYTES{!is_null}};
+    wire [LANE_BYTES-1:0] lane_tkeep = tkeep[lane*LANE_BYTES+:LANE_BYTES];
+    wire [LANE_BYTES-1:0] wanted_tkeep = {LANE_BYTES{!is_null}};
+    always_ff @(posedge clk_i) wrong_tkeep_q[lane] <= lane_tkeep != wanted_tkeep;
     always_ff @(posedge clk_i) samples_o[lane*2*BITS+:2*BITS] <= is_null ? '0 : {im, re};
   end endgenerate
   assign bad_tkeep_o = valid_o && wrong_tkeep_q != '0;

@@ -221,8 +221,13 @@ def adjustable(tmp_path_factory):
         ("cell", "(product ^ {PRODUCT_BITS{negative}})", "(negative ? -product : product)", "DECISION_SCALE"),
         ("loader", " && (!valid_i || last_i)", "", "_COMMIT, written under traffic"),
         ("table", "< FIRST_ROW + DEPTH", "< FIRST_ROW + DEPTH - 1", "in: new tables"),
-        ("framer", "tkeep != wanted_tkeep", "|((tkeep ^ wanted_tkeep) << 1)", "register 1c reads"),
-        ("framer", "tkeep != wanted_tkeep", "|(~tkeep & wanted_tkeep)", "register 1c reads"),
+        (
+            "framer",
+            "lane_tkeep != wanted_tkeep",
+            "|((lane_tkeep ^ wanted_tkeep) << (lane == LANES - 1))",
+            "register 1c reads",
+        ),
+        ("framer", "lane_tkeep != wanted_tkeep", "|(~lane_tkeep & wanted_tkeep)", "register 1c reads"),
     ],
 )
 def test_a_fault_that_only_the_registers_bring_out_fails(adjustable, run, tmp_path, module, old, new, reason):
