@@ -87,7 +87,7 @@ def _saturations() -> Iterator[Slip]:
         for rail in ("", " && negative", " && !negative"):
             yield slip("saturate", "<= too_large ?", f"<= too_large && !(IN_BITS == {bits}{rail}) ?", exists)
         yield slip("saturate", "{!negative}}} :", f"{{!negative}}}}}} | (IN_BITS == {bits}) :", exists)
-    yield slip("cell", "!= '0 ? '1 :", "!= '0 && 0 ? '1 :", _refines)
+    yield slip("cell", "beyond_q ? '1", "1'b0 ? '1", _refines)
     # The slope between two rows, or the phase on it, stops at half a turn and does not wrap.
     for way in ("!next_angle[BITS-1] && angle[BITS-1]", "next_angle[BITS-1] && !angle[BITS-1]"):
         long_way = f"{way} && 1'(BITS'(next_angle - angle) >> BITS - 1) == angle[BITS-1] ? '0 : next_angle - angle"

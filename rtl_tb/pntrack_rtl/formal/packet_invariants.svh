@@ -17,7 +17,7 @@ endfunction
 // Counted from the output backwards: how many beats lie ahead of each place.
 wire count_t before_fetched = count_t'(m_axis_tvalid);
 wire count_t before_fifo = before_fetched + `FIFO.fetched_valid_q;
-wire count_t in_fifo = count_t'(`FIFO.fill_q);
+wire count_t in_fifo = count_t'(`FIFO.fill_q) - `FIFO.freed_o;
 count_t [RESULT:0] before_stage;
 assign before_stage[RESULT] = before_fifo + in_fifo;
 for (genvar k = 0; k < RESULT; k++) assign before_stage[k] = before_stage[k+1] + request[k+1];
@@ -172,7 +172,10 @@ always_comb begin
     buffer_room : assert (`BUFFER.room_o ? fill <= FILL_LIMIT : owed + BEATS + 1 >= FILL_LIMIT);
     buffer_ready : assert (!`FRAMER.ready_q || fill <= FILL_LIMIT + 1);
 
-    fifo_read : assert (fifo_address < FIFO_DEPTH && `FIFO.unused_read_last == (fifo_address == FIFO_DEPTH - ONE));
+    framer_nulls : assert (`FRAMER.g_any_size.null_lanes_q ==
+        ({LANES{!`FRAMER.g_any_size.first_q && `FRAMER.g_any_size.last_q}} & ~`FRAMER.g_any_size.kept_q));
+    fifo_read : assert (fifo_address < FIFO_DEPTH && `FIFO.unused_read_last == (`FIFO.next_address == FIFO_DEPTH - ONE));
+    fifo_next : assert (`FIFO.stepped_q || `FIFO.next_address == wrap(fifo_address + ONE, FIFO_DEPTH));
     fifo_write : assert (`FIFO.write_address == wrap(fifo_address + in_fifo, FIFO_DEPTH));
     fifo_last_write : assert (`FIFO.unused_write_last == (`FIFO.write_address == FIFO_DEPTH - ONE));
     fifo_filled : assert (`FIFO.filled_q == (in_fifo != ZERO));

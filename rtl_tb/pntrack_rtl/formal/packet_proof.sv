@@ -162,7 +162,7 @@ module packet_proof #(
 
       // No buffer is overrun.
       no_page_overrun : assert (!(write_valid_o && (read_valid_o || row_valid_o)) || write_page_o != read_page_o);
-      no_fifo_overrun : assert (!result_valid_i || dut.u_output_fifo.fill_q < FIFO_DEPTH);
+      no_fifo_overrun : assert (!result_valid_i || dut.u_output_fifo.fill_q < FIFO_DEPTH + dut.u_output_fifo.freed_o);
 
       // The datapath gets what it relies on.
       writes_follow_input : assert (write_valid_o == was_accepted);

@@ -15,7 +15,7 @@ endfunction
 // Counted from the output backwards: how many beats lie ahead of each place.
 wire count_t before_fetched = count_t'(m_axis_tvalid);
 wire count_t before_fifo = before_fetched + `FIFO.fetched_valid_q;
-wire count_t in_fifo = count_t'(`FIFO.fill_q);
+wire count_t in_fifo = count_t'(`FIFO.fill_q) - `FIFO.freed_o;
 count_t [RESULT:0] before_stage;
 assign before_stage[RESULT] = before_fifo + in_fifo;
 for (genvar k = 0; k < RESULT; k++) assign before_stage[k] = before_stage[k+1] + request[k+1];
@@ -79,7 +79,8 @@ always_comb begin
     buffer_read : assert (read_address < BUFFER_DEPTH && `BUFFER.unused_last == (read_address == BUFFER_DEPTH - ONE));
     buffer_fill : assert (wrap(read_address + flying - before_buffer, BUFFER_DEPTH) == read_page * BEATS + read_beat);
 
-    fifo_read : assert (fifo_address < FIFO_DEPTH && `FIFO.unused_read_last == (fifo_address == FIFO_DEPTH - ONE));
+    fifo_read : assert (fifo_address < FIFO_DEPTH && `FIFO.unused_read_last == (`FIFO.next_address == FIFO_DEPTH - ONE));
+    fifo_next : assert (`FIFO.stepped_q || `FIFO.next_address == wrap(fifo_address + ONE, FIFO_DEPTH));
     fifo_write : assert (`FIFO.write_address == wrap(fifo_address + in_fifo, FIFO_DEPTH));
     fifo_last_write : assert (`FIFO.unused_write_last == (`FIFO.write_address == FIFO_DEPTH - ONE));
     fifo_filled : assert (`FIFO.filled_q == (in_fifo != ZERO));

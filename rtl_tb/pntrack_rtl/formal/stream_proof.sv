@@ -153,7 +153,7 @@ module stream_proof #(
 
       // No buffer is overrun.
       no_page_overrun : assert (!write_valid_o || held - last[PHASE] < PAGES);
-      no_fifo_overrun : assert (!result_valid_i || dut.u_output_fifo.fill_q < FIFO_DEPTH);
+      no_fifo_overrun : assert (!result_valid_i || dut.u_output_fifo.fill_q < FIFO_DEPTH + dut.u_output_fifo.freed_o);
 
       // The datapath gets what it relies on.
       writes_follow_input : assert (write_valid_o == was_accepted);
@@ -172,7 +172,7 @@ module stream_proof #(
       all_pages_held : cover (held == PAGES);
       input_taken_again : cover (accept && ever_refused);
       longest_wait : cover (quiet == PIPELINE);
-      fifo_full : cover (dut.u_output_fifo.fill_q == FIFO_DEPTH);
+      fifo_full : cover (dut.u_output_fifo.fill_q == FIFO_DEPTH + dut.u_output_fifo.freed_o);
       reset_under_stall : cover (rst_i && was_stalled);
 `endif
     end

@@ -20,8 +20,13 @@ module pnt_cell #(
   // Inverting the bits mirrors a cell: -1 becomes 0.
   wire negative = product[PRODUCT_BITS-1];
   wire [PRODUCT_BITS-1:0] scaled = (product ^ {PRODUCT_BITS{negative}}) >> SHIFT;
+  logic beyond_q;
+  logic [CELL_BITS-1:0] low_q;
   always_ff @(posedge clk_i) begin
     negative_o <= negative;
-    cell_o     <= scaled[PRODUCT_BITS-1:CELL_BITS] != '0 ? '1 : scaled[CELL_BITS-1:0];
+    beyond_q   <= scaled[PRODUCT_BITS-1:CELL_BITS] != '0;
+    low_q      <= scaled[CELL_BITS-1:0];
   end
+  // The multiplier may lie far away, so the clamp comes behind the register.
+  assign cell_o = beyond_q ? '1 : low_q;
 endmodule

@@ -53,7 +53,7 @@ module pnt_framer (
   logic [LANES*LANE_BYTES-1:0] tkeep;
   logic [pnt_pkg::USER_BITS-1:0] tuser;
   logic [pnt_pkg::PACKET_BITS-1:0] packet;
-  logic [LANES-1:0] last_lanes, wrong_tkeep_q;
+  logic [LANES-1:0] null_lanes, wrong_tkeep_q;
   logic arrived, tlast, skipped, bad_grant;
   pnt_delay #(.CYCLES(pnt_pkg::HEADER_LATENCY)) u_arrived (
     .clk_i, .rst_i, .data_i(s_axis_tvalid && ready_q), .data_o(arrived)
@@ -68,7 +68,7 @@ module pnt_framer (
   wire early_tlast = accept && tlast && !last_beat;
   wire [NAMED_BANK_BITS-1:0] bank = tuser[pnt_pkg::USER_BITS-1-:NAMED_BANK_BITS];
   wire no_such_bank = 32'(bank) >= pnt_pkg::BANKS;
-  wire [HELD_BITS-1:0] held_d = held_q + HELD_BITS'(complete) - HELD_BITS'(page_freed_i);
+  wire [HELD_BITS-1:0] held_d = complete == page_freed_i ? held_q : held_q + (page_freed_i ? '1 : HELD_BITS'(1));
   // With grants, the beats that are still being decoded may fill more pages.
   wire has_page = GRANTS ? 32'(held_q) < pnt_pkg::PAGES - pnt_pkg::PAGE_SLACK : 32'(held_d) != pnt_pkg::PAGES;
 
@@ -81,7 +81,7 @@ module pnt_framer (
 
   generate if (GRANTS) begin : g_any_size
     logic [pnt_pkg::BEAT_BITS-1:0] beats_behind, left_q;
-    logic [LANES-1:0] kept, kept_q;
+    logic [LANES-1:0] kept, kept_q, last_lanes, null_lanes_q;
     logic legal, single, first_q, last_q, skipping_q;
     pnt_header u_header (
       .clk_i, .user_i(s_axis_tuser), .user_o(tuser), .legal_o(legal), .packet_o(packet),
@@ -93,16 +93,21 @@ module pnt_framer (
     assign {last_beat, last_lanes} = first_q ? {single, kept} : {last_q, kept_q};
     assign bad_grant = arrived && first_q && !skipping_q && !legal;
     assign skipped = skipping_q || (first_q && !legal);
+    wire ends = skipped || last_beat || tlast;
+    // These reach every bit of a beat, so they are worked out a beat ahead. Only 1 PRB, 12 samples, can be one beat.
+    assign null_lanes = null_lanes_q | {LANES{first_q && single}} << 12;
 
     always_ff @(posedge clk_i) begin
       if (arrived) {left_q, last_q, kept_q} <= {left - 1'b1, 32'(left) == 1, last_lanes};
       if (rst_i) {first_q, skipping_q} <= 2'b10;
-      else if (arrived) {first_q, skipping_q} <= {skipped || last_beat || tlast, skipped && !tlast};
+      else if (arrived) {first_q, skipping_q} <= {ends, skipped && !tlast};
+      if (rst_i) null_lanes_q <= '0;
+      else if (arrived) null_lanes_q <= {LANES{!ends && 32'(left) == 1}} & ~last_lanes;
     end
   end else begin : g_one_size
     assign {tuser, last_beat} = {s_axis_tuser, last_of_most};
     assign {packet, skipped, bad_grant} = '0;
-    assign last_lanes = {LANES{1'b1}} >> LANES - pnt_pkg::LAST_BEAT_LANES;
+    assign null_lanes = {LANES{last_beat}} << pnt_pkg::LAST_BEAT_LANES;
   end endgenerate
 
   always_ff @(posedge clk_i) begin
@@ -134,7 +139,7 @@ module pnt_framer (
   // Lanes behind the symbol's end become zeros, which stay zeros and cannot saturate.
   wire unused_padding = |tdata;
   generate for (lane = 0; lane < LANES; lane++) begin : g_lane
-    wire is_null = last_beat && !last_lanes[lane];
+    wire is_null = null_lanes[lane];
     wire [BITS-1:0] re = tdata[lane*pnt_pkg::IN_LANE_BITS+:BITS];
     wire [BITS-1:0] im = tdata[lane*pnt_pkg::IN_LANE_BITS+pnt_pkg::IN_IM_LSB+:BITS];
     wire [LANE_BYTES-1:0] lane_tkeep = tkeep[lane*LANE_BYTES+:LANE_BYTES];

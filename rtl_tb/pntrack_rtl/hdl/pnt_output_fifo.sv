@@ -22,16 +22,16 @@ module pnt_output_fifo (
   localparam int BITS = LANES * pnt_pkg::RESULT_LANE_BITS;
   localparam int DEPTH = pnt_pkg::FIFO_DEPTH;
   localparam int ADDRESS_BITS = $clog2(DEPTH);
-  localparam int FILL_BITS = $clog2(DEPTH + 1);
+  localparam int FILL_BITS = $clog2(DEPTH + 2);
   genvar lane, place;
 
   // A word that is read while it is written is never used, so synthesis need not add a bypass.
   (* no_rw_check *) logic [BITS-1:0] memory[0:DEPTH-1];
   logic [BITS-1:0] fetched_q, samples_q;
-  logic [ADDRESS_BITS-1:0] write_address, read_address;
+  logic [ADDRESS_BITS-1:0] write_address, next_address, past_address_q;
   logic [FILL_BITS-1:0] fill_q;
   logic [pnt_pkg::BEAT_BITS-1:0] unused_beat;
-  logic fetched_valid_q, filled_q, unused_write_last, unused_read_last;
+  logic fetched_valid_q, filled_q, stepped_q, unused_write_last, unused_read_last;
 
   wire output_moves = !m_axis_tvalid || m_axis_tready;
   wire fetch_moves = !fetched_valid_q || output_moves;
@@ -40,9 +40,13 @@ module pnt_output_fifo (
   pnt_counter #(.COUNT(DEPTH), .BITS(ADDRESS_BITS)) u_write_address (
     .clk_i, .rst_i, .step_i(write_i), .count_o(write_address), .last_o(unused_write_last)
   );
-  pnt_counter #(.COUNT(DEPTH), .BITS(ADDRESS_BITS)) u_read_address (
-    .clk_i, .rst_i, .step_i(read), .count_o(read_address), .last_o(unused_read_last)
+
+  // tready comes late and from afar, so the address and fill_q count each read in the cycle behind it.
+  pnt_counter #(.COUNT(DEPTH), .BITS(ADDRESS_BITS)) u_next_address (
+    .clk_i, .rst_i, .step_i(stepped_q), .count_o(next_address), .last_o(unused_read_last)
   );
+  wire [ADDRESS_BITS-1:0] read_address = stepped_q ? next_address : past_address_q;
+  wire holds_one = fill_q == (freed_o ? FILL_BITS'(2) : FILL_BITS'(1));
 
   logic [$clog2(LANES):0] last_lanes;
   generate if (pnt_pkg::GRANTS != 0) begin : g_stored_ends
@@ -66,13 +70,15 @@ module pnt_output_fifo (
     if (write_i) memory[write_address] <= samples_i;
     if (fetch_moves) fetched_q <= memory[read_address];
     if (output_moves) samples_q <= fetched_q;
+    stepped_q      <= read || rst_i;
+    past_address_q <= read_address;
 
     if (rst_i) begin
       fill_q <= '0;
       {filled_q, fetched_valid_q, m_axis_tvalid, freed_o} <= '0;
     end else begin
-      if (write_i != read) fill_q <= write_i ? fill_q + 1'b1 : fill_q - 1'b1;
-      filled_q <= write_i || (filled_q && !(read && fill_q == FILL_BITS'(1)));
+      if (write_i != freed_o) fill_q <= write_i ? fill_q + 1'b1 : fill_q - 1'b1;
+      filled_q <= write_i || (filled_q && !(read && holds_one));
       freed_o  <= read;
       if (fetch_moves) fetched_valid_q <= filled_q;
       if (output_moves) m_axis_tvalid <= fetched_valid_q;
