@@ -76,7 +76,9 @@ def small_presets() -> dict[str, Config]:
     presets = {}
     for name in PRESETS:
         if (config := load_config(name)).grants:
-            presets[name] = config.replace({f"grants.{n}.prbs": 3 + n % 4 for n in range(len(config.grants))})
+            # The fourth power takes part only from 8 PRB on.
+            sizes = [8 if grant.time_density == 2 else 3 + n % 4 for n, grant in enumerate(config.grants)]
+            presets[name] = config.replace({f"grants.{n}.prbs": prbs for n, prbs in enumerate(sizes)})
             continue
         spacing = config.pattern.dft_size // config.pattern.count
         size = 48 if config.pattern.per_group > 1 else min(config.row_coefs + 1, max(2, 128 // spacing)) * spacing - 4

@@ -59,6 +59,8 @@ def test_each_kind_of_illegal_word_is_sent(original):
     ("module", "old", "new", "part", "reason"),
     [
         ("header", "<= pnt_pkg::MAX_N_ID", "<= pnt_pkg::MAX_N_ID + 1", "framing", "an illegal tuser: N_ID"),
+        ("header", "USER_PRBS_LSB+:9]", "USER_PRBS_LSB+:8]", "framing", "an illegal tuser: PRBS"),
+        ("header", "USER_TERMINAL_LSB+:pnt_pkg::USER_TERMINAL_BITS]", "USER_TERMINAL_LSB+:4]", "framing", "TERMINAL"),
         ("framer", "if (beat == '0) {user_o", "if (accept) {user_o", "peers", "tuser behind a first beat"),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 from pntrack.fixed.plan.rom import Rom
 from pntrack.hardware import user_word
 from pntrack.hardware.core import Core
-from pntrack.nr.grant import MODULATIONS, PATTERNS, PRB_COUNTS, least_prbs
+from pntrack.nr.grant import MODULATIONS, PATTERNS, PRB_COUNTS, SUBCARRIERS, least_prbs
 from pntrack.nr.packets import OWN, STALE
 from pntrack.nr.ptrs import MAX_N_ID, SYMBOLS_PER_SLOT
 from pntrack_rtl.kit.parts.peers import capacity
@@ -97,8 +97,11 @@ def _dropped_packets(script: Script) -> None:
     assert grants
     largest = int(tape.noise(1, prbs=grants.prb_counts[-1], source=OWN, first=1, terminal=0).tuser[0])
     dropped = [("a short packet", largest, count) for count in (1, beats // 2, beats - 1)]
-    lengths = cycle((1, 3, 2, 12 // script.core.lanes, beats + 2))
-    dropped += [(f"an illegal tuser: {fault}", word, next(lengths)) for fault, word in illegal_words(tape)]
+    lengths = cycle((1, 3, 2, beats + 2))
+    for fault, word in illegal_words(tape):
+        # A core that takes the word for legal shows that only if the packet is not short of the size that it reads.
+        whole = 2 * beats + 2 if fault.startswith("PRBS") else -(-3 * SUBCARRIERS // script.core.lanes)
+        dropped += [(f"an illegal tuser: {fault}", word, count) for count in (whole, next(lengths))]
     sources = np.resize((OWN, STALE), 2 * len(dropped))
     tape.record(tape.noise(len(sources), prbs=1, pattern=1, source=sources, first=0, terminal=0))
     for title, word, count in dropped:
@@ -110,16 +113,17 @@ def _dropped_packets(script: Script) -> None:
 
 
 def illegal_words(tape: Tape) -> Iterator[tuple[str, int]]:
-    """Each with one fault, just beyond what is legal."""
+    """Each with one fault: just beyond what is legal, or legal but for one high bit."""
     grants = tape.plan.grants
     assert grants
     larger = [count for count in PRB_COUNTS if count > grants.prb_counts[-1]][:1]
-    changes = [{"prbs": count} for count in (0, 7, *larger, 256 + 1, 511)]
+    changes = [{"prbs": count} for count in (0, 7, *larger, 511, *(1 + (1 << bit) for bit in range(4, 9)))]
     changes += [{"pattern": code} for code in (0, len(PATTERNS), 7)]
     changes += [{"pattern": code, "prbs": max(least_prbs(code) - 1, 1)} for code in range(1, len(PATTERNS))]
     changes += [{"modulation": code} for code in range(len(MODULATIONS))]
     changes += [{"source": STALE + 1}, {"slot": grants.slots_per_frame}, {"ptrs_symbol": SYMBOLS_PER_SLOT}]
     changes += [{"n_id": MAX_N_ID + 1}, {"terminal": min(grants.terminals, 31)}]
+    changes += [{"slot": 1 << bit} for bit in range(7, 10)] + [{"terminal": 1 << bit} for bit in range(5)]
     legal = tape.noise(1, prbs=1, pattern=1, source=OWN, first=1, terminal=0).packets
     assert legal
     for change in changes:
