@@ -29,7 +29,7 @@ _GRANTED: dict[str, dict[str, Any]] = {
         "grants": [{"prbs": 8, "time_density": 2}, {"prbs": 2, "groups": 2, "per_group": 2, "modulation": "qpsk"}],
         **{"rtl.lanes": 8, "tracker.refine": 1, "refine.window": 8, "refine.cell_bits": 3, "link.window_advance": 4},
     },
-    "grants on one lane": {"grants": [{"prbs": 3, "groups": 4, "per_group": 2, "time_density": 2}]},
+    "grants on one lane": {"grants": [{"prbs": 3, "groups": 4, "per_group": 2, "time_density": 2}], "fixed.taps": 3},
     "grants and soft bits": {
         "grants": [{"prbs": 4, "modulation": "64qam"}, {"prbs": 2, "groups": 2, "per_group": 2, "modulation": "qpsk"}],
         **{"rtl.lanes": 16, "rtl.reloadable": True, "tracker.level": "auto", **_SOFT},

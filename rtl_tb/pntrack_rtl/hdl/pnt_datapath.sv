@@ -164,24 +164,38 @@ module pnt_datapath #(
     .clk_i, .valid_i(pilot_valid), .pairs_i(pilot_pairs), .pilot_i(pilot_im), .group_o(group_im)
   );
 
-  // With grants each pattern has its own rows, and so has the fourth power of each class of size. Any other packet has
-  // stored zeros.
+  // With grants each pattern has its own rows, and so has the fourth power of each class of size. Any other packet's
+  // estimates are zeros.
   wire has_pilots = 32'(read_packet_i[pnt_pkg::PACKET_SOURCE_LSB+:2]) == pnt_pkg::SOURCE_OWN;
   wire [1:0] size_class = CLASSES[2*read_packet_i[pnt_pkg::PACKET_SIZE_LSB+:pnt_pkg::PACKET_SIZE_BITS]+:2];
   wire [7:0] first_row =
       has_pilots ? FIRST_ROWS[8*read_packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3]+:8] : FOURTH_FIRST_ROWS[8*size_class+:8];
   wire unused_first_row = |first_row;
 
-  logic [ROWS*2*ESTIMATE_BITS-1:0] estimate;
+  logic [ROWS*2*ESTIMATE_BITS-1:0] estimate, z_estimate;
+  logic [ROWS*2-1:0] z_saturated;
   pnt_z_filter #(.ROM_FILE(ROM_FILE)) u_z_filter (
     .clk_i, .rst_i,
     .write_valid_i(store_valid), .write_beat_i(store_beat), .write_page_i(store_page), .group_i(group),
     .is_end_i(is_end), .group_number_i(group_number),
     .read_valid_i(row_valid_i), .read_last_i(row_last_i), .read_beat_i(BEAT_BITS'(first_row) + row_i),
-    .read_page_i, .read_bank_i, .estimate_o(estimate), .saturated_o(estimate_saturated_o),
+    .read_page_i, .read_bank_i, .estimate_o(z_estimate), .saturated_o(z_saturated),
     .load_begin_i(load_begin_i[0]), .load_word_i(load_word_i[0]), .load_commit_i(load_commit_i[0]), .load_data_i,
     .load_complete_o(load_complete_o[0]), .load_busy_o(load_busy_o[0]), .load_symbol_o(load_symbol_o[0+:32])
   );
+
+  // A packet clears only the first line of its page. The others may still hold an older packet's groups.
+  generate if (GRANTS && pnt_pkg::FILTER_TAPS < 8) begin : g_several_lines
+    localparam logic [3:0] FOLLOWED = 4'(pnt_pkg::FOURTH_CLASS_MASK);
+    wire is_followed = read_packet_i[pnt_pkg::PACKET_PATTERN_LSB+:3] != '0 && FOLLOWED[size_class];
+    logic has_groups;
+    pnt_delay #(.CYCLES(pnt_pkg::Z_FILTER_LATENCY)) u_has_groups (
+      .clk_i, .rst_i(1'b0), .data_i(has_pilots || is_followed), .data_o(has_groups)
+    );
+    assign {estimate, estimate_saturated_o} = has_groups ? {z_estimate, z_saturated} : '0;
+  end else begin : g_one_line
+    assign {estimate, estimate_saturated_o} = {z_estimate, z_saturated};
+  end endgenerate
 
   pnt_weak_estimate u_weak_estimate (
     .clk_i, .rst_i, .write_valid_i, .write_beat_i, .write_page_i,

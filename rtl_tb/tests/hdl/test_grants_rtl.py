@@ -46,6 +46,16 @@ def test_the_core_equals_the_model_through_pauses_and_faulty_packets(lanes, tmp_
         bulk.play(bench, "framing", config)
 
 
+@pytest.mark.parametrize("taps", [1, 4])
+def test_a_packet_without_groups_reads_none_from_the_further_lines_of_its_page(taps):
+    grants = [{"prbs": 8, "groups": 0, "length": 3}, {"prbs": 1, "groups": 2, "per_group": 2, "time_density": 2}]
+    config = SMALL.replace({"grants": grants, "fixed.taps": taps, "tracker.refine": 1, "refine.window": 4})
+    core, rom = Core.of(config), build_rom(config)
+    assert core.plan.fourth
+    with open_bench(core, rom, "icarus") as bench:
+        assert bulk.compare(bench, bulk.stimulus(config, "link", 6), Traffic()) == 2 * 96 + 4 * 12
+
+
 def test_packets_of_any_size_have_one_latency_and_no_gap_and_short_ones_cost_their_rows():
     config = SMALL.replace({"rtl.max_prbs": 8})
     core, rom = Core.of(config), bulk.random_rom(config)
