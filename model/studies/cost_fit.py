@@ -2,7 +2,7 @@
 
 python model/studies/cost_fit.py --out DIR [--reuse]
 
-Writes cost_xc7.json, which replaces the file of that name in pntrack/widths. Synthesis takes about 12 minutes.
+Writes cost_xc7.json, which replaces the file of that name in pntrack/widths. Synthesis takes about 18 minutes.
 """
 
 import argparse

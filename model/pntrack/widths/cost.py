@@ -2,12 +2,11 @@
 
 LUTs are a weighted sum of the bits that each part of the HDL works on. cost_xc7.json holds the weights and the Yosys
 results that they were fitted to; model/studies/cost_fit.py makes it. A part that none of those designs had
-gets the weight 1: so far the counter of weak estimates, and all that grants add. DSPs and block RAMs are counted.
+gets the weight 1. DSPs and block RAMs are counted.
 """
 
 import json
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
@@ -46,10 +45,10 @@ class Resources:
         return asdict(self) | {"cost": self.cost}
 
 
-def estimate(core: Core, weights: dict[str, float] | None = None, lacks: Collection[str] = ()) -> Resources:
-    """By the shipped fit, unless other `weights` are given. `lacks` are parts that a core was built without."""
+def estimate(core: Core, weights: dict[str, float] | None = None) -> Resources:
+    """By the shipped fit, unless other `weights` are given."""
     parts, block_rams = features(core)
-    luts = sum((weights or _fitted_weights()).get(name, 1) * size for name, size in parts.items() if name not in lacks)
+    luts = sum((weights or _fitted_weights()).get(name, 1) * size for name, size in parts.items())
     return Resources(round(luts), _dsps(core), block_rams)
 
 
