@@ -5,7 +5,7 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -137,11 +137,14 @@ def synthesise(
 def routes(config: Config, placements: Iterable[int]) -> list[SynthResult]:
     """One synthesis for several placements. The resources include the flip-flops that are put on the ports."""
     core = Core.of(config)
-    module, timed = prefixed(_HARNESS, core.prefix), (core.lanes, config.tracker.refine, core.latency)
+    module = prefixed(_HARNESS, core.prefix)
     with workspace(config, "ecp5") as folder:
         cells = _cells(folder, "ecp5", module, first=_WRITE_NETLIST)
         timings = [_route(folder, seed) for seed in placements]
-    return [SynthResult("ecp5", module, *timed, **_resources(cells), cells=cells, **timing) for timing in timings]
+    unrouted = SynthResult(
+        "ecp5", module, core.lanes, config.tracker.refine, core.latency, **_resources(cells), cells=cells
+    )
+    return [replace(unrouted, **timing) for timing in timings]
 
 
 def table(results: Iterable[SynthResult]) -> str:
