@@ -49,8 +49,9 @@ def test_a_product_wider_than_25_by_18_bits_takes_more_dsps():
 
 
 def test_a_rom_without_window_starts_just_fits_in_logic():
-    """Yosys gave 9 block RAMs. With 4 more bits a row, it would take 4 more blocks."""
+    """Yosys gave 4050 LUTs, without weak_estimate, and 9 block RAMs. 4 more bits a row would take 4 more blocks."""
     keys = {f"fixed.{key}_bits": 16 for key in ("input", "coef", "estimate", "angle", "gain", "output")}
     for cordic in ("arg", "rotate"):
         keys |= {f"fixed.{cordic}_iterations": 16, f"fixed.{cordic}_guard_bits": 0}
-    assert estimate(Core.of(Config().replace(keys))).block_rams == 9
+    model = estimate(Core.of(Config().replace(keys)), RECORD["weights"] | {"weak_estimate": 0})
+    assert (model.luts, model.block_rams) == (pytest.approx(4050, rel=0.15), 9)
