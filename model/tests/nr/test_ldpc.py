@@ -139,3 +139,32 @@ def test_bad_arguments_are_refused(bits, changes, complaint):
 def test_nan_is_refused():
     with pytest.raises(ValueError, match="NaN"):
         ldpc.decode(np.full(160, np.nan), rate=0.7, qm=4, payload=112)
+
+
+CODE = {"rate": 0.7, "qm": 6}
+
+
+@pytest.mark.parametrize("payload", [120, 4224, 17424])
+@pytest.mark.parametrize("share", [0, 0.01, 0.5])
+def test_silence_does_not_decode_though_a_block_of_zeros_does(payload, share):
+    """`share` of the LLRs are those of zeros, and nothing is known of the other bits."""
+    length, rng = 6 * round(payload / 4), np.random.default_rng(9)
+    clear = through_awgn(np.zeros(length), 8, rng)
+    decoded = ldpc.decode([clear * (rng.random(length) < share), clear, np.ones(length)], payload=payload, **CODE)
+    assert decoded.crc_ok.tolist() == [False, True, True] and not decoded.bits[1:].any()
+    assert not ldpc.decode(np.zeros(length, np.uint8), payload=payload, **CODE).crc_ok
+
+
+@pytest.mark.parametrize("kind", [np.uint8, np.int64, float])
+def test_hard_bits_and_unsigned_words_are_refused(kind):
+    payload = np.random.default_rng(10).integers(2, size=4224)
+    sent = ldpc.encode(payload, length=6048, **CODE)
+    words = np.rint(through_awgn(sent, 6, np.random.default_rng(11))).clip(-31, 31).astype(np.int8)
+    assert np.array_equal(ldpc.decode(words, payload=4224, **CODE).bits, payload)
+    for hard in (sent.astype(kind), sent.astype(bool), sent.astype(np.int8)):
+        with pytest.raises(ValueError, match="hard bits"):
+            ldpc.decode(hard, payload=4224, **CODE)
+    for unsigned in (words.view(np.uint8), words & 63, words + 32):
+        with pytest.raises(ValueError, match="unsigned"):
+            ldpc.decode(unsigned.astype(kind), payload=4224, **CODE)
+    assert ldpc.decode(np.abs(words), payload=4224, **CODE).crc_ok

@@ -43,12 +43,24 @@ def encode(bits: ArrayLike, *, rate: float, qm: int, length: int) -> NDArray[np.
 
 def decode(llr: ArrayLike, *, rate: float, qm: int, payload: int, iterations: int = 15) -> Decoded:
     """The inverse of `encode`, from descrambled log(P(0) / P(1)) of shape (..., length), to `payload` bits each."""
-    soft = np.ascontiguousarray(_numbers("llr", llr), dtype=np.float32)
-    if np.isnan(soft).any():
-        raise InputError("the log-likelihood ratios hold NaN")
-    qm, payload = whole_number("qm", qm), whole_number("payload", payload)
-    iterations = whole_number("iterations", iterations, 1)
+    soft, qm, payload = _signed_llrs(llr), whole_number("qm", qm), whole_number("payload", payload)
     check_rate(rate)
+    return decode_llrs(soft, rate, qm, payload, whole_number("iterations", iterations, 1))
+
+
+def decode_llrs(llr: NDArray[np.float32], rate: float, qm: int, payload: int, iterations: int) -> Decoded:
+    """`decode` without the checks of its arguments."""
+    decoded = _decode(llr, rate, qm, payload, iterations)
+    # A bit of which nothing is known comes out as 0, and a block of zeros always passes its CRC. So such a block
+    # counts only if the same evidence, laid over the codeword of a block of ones, also gives every one of those.
+    if (zeros := decoded.crc_ok & ~decoded.bits.any(axis=-1)).any():
+        ones = encode(np.ones(payload), rate=rate, qm=qm, length=llr.shape[-1])
+        again = _decode(np.where(ones, -llr[zeros], llr[zeros]), rate, qm, payload, iterations)
+        decoded.crc_ok[zeros] = again.crc_ok & again.bits.all(axis=-1)
+    return decoded
+
+
+def _decode(soft: NDArray[np.float32], rate: float, qm: int, payload: int, iterations: int) -> Decoded:
     plan = layout(payload, rate, qm, soft.shape[-1])
     graph, shape = plan.graph, soft.shape[:-1]
     soft = soft.reshape(-1, soft.shape[-1])
@@ -64,6 +76,24 @@ def decode(llr: ArrayLike, *, rate: float, qm: int, payload: int, iterations: in
         good &= ~crc.remainder(info[:, : plan.block_bits], crc.CRC24B).reshape(-1, plan.blocks).any(axis=1)
     most = taken.reshape(-1, plan.blocks).max(axis=1)
     return Decoded(checked[:, :payload].reshape(*shape, payload), good.reshape(shape), most.reshape(shape))
+
+
+def _signed_llrs(llr: ArrayLike) -> NDArray[np.float32]:
+    """Hard bits and unsigned words would all count for zeros, and decode as a block of zeros with a right CRC."""
+    given = _numbers("llr", llr)
+    soft = np.ascontiguousarray(given, dtype=np.float32)
+    if np.isnan(soft).any():
+        raise InputError("the log-likelihood ratios hold NaN")
+    least, most = soft.min(initial=np.inf), soft.max(initial=0)
+    if (given.dtype.kind in "bu" and most) or (0 <= least < most and (soft == np.round(soft)).all()):
+        if most == 1:
+            raise InputError("llr holds only 0 and 1, like hard bits; give LLRs, such as 1 - 2.0 * bits")
+        if given.dtype != np.int8:
+            raise InputError(
+                "llr holds whole numbers and none is negative, like two's complement read as unsigned; give signed "
+                "LLRs, such as llr.view(np.int8) for bytes. If they are right for a block of zeros, give them as int8"
+            )
+    return soft
 
 
 def _numbers(name: str, values: ArrayLike) -> NDArray[np.number]:
