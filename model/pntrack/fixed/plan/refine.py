@@ -113,10 +113,14 @@ class RefineRom:
     def quantise(
         cls, plan: RefinePlan, tables_rad: NDArray[np.floating], stages: ArrayLike, gains: ArrayLike | None = None
     ) -> Self:
-        """Rounds to nearest. Both signs end at the same size, so a table stays antisymmetric."""
+        """Rounds to nearest. Both signs end at the same size, so a table stays antisymmetric.
+
+        A window that was designed for larger grants than the core takes loses its last stages. They would reach
+        beyond every symbol, and so change nothing.
+        """
         words = np.rint(np.round(tables_rad / plan.error.lsb, 6)).clip(-plan.error.high, plan.error.high)
         eighths = None if gains is None else np.array(gains, np.int32)
-        return cls(words.astype(np.int32), np.array(stages, np.int32), eighths).checked(plan)
+        return cls(words.astype(np.int32), np.minimum(stages, plan.stages).astype(np.int32), eighths).checked(plan)
 
     def checked(self, plan: RefinePlan) -> Self:
         """Refuses tables of another shape or format. The compiled passes rely on this for their bounds."""
