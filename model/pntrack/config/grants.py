@@ -9,7 +9,8 @@ from pydantic import Field, field_validator
 
 from pntrack.config.link import Link, Modulation, Pilots, usual_fft_size
 from pntrack.config.section import Section
-from pntrack.errors import InputError
+from pntrack.errors import InputError, warn
+from pntrack.nr.dmrs import legal_symbols
 from pntrack.nr.grant import (
     MAX_PRBS,
     MODULATIONS,
@@ -147,6 +148,25 @@ def schedule_of(grants: tuple[GrantKeys, ...], link: Link, pilots: Pilots, termi
         raise ValueError(f"link.fft_size = {link.fft_size} is too small for grants; give at least {LEAST_FFT_SIZE}")
     resolved = tuple(grant.resolved(f"grants.{number}", link, pilots) for number, grant in enumerate(grants))
     return Schedule(resolved, slots_per_frame(spacing_khz(link)), terminals)
+
+
+def warn_of_dmrs(grants: tuple[GrantKeys, ...], schedule: Schedule) -> None:
+    """Other DM-RS symbols than the standard's are not refused, since saved configurations have them."""
+    resolved = enumerate(schedule.grants)
+    wrong = [n for n, one in resolved if one.dmrs_symbols not in legal_symbols(one.start_symbol, one.length)]
+    if not wrong:
+        return
+    grant, first = schedule.grants[wrong[0]], schedule.grants[wrong[0]].start_symbol
+    legal = sorted(legal_symbols(first, grant.length), key=lambda one: abs(len(one) - len(grant.dmrs_symbols)))
+    choices = " or ".join(str(list(symbols)) for symbols in legal[:3] if len(symbols) < grant.length)
+    warn(
+        f"grants.{wrong[0]}.dmrs_symbols = {list(grant.dmrs_symbols)}"
+        f"{', the default,' * (grants[wrong[0]].dmrs_symbols is None)} is not in TS 38.211 6.4.1.1.3 for symbols "
+        f"{first} to {first + grant.length - 1} without frequency hopping, so no terminal sends it; "
+        + (f"give {choices}" if choices else "lengthen the grant")
+        + f". The same holds for {len(wrong) - 1} more of the grants, next grants.{wrong[1 % len(wrong)]}"
+        * (len(wrong) > 1)
+    )
 
 
 def usual_prefix(fft_size: int) -> int:

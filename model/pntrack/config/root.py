@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from pntrack.config.code import Code
 from pntrack.config.fixed import Fixed, Rtl
-from pntrack.config.grants import MAX_GRANTS, GrantKeys, no_grants, schedule_of, sized_link, usual_prefix
+from pntrack.config.grants import MAX_GRANTS, GrantKeys, no_grants, schedule_of, sized_link, usual_prefix, warn_of_dmrs
 from pntrack.config.knots import Knots
 from pntrack.config.link import Link, Pilots, usual_fft_size
 from pntrack.config.llr import Llr
@@ -163,7 +163,18 @@ class Config(Section):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], source: str = "configuration") -> Self:
-        """Validates nested keys. Raises InputError that names `source`, the key and the cure."""
+        """Validates nested keys. Raises InputError that names `source`, the key and the cure.
+
+        It warns of DM-RS symbols that the standard does not have.
+        """
+        config = cls.validated(data, source)
+        if config.grants:
+            warn_of_dmrs(config.grants, config.schedule)
+        return config
+
+    @classmethod
+    def validated(cls, data: Mapping[str, Any], source: str = "configuration") -> Self:
+        """`from_dict` without its warning, for keys that the user has given before."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
@@ -193,7 +204,7 @@ class Config(Section):
             link.fft_size
         ):
             del data["link"]["cp_length"]
-        return self.from_dict(with_changes(data, changes))
+        return (self.from_dict if rescheduled else self.validated)(with_changes(data, changes))
 
 
 def with_changes(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -203,10 +214,13 @@ def with_changes(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
         dropped = {"groups", "per_group"} if "pilots.spacing" in changes else set()
         dropped |= {"spacing"} if changes.keys() & {"pilots.groups", "pilots.per_group"} else set()
         result["pilots"] = {key: value for key, value in pilots.items() if key not in dropped}
+    grants = None  # Our own copy of the list, made once however many of its keys change.
     for dotted, value in changes.items():
         *parents, key = dotted.split(".")
         if parents[:1] == ["grants"]:
-            result["grants"] = _with_grant_key(result.get("grants", []), dotted, value)
+            if grants is None or result["grants"] is not grants:
+                grants = result["grants"] = _grant_list(result.get("grants", []), dotted)
+            _set_grant_key(grants, dotted, value)
             continue
         table = result
         for parent in parents:
@@ -219,18 +233,25 @@ def with_changes(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     return result
 
 
-def _with_grant_key(grants: Any, dotted: str, value: Any) -> list[Any]:
-    """grants.KEY is that of every grant, and grants.N.KEY that of one. The number behind the last adds a grant."""
+def _grant_list(grants: Any, dotted: str) -> list[Any]:
     if not isinstance(grants, list | tuple) or not all(isinstance(grant, Mapping | GrantKeys) for grant in grants):
         raise InputError(f"{dotted}: grants is no list of tables; give each grant its own [[grants]]")
+    return list(grants)
+
+
+def _set_grant_key(grants: list[Any], dotted: str, value: Any) -> None:
+    """grants.KEY is that of every grant, and grants.N.KEY that of one. The number after the last adds a grant."""
     _, number, *key = dotted.split(".")
     if not number.isdecimal():
-        return [with_changes(dict(grant), {".".join([number, *key]): value}) for grant in grants or [{}]]
+        grants[:] = [with_changes(dict(grant), {".".join([number, *key]): value}) for grant in grants or [{}]]
+        return
     if len(number) > 9 or int(number) > len(grants):
         raise InputError(f"{dotted}: there are {len(grants)} grants, counted from 0; grants.{len(grants)} adds one")
-    changed, place = list(grants) + [{}] * (int(number) == len(grants)), int(number)
-    changed[place] = with_changes(dict(changed[place]), {".".join(key): value}) if key else value
-    return changed
+    if (place := int(number)) == len(grants):
+        grants.append({})
+    (grants[place],) = (
+        [with_changes(dict(grants[place]), {".".join(key): value})] if key else _grant_list([value], dotted)
+    )
 
 
 def known_keys(section: type[Section] = Config, prefix: str = "") -> list[str]:

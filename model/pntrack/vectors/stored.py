@@ -235,7 +235,7 @@ def open_set(folder: Path | str) -> VectorSet:
     """Raises InputError unless each file has its checksum and its length, and the formats are the configuration's."""
     folder = path_of("folder", folder)
     manifest, source = read_manifest(folder), folder / MANIFEST_FILE
-    stored = VectorSet(folder, manifest, Config.from_dict(manifest.config, str(source)))
+    stored = VectorSet(folder, manifest, Config.validated(manifest.config, str(source)))
     plan = Plan.of(stored.config)
     if (tuple(manifest.inputs), tuple(manifest.outputs)) != ports(plan, manifest.block):
         raise InputError(f"{source}: inputs and outputs are not the ports of {manifest.block}; {_AGAIN}")

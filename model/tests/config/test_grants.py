@@ -1,3 +1,4 @@
+import cProfile
 import tomllib
 
 import pytest
@@ -124,3 +125,13 @@ def test_an_error_names_its_line(file, old, new, message):
 def test_a_key_that_grants_replace_gets_a_warning(file, key):
     with pytest.warns(InputWarning, match="no effect with grants"):
         load_config(file, [key])
+
+
+def test_the_work_of_loading_a_schedule_grows_with_its_length_and_no_faster(tmp_path):
+    def calls(grants):
+        (tmp_path / "long.toml").write_text("".join(f"[[grants]]\nprbs = 10\nrnti = {n}\n" for n in range(grants)))
+        with cProfile.Profile() as profile:
+            assert config_toml(load_config(tmp_path / "long.toml")).count("[[grants]]") == grants
+        return sum(entry.callcount for entry in profile.getstats())
+
+    assert calls(800) < 4.2 * calls(200)

@@ -3,6 +3,7 @@
 import json
 import random
 import shlex
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import NoneType
@@ -13,7 +14,7 @@ from pydantic.fields import FieldInfo
 from pntrack.config import Config
 from pntrack.config.grants import GRANT_KEYS
 from pntrack.config.section import alternatives
-from pntrack.errors import InputError
+from pntrack.errors import InputError, InputWarning
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.hardware.core import Core
 from pntrack.io.configfile import PRESETS, load_config
@@ -123,7 +124,9 @@ def draw(seed: int, number: int, largest_dft: int, grants: bool = False) -> Draw
         if grants:
             keys = _with_grants(rng, keys, largest_dft, number)
         try:
-            config = Config().replace(keys)
+            with warnings.catch_warnings():  # The core takes DM-RS in any symbol, so any is drawn.
+                warnings.simplefilter("ignore", InputWarning)
+                config = Config().replace(keys)
             core = Core.of(config)
         except InputError:
             refused += 1

@@ -46,7 +46,7 @@ class Learned:
         """`config` with this as the source of its Z. It then needs no capture."""
         keys = {"filter": "learned", "learned_lines": self.lines, "learned_snr_db": self.snr_db}
         tracker = config.tracker.model_dump(exclude={"banks"}) | keys
-        return Config.from_dict(config.to_dict() | {"tracker": tracker})
+        return Config.validated(config.to_dict() | {"tracker": tracker})
 
     def coherence(self, waveform: Waveform) -> Real:
         lags = np.full(waveform.span, max(0.0, 1 - sum(10 ** (dbc / 10) for _, dbc in self.lines)))
