@@ -1,6 +1,6 @@
 """Prints the tables of docs/studies/grants.md: SNRs at which a tenth of the transport blocks fail.
 
-python model/studies/grants.py [table] [density] [window] [tolerances]
+python model/studies/grants.py [table] [density] [gaps] [window] [tolerances]
 """
 
 import sys
@@ -26,6 +26,7 @@ STREAM = 1 << 41
 """Nothing is designed or calibrated on it."""
 BLOCKS = {10: 500, 20: 300, 80: 150, 270: 80}
 """By PRBs."""
+GAP_BLOCKS, GAP_SNR_DB = 1000, 16
 Impairment = Callable[[Batch], Batch]
 
 
@@ -35,20 +36,22 @@ class Bench:
     def __init__(self, link: Config, blocks: int) -> None:
         self.link, self.blocks, self._run = link, blocks, simulate_coded(link, blocks, stream=STREAM)
 
+    def failures(self, engine: str, snr_db: float, passes: int, impair: Impairment = lambda batch: batch) -> int:
+        config = self.link.replace({"link.snr_db": snr_db, "tracker.refine": passes})
+        tracker = float_tracker(config) if engine == "float" else fixed_tracker(config)
+
+        def receive(batch: Batch) -> Samples:
+            return tracker(impair(batch).received(snr_db), 0)
+
+        return int(self._run.block_errors(receive(self._run.batch), calibrate(config, receive)).sum())
+
     def required(self, engine: str, near_db: float, impair: Impairment = lambda batch: batch, passes: int = 0) -> float:
         """Searches in growing steps, halves the bracket to STEP_DB, and joins its ends on a log scale. NaN: a floor."""
         impaired = lru_cache(maxsize=2)(impair)
 
         @cache
         def tbler(step: int) -> float:
-            config = self.link.replace({"link.snr_db": step * STEP_DB, "tracker.refine": passes})
-            tracker = float_tracker(config) if engine == "float" else fixed_tracker(config)
-
-            def receive(batch: Batch) -> Samples:
-                return tracker(impaired(batch).received(step * STEP_DB), 0)
-
-            wrong = self._run.block_errors(receive(self._run.batch), calibrate(config, receive)).sum()
-            return float(max(wrong, 0.5) / self.blocks)
+            return max(self.failures(engine, step * STEP_DB, passes, impaired), 0.5) / self.blocks
 
         low, top = int(np.nan_to_num(near_db, nan=HIGHEST_DB - 1) / STEP_DB), round(HIGHEST_DB / STEP_DB)
         high, stride = low + 1, 1
@@ -64,11 +67,11 @@ class Bench:
         return STEP_DB * float(low + np.log(tbler(low) / TARGET) / np.log(tbler(low) / tbler(high)))
 
 
-def granted(prbs: int, **keys: Any) -> Bench:
+def granted(prbs: int, blocks: int = 0, **keys: Any) -> Bench:
     """The same grant in every slot, at 140 GHz and 960 kHz."""
     link = {"fft_size": 4096, "sample_rate_mhz": 3932.16} if prbs > 162 else {}
     grant = {"prbs": prbs, "dmrs_symbols": [2, 11]} | keys
-    return Bench(Config.from_dict({"link": link, "pilots": {"boost": True}, "grants": [grant]}), BLOCKS[prbs])
+    return Bench(Config.from_dict({"link": link, "pilots": {"boost": True}, "grants": [grant]}), blocks or BLOCKS[prbs])
 
 
 def table() -> Iterator[Iterable[object]]:
@@ -88,6 +91,14 @@ def density() -> Iterator[Iterable[object]]:
         one = granted(prbs, dmrs_symbols=dmrs).required("fixed", 10)
         two = granted(prbs, dmrs_symbols=dmrs, time_density=2).required("fixed", one, passes=2)
         yield 12 * prbs, dmrs, one, two, two - one
+
+
+def gaps() -> Iterator[Iterable[object]]:
+    """The blocks that are lost at an SNR so high that white noise loses none."""
+    yield "Size", "DM-RS", "Lost at density 1, %", "Lost at density 2, %"
+    for prbs, dmrs in product((20, 80), ([2], [2, 11], [2, 7, 11])):
+        links = (granted(prbs, GAP_BLOCKS, dmrs_symbols=dmrs, time_density=density) for density in (1, 2))
+        yield 12 * prbs, dmrs, *(100 * link.failures("fixed", GAP_SNR_DB, 2) / GAP_BLOCKS for link in links)
 
 
 def window() -> Iterator[Iterable[object]]:
@@ -127,7 +138,7 @@ def tolerances() -> Iterator[Iterable[object]]:
         yield f"{modulation}, density {time_density}, {passes} passes", clean, *losses
 
 
-STUDIES = {study.__name__: study for study in (table, density, window, tolerances)}
+STUDIES = {study.__name__: study for study in (table, density, gaps, window, tolerances)}
 
 
 def main(names: list[str]) -> None:

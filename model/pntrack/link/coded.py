@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
-from pntrack.errors import InputError
+from pntrack.errors import InputError, warn
 from pntrack.link import demapper
 from pntrack.link.demapper import Demapper
 from pntrack.link.simulate import Batch, simulate
+from pntrack.link.waveform import Waveform
 from pntrack.nr import gold, ldpc, qam
+from pntrack.nr.grant import Grant
 from pntrack.nr.ldpc.layout import layout
+from pntrack.nr.ldpc.transport import decode_llrs
 from pntrack.nr.packets import Ragged, Rows, Shape
 
 CALIBRATION_STREAM = 0xCA11B
@@ -23,6 +26,10 @@ CALIBRATION_SYMBOLS = 280
 CALIBRATION_GRANTS = 40
 """Of each allocation, at least."""
 PAYLOAD_SALT = 0xC0DED
+_FRAME_S = 0.01
+_AMPLE_ITERATIONS = 50
+_HIGHEST_RATE = 0.95
+"""Above this effective code rate, TS 38.214 5.1.3 lets a terminal skip the decoding of a block."""
 
 Soft = Demapper | dict[Shape, Demapper]
 """With grants, each shape of packet has its own demapper."""
@@ -41,14 +48,14 @@ class CodedBatch:
 
     def decoding_errors(self, llr: NDArray[np.float32]) -> NDArray[np.bool_]:
         """The same, given the flat soft bits of the data samples, which are still scrambled."""
-        code, wrong = self.config.code, np.empty(len(self.payload), np.bool_)
+        code, wrong = self.config.code, np.ones(len(self.payload), np.bool_)
         codings, bits = _codings(self.config, self.batch.first_symbol, len(self.payload))
         for coding, rows in codings:
+            if not _is_decodable(coding.payload, code.rate, coding.qm, coding.length):
+                continue
             soft = bits.take(llr, rows)
             soft *= 1 - 2 * _scrambler(coding).astype(np.float32)
-            decoded = ldpc.decode(
-                soft, rate=code.rate, qm=coding.qm, payload=coding.payload, iterations=code.iterations
-            )
+            decoded = decode_llrs(soft, code.rate, coding.qm, coding.payload, code.iterations)
             wrong[rows] = ~decoded.crc_ok | (decoded.bits != self.payload[rows, : coding.payload]).any(axis=1)
         return wrong
 
@@ -63,13 +70,41 @@ class _Coding:
     scrambling_seed: int
 
 
-def block_size(config: Config, number: int = 0) -> tuple[int, int]:
-    """The bits of a transport block before and after coding; with grants, of that grant's.
+def block_sizes(config: Config) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The bits of each grant's transport block before and after coding.
 
-    Raises InputError where no code fits.
+    Without grants there is one block, and it raises InputError where no code fits.
     """
-    coding = _coding(config, number)
-    return coding.payload, coding.length
+    payloads, lengths = np.array([(coding.payload, coding.length) for coding in _round_codings(config)]).T
+    return payloads, lengths
+
+
+def peak_mbit_s(config: Config) -> float:
+    """The throughput if no block fails. With grants, it is taken over the slots that they occupy."""
+    if config.grants:
+        seconds = config.schedule.round_slots * _FRAME_S / config.schedule.slots_per_frame
+    else:
+        waveform = Waveform.of(config)
+        seconds = config.code.block_symbols * (waveform.prefix + waveform.span) / waveform.rate_hz
+    return float(block_sizes(config)[0].sum() / seconds / 1e6)
+
+
+def warn_if_undecodable(config: Config) -> None:
+    """PT-RS takes the place of coded bits without shrinking a grant's block, so it can leave too little parity."""
+    rate, found = config.code.rate, defaultdict[str, list[tuple[int, _Coding]]](list)
+    for number, coding in enumerate(_round_codings(config)):
+        if not _is_decodable(coding.payload, rate, coding.qm, coding.length):
+            found["is too high to decode, so its TBLER is 1 at any SNR"].append((number, coding))
+        elif _bits_with_crc(coding, rate) > _HIGHEST_RATE * coding.length:
+            found[f"is above {_HIGHEST_RATE}, so it decodes only almost without noise"].append((number, coding))
+    for outcome, ((number, coding), *others) in found.items():
+        name = f"grants.{number} ({config.schedule.grant(number).allocation})" if config.grants else "the link"
+        warn(
+            f"{name} sends a transport block of {coding.payload:,} bits in {coding.length:,} coded bits. With the CRC "
+            f"that is an effective code rate of {_bits_with_crc(coding, rate) / coding.length:.3f}, which {outcome}. "
+            + f"The same holds for {len(others)} more of the grants. " * bool(others)
+            + ("Lower code.rate, or give fewer pilots" if config.grants else "Lower code.rate")
+        )
 
 
 def simulate_coded(config: Config, blocks: int, *, first_symbol: int = 0, stream: int = 0) -> CodedBatch:
@@ -139,31 +174,47 @@ def _codings(config: Config, first_symbol: int, blocks: int) -> tuple[list[tuple
     first, kinds = 0, defaultdict[_Coding, list[int]](list)
     if config.grants and config.schedule.first_symbol(first := config.schedule.number(first_symbol)) != first_symbol:
         raise InputError(f"first_symbol = {first_symbol} lies inside a grant; a transport block starts with its grant")
-    turn, lengths = len(config.grants) or 1, np.empty(blocks, np.int64)
-    for block in range(min(blocks, turn)):
-        coding = _coding(config, first + block)
+    codings, lengths = _round_codings(config), np.empty(blocks, np.int64)
+    for block in range(min(blocks, turn := len(codings))):
+        coding = codings[(first + block) % turn]
         kinds[coding] += range(block, blocks, turn)
         lengths[block::turn] = coding.length
     return [(coding, np.array(rows, np.intp)) for coding, rows in kinds.items()], Ragged(lengths)
 
 
-def _coding(config: Config, number: int) -> _Coding:
-    """TS 38.211 6.3.1.1 seeds the scrambler, with the pilots' identity as the data's."""
+def _round_codings(config: Config) -> list[_Coding]:
+    """One for each grant. TS 38.211 6.3.1.1 seeds the scrambler, with the pilots' identity as the data's.
+
+    A link without grants has no resource blocks to size its block by. It keeps `code.rate` in the bits that it sends.
+    """
     if config.grants:
-        grant = config.schedule.grant(number)
-        samples, qm, seed = grant.data_samples, grant.allocation.qm, grant.rnti * 2**15 + grant.n_id
-        larger = f"grants.{number % len(config.grants)}.prbs or its length"
-    else:
-        samples, qm = len(config.pattern.data_positions) * config.code.block_symbols, config.link.qm
-        seed, larger = config.pilots.rnti * 2**15 + config.pilots.n_id, "code.block_symbols or link.dft_size"
-    payload = ldpc.transport_block_size(length := samples * qm, config.code.rate)
-    plan = layout(payload, config.code.rate, qm, length)
-    if (needed := plan.blocks * plan.block_bits) >= length:
+        return [_grant_coding(grant, config.code.rate) for grant in config.schedule.grants]
+    rate, qm, pilots = config.code.rate, config.link.qm, config.pilots
+    length = len(config.pattern.data_positions) * config.code.block_symbols * qm
+    coding = _Coding(ldpc.transport_block_size(length, rate), length, qm, pilots.rnti * 2**15 + pilots.n_id)
+    if (needed := _bits_with_crc(coding, rate)) >= length:
         raise InputError(
             f"a transport block takes {needed} bits with its CRC, which leaves no parity in the {length} bits sent; "
-            f"lower code.rate, or raise {larger}"
+            "lower code.rate, or raise code.block_symbols or link.dft_size"
         )
-    return _Coding(payload, length, qm, seed)
+    return [coding]
+
+
+def _grant_coding(grant: Grant, rate: float) -> _Coding:
+    qm = grant.allocation.qm
+    payload = ldpc.transport_block_size(grant.resource_elements * qm, rate)
+    return _Coding(payload, grant.data_samples * qm, qm, grant.rnti * 2**15 + grant.n_id)
+
+
+def _bits_with_crc(coding: _Coding, rate: float) -> int:
+    plan = layout(coding.payload, rate, coding.qm, coding.length)
+    return plan.blocks * plan.block_bits
+
+
+@lru_cache(maxsize=1024)
+def _is_decodable(payload: int, rate: float, qm: int, length: int) -> bool:
+    """Whether a block decodes without any noise. The limit depends on the base graph and on the fillers."""
+    return bool(decode_llrs(np.ones(length, np.float32), rate, qm, payload, _AMPLE_ITERATIONS).crc_ok)
 
 
 @lru_cache(maxsize=32)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pntrack.config import Config
-from pntrack.link.coded import CodedBatch, Soft, block_size, simulate_coded, soft_bits
+from pntrack.link.coded import CodedBatch, Soft, block_sizes, simulate_coded, soft_bits
 from pntrack.link.simulate import Batch, simulate
 from pntrack.link.waveform import Real, Samples
 from pntrack.measure import information
@@ -49,8 +49,8 @@ class Load(NamedTuple):
 
 def least_symbols(config: Config, coded: bool) -> int:
     """A stretch starts at a multiple of so many symbols, and has one. Raises InputError where no code fits."""
-    for number in range(len(config.grants) or 1) if coded else ():
-        block_size(config, number)
+    if coded:
+        block_sizes(config)
     return config.schedule.round_symbols if config.grants else config.code.block_symbols if coded else 1
 
 

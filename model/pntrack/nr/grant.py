@@ -9,6 +9,7 @@ SUBCARRIERS = 12
 MAX_PRBS = 270
 PRB_COUNTS = tuple(count for count in range(1, MAX_PRBS + 1) if 30**8 % count == 0)
 """TS 38.211 6.3.1.4: the products of 2, 3 and 5."""
+MAX_ELEMENTS_PER_PRB = 156
 SPACINGS_KHZ = (120, 240, 480, 960)
 NO_PTRS = (0, 0)
 PATTERNS = (NO_PTRS, *ptrs.GROUP_PATTERNS)
@@ -87,6 +88,11 @@ class Grant:
             if symbol == due or symbol in self.dmrs_symbols:
                 due = symbol + self.time_density
         return tuple(found) if self.allocation.pattern else ()
+
+    @property
+    def resource_elements(self) -> int:
+        """Those that size the transport block. TS 38.214 6.1.4.2 leaves out DM-RS, but not PT-RS."""
+        return self.allocation.prbs * min(MAX_ELEMENTS_PER_PRB, SUBCARRIERS * len(self.symbols))
 
     @property
     def data_samples(self) -> int:

@@ -28,6 +28,11 @@ class Schedule:
         """Of each grant taken once."""
         return self._symbols.total
 
+    @property
+    def round_slots(self) -> int:
+        """How many slots those grants occupy. Unused slots between them do not count."""
+        return len(np.unique(self._slots[-1]))
+
     def grant(self, number: int) -> Grant:
         return self.grants[number % len(self.grants)]
 

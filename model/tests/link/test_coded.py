@@ -6,7 +6,7 @@ from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.estimators.track import float_tracker
 from pntrack.link import demapper
-from pntrack.link.coded import block_size, calibrate, simulate_coded
+from pntrack.link.coded import block_sizes, calibrate, simulate_coded
 from pntrack.nr import gold, ldpc, qam
 
 SPARSE = Config().replace({"link.carrier_ghz": 300, "link.modulation": "64qam", "pilots.spacing": 64})
@@ -76,7 +76,7 @@ def test_only_the_damaged_block_fails():
     assert coded.block_errors(samples, soft).tolist() == [False, True, False]
 
 
-def test_a_silent_tracker_fails_although_all_zeros_pass_the_crc():
+def test_a_silent_tracker_fails():
     config = Config().replace({"link.modulation": "qpsk"})
     coded = simulate_coded(config, 2)
     assert coded.block_errors(0 * coded.batch.sent, calibrate(config, lambda batch: 0 * batch.sent)).all()
@@ -94,4 +94,4 @@ def test_knowing_of_the_phase_error_saves_most_blocks():
 
 def test_a_symbol_too_small_for_a_transport_block_is_refused():
     with pytest.raises(InputError, match=r"code\.block_symbols"):
-        block_size(Config().replace({"link.dft_size": 12, "pilots.spacing": 4, "link.modulation": "qpsk"}))
+        block_sizes(Config().replace({"link.dft_size": 12, "pilots.spacing": 4, "link.modulation": "qpsk"}))

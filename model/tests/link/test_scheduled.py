@@ -5,7 +5,7 @@ import pytest
 
 from pntrack import Config, InputError, simulate, track
 from pntrack.estimators.track import banded_tracker, float_tracker
-from pntrack.link.coded import block_size, calibrate, simulate_coded
+from pntrack.link.coded import block_sizes, calibrate, simulate_coded
 from pntrack.link.oscillators import Oscillators
 from pntrack.link.phase import phase_noise
 from pntrack.link.streams import Kind
@@ -44,7 +44,7 @@ def test_a_lower_modulation_has_its_lower_snr():
 
 
 def test_each_grant_is_one_transport_block():
-    assert block_size(MIXED, 0)[1] == (12 * 120 - 6 * 32) * 2
+    assert block_sizes(MIXED)[1][0] == (12 * 120 - 6 * 32) * 2
     config = MIXED.replace({"link.carrier_ghz": 20, "link.snr_db": 12.5})
     run, tracker = simulate_coded(config, 7, first_symbol=12), float_tracker(config)
 

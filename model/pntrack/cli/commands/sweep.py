@@ -132,7 +132,8 @@ def _summary(result: "Sweep") -> str:
 
     lines, rows = [], iter(result.target_rows())
     for metric, target in result.goals:
-        table = [(f"{metric.upper()} {target:g}", "SNR needed, dB (95%)", "more than the first, dB (95%)")]
+        table = [[f"{metric.upper()} {target:g}", "SNR needed, dB (95%)", "more than the first, dB (95%)"]]
+        table[0] += ["TBS", "Mbit/s"] if metric == "tbler" else []
         for measured, row in zip(result.curves, rows, strict=False):
             needed, penalty = (
                 interval_text(row[name], row[f"{name}_low"], row[f"{name}_high"], sign)
@@ -140,7 +141,9 @@ def _summary(result: "Sweep") -> str:
             )
             if row["status"] != "reached":
                 needed = f"{row['status']} ({needed})" if needed else row["status"]
-            table.append((measured.curve.label, needed, penalty))
+            table.append([measured.curve.label, needed, penalty])
+            if metric == "tbler":
+                table[-1] += [f"{row['tbs']:,.0f}", f"{row['mbit_s']:,.1f}" if row["mbit_s"] else ""]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines += ["   ".join(map(str.ljust, cells, widths)).rstrip() for cells in table] + [""]
     return "\n".join(lines)

@@ -16,7 +16,7 @@ from pntrack.engines import fixed_tracker
 from pntrack.errors import ToolError
 from pntrack.estimators.pilots import derotate
 from pntrack.estimators.track import float_tracker
-from pntrack.link.coded import Soft, calibrate, soft_bits
+from pntrack.link.coded import Soft, block_sizes, calibrate, soft_bits
 from pntrack.link.simulate import Batch
 from pntrack.link.waveform import Samples
 from pntrack.measure.information import Llr
@@ -47,6 +47,8 @@ class Counts(NamedTuple):
     error_power: list[float]
     wrong_symbols: int
     saturations: int
+    lost_bits: int
+    """The payload of the blocks that failed."""
 
 
 def cluster_symbols(config: Config, coded: bool) -> int:
@@ -105,7 +107,8 @@ def _count(receiver: Receiver, stretch: Stretch, clusters: int, load: Load) -> C
     failed = stretch.decoding_errors(llr, receiver.config) if coded else np.zeros(clusters, dtype=bool)
     power = stretch.energies(samples)[:, 0] / load.data_samples
     bits, blocks, powers = (counts.reshape(clusters, -1).sum(axis=1).tolist() for counts in (wrong, failed, power))
-    return Counts(bits, blocks, powers, int(np.count_nonzero(wrong)), saturations)
+    lost = np.resize(block_sizes(receiver.config)[0], len(failed))[failed].sum() if coded else 0
+    return Counts(bits, blocks, powers, int(np.count_nonzero(wrong)), saturations, int(lost))
 
 
 def _receive(receiver: Receiver, batch: Batch) -> tuple[Samples, int]:

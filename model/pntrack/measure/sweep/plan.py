@@ -11,9 +11,9 @@ from pntrack.errors import InputError, suggest
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.io.configfile import override
 from pntrack.io.loose_toml import dotted_key
+from pntrack.link.coded import block_sizes, peak_mbit_s, warn_if_undecodable
 from pntrack.measure.designs import as_text
 from pntrack.measure.kinds import abridged
-from pntrack.measure.stretch import least_symbols
 
 YARDSTICKS = ("ideal", "genie")
 """No phase noise at all, and derotation by the true angle of alpha_k."""
@@ -38,6 +38,10 @@ class Curve:
     settings: tuple[tuple[str, Any], ...]
     """The varied keys, with this curve's values."""
     config: Config
+    """With a long schedule cut down."""
+    tbs: float | None = None
+    """The mean transport block size of the whole schedule, if the link is coded."""
+    peak_mbit_s: float | None = None
 
     @property
     def label(self) -> str:
@@ -85,11 +89,14 @@ def _curve(config: Config, name: str, settings: tuple[tuple[str, Any], ...], cod
         config = override(config, {**dict(settings), "tracker.estimator": estimator})
         if name == "fixed":
             Plan.of(config)
-        least_symbols(config, coded)
+        tbs = float(block_sizes(config)[0].mean()) if coded else None
     except InputError as error:
         reason = str(error).removeprefix("configuration: ")
         raise InputError(f"{Curve(name, settings, config).label}: {reason}") from None
-    return Curve(name, settings, abridged(config))
+    if tbs is None:
+        return Curve(name, settings, abridged(config))
+    warn_if_undecodable(config)
+    return Curve(name, settings, abridged(config), int(tbs) if tbs.is_integer() else tbs, peak_mbit_s(config))
 
 
 def snr_grid(config: Config, snr_db: Iterable[float]) -> list[float]:

@@ -36,7 +36,7 @@ class Point:
         self.events = dict.fromkeys(self.tallies, 0)
         """What the rule counts: symbols with a wrong bit, so that a burst is one event, and failed blocks."""
         self.error_power = np.zeros(CLUSTERS)
-        self.chunks = self.saturations = 0
+        self.chunks = self.saturations = self.lost_bits = 0
 
     @property
     def symbols(self) -> int:
@@ -50,6 +50,7 @@ class Point:
     def add(self, counts: Counts) -> None:
         self.chunks += 1
         self.saturations += counts.saturations
+        self.lost_bits += counts.lost_bits
         self.error_power += counts.error_power
         self.tallies["ber"].add(counts.bit_errors)
         self.events["ber"] += counts.wrong_symbols

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pntrack.config import Config
+from pntrack.link.coded import block_sizes
 from pntrack.measure.crossing import Crossing, crossing, penalty_db
 from pntrack.measure.record import Record
 from pntrack.measure.statistics import Estimate, jackknife
@@ -35,6 +38,20 @@ class Measured:
         """The error power of the data samples over their nominal power."""
         powers = (Estimate.of(jackknife(point.error_power / point.chunks)) for point in self.points)
         return [Estimate(*(10 * math.log10(x) if x > 0 else -math.inf for x in power)) for power in powers]
+
+    def mbit_s(self) -> list[float]:
+        """The throughput of a coded link at each point. A large block that fails costs more than a small one."""
+        assert self.curve.peak_mbit_s is not None, "the sweep is not coded"
+        mean_bits = block_sizes(self.curve.config)[0].mean()
+        lost = (point.lost_bits / (point.tallies["tbler"].trials * mean_bits) for point in self.points)
+        return [self.curve.peak_mbit_s * max(1 - float(share), 0.0) for share in lost]
+
+    def mbit_s_at(self, tbler: float) -> float:
+        """Between the points whose TBLER encloses this one."""
+        rates, mbit_s = zip(
+            *sorted(zip((x.value for x in self.rates("tbler")), self.mbit_s(), strict=True)), strict=True
+        )
+        return float(np.interp(tbler, rates, mbit_s))
 
     def crossing(self, metric: str, target: float) -> Crossing:
         return crossing(self.snr_db, [point.tallies[metric] for point in self.points], target)
@@ -70,12 +87,14 @@ class Sweep(Record):
         rows = []
         for measured in self.curves:
             by_metric, evm_db = {metric: measured.rates(metric) for metric in self.metrics}, measured.evm_db()
+            mbit_s = measured.mbit_s() if "tbler" in self.metrics else None
             for i, (snr_db, point) in enumerate(zip(measured.snr_db, measured.points, strict=True)):
                 row = _identity(measured) | {"snr_db": snr_db, "symbols": point.symbols}
                 for metric, tally in point.tallies.items():
                     row |= zip(COUNT_NAMES[metric], (tally.trials, tally.errors), strict=True)
                     row |= _columns(metric, by_metric[metric][i])
-                rows.append(row | _columns("evm_db", evm_db[i]) | {"saturations": point.saturations})
+                row |= _columns("evm_db", evm_db[i]) | {"saturations": point.saturations}
+                rows.append(row | ({"tbs": measured.curve.tbs, "mbit_s": mbit_s[i]} if mbit_s else {}))
         return rows
 
     def target_rows(self) -> list[Row]:
@@ -87,7 +106,11 @@ class Sweep(Record):
                 if reference is not measured:
                     penalty = penalty_db(found, reference.crossing(metric, target))
                 row = _identity(measured) | {"metric": metric, "target": target, "status": found.status}
-                rows.append(row | _columns("snr_db", found.snr_db) | _columns("penalty_db", penalty))
+                row |= _columns("snr_db", found.snr_db) | _columns("penalty_db", penalty)
+                if "tbler" in self.metrics:
+                    is_known = metric == "tbler" and found.status == "reached"
+                    row |= {"tbs": measured.curve.tbs, "mbit_s": measured.mbit_s_at(target) if is_known else None}
+                rows.append(row)
         return rows
 
     def to_dict(self) -> dict[str, Any]:
