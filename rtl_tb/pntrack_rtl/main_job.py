@@ -12,6 +12,7 @@ from pntrack.link import oscillator_view
 from pntrack.measure.loss import Loss, measure_loss
 from pntrack.measure.loss_view import describe, loss_figure, outcome
 from pntrack.measure.record import Record
+from pntrack.measure.reference import check_symbols
 from pntrack.progress import Progress, silent
 from pntrack.report.page import analyse, write_report
 from pntrack_rtl import tools
@@ -53,6 +54,7 @@ def run(
     """Writes report.html, result.json, loss.png, config.toml and the kit in vectors/ to the folder `out`."""
     arguments.check_job(config, progress)
     out = arguments.path_of("out", out)
+    check_symbols(config)
     planned = [*_FILES, *(f"vectors/{name}" for name in kit_names(config))]
     tools.require(str(simulator))
     with output_folder(out, "run", planned, force) as folder:

@@ -62,3 +62,20 @@ def test_a_foreign_file_in_the_way_stops_the_job(cli, tmp_path):
     result = cli("run", "--out", tmp_path)
     assert result.returncode == 2 and "config.toml exists" in result.stderr
     assert [file.read_text() for file in tmp_path.iterdir()] == ["seed = 2\n"]
+
+
+@pytest.mark.parametrize(
+    ("sets", "message"),
+    [
+        (["loss.symbols=100", "loss.target_ber=1e-7"], "loss.symbols to at least"),
+        (["loss.symbols=100", "tracker.output=llr"], "loss.symbols to at least 400"),
+        (["loss.target_tbler=0.1", "link.dft_size=12", "pilots.spacing=4", "link.modulation=qpsk"], "no parity"),
+    ],
+)
+def test_a_loss_that_cannot_be_measured_is_refused_before_any_work(sets, message, tmp_path):
+    steps = []
+    with pytest.raises(pntrack.InputError, match=message):
+        pntrack_rtl.run(
+            pntrack.load_config(overrides=sets), tmp_path / "out", progress=lambda *step: steps.append(step)
+        )
+    assert not steps and not (tmp_path / "out").exists()

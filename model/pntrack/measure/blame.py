@@ -1,6 +1,7 @@
 """The key of a design that costs most: the one that wins most back when it alone is made generous.
 
-All keys are tried by the loss's stand-in on a part of the noise, and the best few by the loss itself.
+All keys are tried by the loss's stand-in on a part of the noise, and the best few by the loss itself. But a design for
+the wrong SNR makes word lengths look too short that are not, so `link.snr_db` is tried first.
 """
 
 import math
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pntrack.config import Config
+from pntrack.engines import fixed_tracker
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.hardware.core import MAX_ROW_COEFS
@@ -23,6 +25,11 @@ Changes = dict[str, Any]
 _MORE_BITS, _MORE_COEFS = 4, 8
 _BACKOFF_STEPS_DB = (-6, -3, 3, 6, 12)
 _FINALISTS = 3
+DESIGN_SNR = "link.snr_db"
+_FAR_DB = 2
+"""A design for an SNR nearer than this to the working point loses next to nothing by it."""
+_MOSTLY = 2 / 3
+"""`link.snr_db` is named before any word length if moving it leaves less than this share of the loss."""
 _STEP = "the key that costs most"
 
 
@@ -41,6 +48,13 @@ class Blame(Record):
 
 def blame(reference: Reference, given: Penalty, progress: Progress = silent) -> Blame | None:
     """For the design of `reference.config`, whose penalty is `given`. None if no key alone lowers that."""
+    moved = _at_working_point(reference, progress)
+    if (
+        moved
+        and moved.penalty.status == "reached"
+        and moved.penalty.severity < (given.status == "missed", given.total.value * _MOSTLY)
+    ):
+        return moved
     config, trials, snr_db = reference.config, reference.trials, reference.working_snr_db
     trackers, space = Trackers(), design_space(config)
     dense = trials.quality(reference.curve.tracker, snr_db, trials.scout_runs).sum(axis=0)
@@ -55,7 +69,7 @@ def blame(reference: Reference, given: Penalty, progress: Progress = silent) -> 
         for changes in _generous(config, key, axis):
             if (loss_db := rough_db(changes)) < screened.get(key, (math.inf,))[0]:
                 screened[key] = loss_db, changes
-    found = []
+    found = [moved] if moved else []
     for done, key in enumerate(sorted(screened, key=lambda key: screened[key][0])[:_FINALISTS], start=len(space)):
         progress(_STEP, done, len(space) + _FINALISTS)
         changes = screened[key][1]
@@ -65,6 +79,17 @@ def blame(reference: Reference, given: Penalty, progress: Progress = silent) -> 
     progress(_STEP, 1, 1)
     helpful = (one for one in found if one.penalty.severity < given.severity)
     return min(helpful, key=lambda one: one.penalty.severity, default=None)
+
+
+def _at_working_point(reference: Reference, progress: Progress) -> Blame | None:
+    """The loss if all is designed for the SNR that meets the target. None if that changes little or nothing."""
+    config, snr_db = reference.config, reference.working_snr_db
+    if abs(snr_db - config.link.snr_db) < _FAR_DB or config.tracker.filter == "learned":
+        return None
+    progress(_STEP, 0, 1)
+    changes = {DESIGN_SNR: float(round(snr_db))}
+    link = config.replace(changes)
+    return Blame(DESIGN_SNR, config.link.snr_db, changes, reference.on(link).penalty(fixed_tracker(link)))
 
 
 def _generous(config: Config, key: str, axis: Sequence[Any]) -> Iterator[Changes]:

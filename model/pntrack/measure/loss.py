@@ -5,6 +5,7 @@ gets built. All have the configuration's `tracker.filter` and refinement. The tw
 reception.py has them.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -21,12 +22,15 @@ from pntrack.link.waveform import Real
 from pntrack.measure.blame import Blame
 from pntrack.measure.reception import yardstick
 from pntrack.measure.record import Record
-from pntrack.measure.reference import Reference, error_ratio_db, links, references
+from pntrack.measure.reference import Reference, check_symbols, error_ratio_db, links, references, warn_of_codes
 from pntrack.measure.split import TRACKERS, Split, split
+from pntrack.measure.trials import ErrorCurve
 from pntrack.measure.verdict import Verdict
 from pntrack.progress import Progress, listening, silent
 
 _CURVE_STEPS_DB = (-8, -6, -4, -2, 0, 2, 4, 7, 10)
+_WATERFALL_STEPS_DB = (-1.5, -0.5, 1, 2)
+"""Around the SNR that meets a target TBLER, which falls far more steeply than a BER."""
 _UNJUDGED_SHARE = 8
 """With soft bits the uncoded BER decides nothing, and takes only this share of the symbols."""
 
@@ -38,6 +42,10 @@ class Curves:
     snr_db: list[float]
     bits: int
     errors: dict[str, list[int]]
+
+
+Plotted = dict[str, dict[float, float]]
+"""Each tracker's error rate by SNR in dB."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +84,8 @@ class Loss(Record):
     """By tap: the I or Q values that saturated in `samples` samples."""
     samples: int
     curves: Curves
+    plotted: list[Plotted]
+    """For each of `splits`, from the counts that gave it."""
 
     @property
     def tbler(self) -> Split | None:
@@ -117,6 +127,8 @@ def measure_loss(config: Config, progress: Progress = silent, *, stream: int = 0
     Another `stream` is fresh noise. `source` are the words that give `config` to `pntrack optimize`, for the advice.
     """
     check_job(config, progress)
+    check_symbols(config)
+    warn_of_codes(config)
     with listening(progress):
         return _measure(config, whole_number("stream", stream), source, progress)
 
@@ -124,9 +136,12 @@ def measure_loss(config: Config, progress: Progress = silent, *, stream: int = 0
 def _measure(config: Config, stream: int, source: Sequence[str], progress: Progress) -> Loss:
     (_, link, _), *others = links(config)
     whole = _Comparison(link, None, references(link, stream, 1), progress)
-    uncoded = Reference(link, stream=stream, share=_UNJUDGED_SHARE) if link.gives_soft_bits else whole.references[0]
-    ber = _at("ber", whole.splits) or split(uncoded, None, whole.trackers, progress)
-    curves = _curves(uncoded, whole.trackers, progress)
+    uncoded, counted, ber = whole.references[0], whole.curves[0], whole.splits[0]
+    if link.gives_soft_bits:
+        uncoded = Reference(link, stream=stream, share=_UNJUDGED_SHARE)
+        ber = split(uncoded, None, counted := uncoded.curves(whole.trackers), progress)
+    curves = _curves(uncoded, counted)
+    plotted = [_plotted(*one, progress) for one in zip(whole.splits, whole.references, whole.curves, strict=True)]
     sums, saturations = _error_vectors(whole.references[0], progress)
     splits, kinds, worst = list(whole.splits), [], whole.worst
     for name, link, share in others:
@@ -149,6 +164,7 @@ def _measure(config: Config, stream: int, source: Sequence[str], progress: Progr
         saturations=saturations,
         samples=trials.runs * trials.load.samples,
         curves=curves,
+        plotted=plotted,
     )
 
 
@@ -161,16 +177,24 @@ class _Comparison:
 
     def __init__(self, link: Config, kind: str | None, references: list[Reference], progress: Progress) -> None:
         self.trackers: dict[str, Tracker] = {"banded": banded_tracker(yardstick(link)), "fixed": fixed_tracker(link)}
-        pairs = [self._decided(reference, kind, progress) for reference in references]
-        self.splits, self.references = [found for found, _ in pairs], [reference for _, reference in pairs]
-        self.worst = max(pairs, key=lambda pair: pair[0].severity)
+        self.splits: list[Split] = []
+        self.references: list[Reference] = []
+        self.curves: list[dict[str, ErrorCurve]] = []
+        for reference in references:
+            self._decide(reference, kind, progress)
+        self.worst = max(zip(self.splits, self.references, strict=True), key=lambda pair: pair[0].severity)
 
-    def _decided(self, reference: Reference, kind: str | None, progress: Progress) -> tuple[Split, Reference]:
+    def _decide(self, reference: Reference, kind: str | None, progress: Progress) -> None:
         """With more noise while the budget lies within the interval, so that chance does not decide the verdict."""
-        found, budget_db = split(reference, kind, self.trackers, progress), reference.config.loss.budget_db
+        curves, budget_db = reference.curves(self.trackers), reference.config.loss.budget_db
+        found = split(reference, kind, curves, progress)
         is_open = budget_db is not None and found.total.low <= budget_db < found.total.high
-        sharper = reference.sharper(found, budget_db or 0) if is_open else None
-        return self._decided(sharper, kind, progress) if sharper else (found, reference)
+        if is_open and (sharper := reference.sharper(found, budget_db or 0)):
+            self._decide(sharper, kind, progress)
+        else:
+            self.splits.append(found)
+            self.references.append(reference)
+            self.curves.append(curves)
 
 
 def _error_vectors(reference: Reference, progress: Progress) -> tuple[dict[str, Real], dict[str, int]]:
@@ -185,13 +209,27 @@ def _error_vectors(reference: Reference, progress: Progress) -> tuple[dict[str, 
     return sums, dict(fixed.saturations)
 
 
-def _curves(reference: Reference, trackers: dict[str, Tracker], progress: Progress) -> Curves:
-    """Curves for the eye, on a part of the runs, around the SNR that matters."""
-    trials, runs = reference.trials, reference.trials.scout_runs
-    grid = [float(round(reference.working_snr_db) + step_db) for step_db in _CURVE_STEPS_DB]
-    errors: dict[str, list[int]] = {}
-    for name, tracker in ({"dense": reference.curve.tracker} | trackers).items():
-        progress("BER curves", len(errors), len(TRACKERS))
-        errors[name] = [int(trials.errors(tracker, snr_db, range(runs)).sum()) for snr_db in grid]
-    progress("BER curves", len(TRACKERS), len(TRACKERS))
-    return Curves(grid, runs * trials.per_run, errors)
+def _grid(reference: Reference, steps_db: Sequence[float]) -> list[float]:
+    return [float(round(reference.working_snr_db) + step_db) for step_db in steps_db]
+
+
+def _curves(reference: Reference, curves: dict[str, ErrorCurve]) -> Curves:
+    """On a part of the runs, around the SNR that matters."""
+    grid, runs = _grid(reference, _CURVE_STEPS_DB), reference.trials.scout_runs
+    errors = {name: [int(curve.errors(snr_db, runs).sum()) for snr_db in grid] for name, curve in curves.items()}
+    return Curves(grid, runs * reference.trials.per_run, errors)
+
+
+def _plotted(found: Split, reference: Reference, curves: dict[str, ErrorCurve], progress: Progress) -> Plotted:
+    """Each curve has the two points that enclose the target, so it crosses that where `found` says it does."""
+    step, plotted = f"{found.rate.upper()} curves", Plotted()
+    is_steep = found.rate == "tbler" and reference.snr_db is not None
+    grid = _grid(reference, _WATERFALL_STEPS_DB if is_steep else _CURVE_STEPS_DB)
+    for name, curve in curves.items():
+        progress(step, len(plotted), len(curves))
+        rates = {snr_db: curve.rate(snr_db, max(found.target, found.floor.value)) for snr_db in grid}
+        if required := found.required_snr_db[name]:
+            rates |= {snr_db: curve.rate(snr_db, math.inf) for snr_db in curve.enclosing_db(required.value)}
+        plotted[name] = dict(sorted(rates.items()))
+    progress(step, len(curves), len(curves))
+    return plotted

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pntrack.measure.loss import Loss
+from pntrack.measure.loss import Loss, Plotted
 from pntrack.measure.split import TRACKERS, Split
 from pntrack.measure.statistics import Estimate
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LABELS = {"dense": "float, dense Z", "banded": "float, the ROM's structure", "fixed": "fixed point"}
-_STYLES = {"dense": "C0-", "banded": "C2x", "fixed": "C1o"}
+_STYLES = {"dense": "C0-", "banded": "C2x:", "fixed": "C1o--"}
 
 
 def decibels(figure: Estimate) -> str:
@@ -77,27 +77,32 @@ def outcome(loss: Loss) -> list[str]:
 
 
 def loss_figure(loss: Loss) -> "Figure":
-    """The three BER curves, and beside them the loss and its two parts with their intervals."""
+    """The three trackers' curves for each rate that is judged, and beside them the loss and its two parts."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 3.8), layout="constrained")
-    curves, parts = figure.subplots(1, 2, width_ratios=(3, 2))
-    _draw_curves(curves, loss)
+    figure = Figure(figsize=(6 + 3 * len(loss.splits), 3.8), layout="constrained")
+    *panels, parts = figure.subplots(1, len(loss.splits) + 1, width_ratios=(*[3] * len(loss.splits), 2))
+    for axes, split, plotted in zip(panels, loss.splits, loss.plotted, strict=True):
+        _draw_curves(axes, split, plotted)
+        axes.set_xlabel(f"SNR, dB; the filters are designed for {loss.design_snr_db:g} dB")
     _draw_parts(parts, loss)
     return figure
 
 
-def _draw_curves(axes: "Axes", loss: Loss) -> None:
-    curves, target = loss.curves, loss.ber.target
+def _draw_curves(axes: "Axes", split: Split, plotted: Plotted) -> None:
     axes.set_yscale("log")
-    for name in TRACKERS:
-        errors = np.array(curves.errors[name])
-        rates = np.where(errors > 0, errors / curves.bits, np.nan)
-        axes.plot(curves.snr_db, rates, _STYLES[name], fillstyle="none", label=LABELS[name])
-    axes.axhline(target, color="k", linestyle="--", linewidth=0.8, label="target")
-    if loss.ber.floor.value > target / 100:
-        axes.axhline(loss.ber.floor.value, color="C0", linestyle=":", linewidth=1, label="float's floor")
-    axes.set(xlabel="SNR, dB", ylabel="Uncoded BER", title=f"Filters designed for {loss.design_snr_db:g} dB")
+    for name, rates in plotted.items():
+        shown = [rate or np.nan for rate in rates.values()]
+        axes.plot(list(rates), shown, _STYLES[name], fillstyle="none", linewidth=1.2, label=LABELS[name])
+    axes.axhline(split.target, color="k", linestyle="--", linewidth=0.8, label="target")
+    # A design for another SNR can do worse without white noise than with a little. That rate is no floor.
+    if split.target / 100 < split.floor.value <= min(plotted["dense"].values()):
+        axes.axhline(split.floor.value, color="C0", linestyle=":", linewidth=1, label="float's floor")
+    dense, fixed = (split.required_snr_db[name] for name in ("dense", "fixed"))
+    needs = f"float at {dense.value:.2f} dB" if dense else "float does not clearly meet it"
+    needs += f", fixed point {f'at {fixed.value:.2f} dB' if fixed else 'never'}" if dense else ""
+    axes.set_title(f"{split.goal}: {needs}", fontsize="medium")
+    axes.set_ylabel("TBLER" if split.rate == "tbler" else "Uncoded BER")
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")
 

@@ -1,5 +1,6 @@
 """Dense float on stored noise, and another tracker's penalty against it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from pntrack.config import Config
 from pntrack.estimators.pilots import Tracker
 from pntrack.estimators.track import float_tracker
+from pntrack.link.coded import warn_if_undecodable
 from pntrack.measure.information import effective_snr_db
 from pntrack.measure.kinds import abridged, kinds
 from pntrack.measure.reception import yardstick
@@ -92,6 +94,10 @@ class Reference:
         growth = self._growth * more
         return Reference(self.config, coded=self.trials.coded, stream=stream, share=self.share, growth=growth)
 
+    def on(self, link: Config) -> "Reference":
+        """The same noise, for filters that are designed for another SNR."""
+        return Reference(link, coded=self.trials.coded, stream=self._stream, share=self.share, growth=self._growth)
+
     @cached_property
     def floor(self) -> Estimate:
         return self.curve.floor()
@@ -107,17 +113,26 @@ class Reference:
         return self.config.link.snr_db if self.snr_db is None else float(self.snr_db[0])
 
     @cached_property
+    def resolution_db(self) -> float:
+        """The least margin of a penalty in SNR."""
+        return self.curve.resolution_db(self.working_snr_db)
+
+    @cached_property
     def quality(self) -> NDArray[np.float64]:
         return self.trials.quality(self.curve.tracker, self.config.link.snr_db)
 
     def penalty(self, tracker: Tracker) -> Penalty:
-        snr_db = self.required_snr_db(tracker)
+        snr_db = self.required_snr_db(ErrorCurve(self.trials, tracker))
         if self.snr_db is not None and snr_db is not None:
-            return Penalty("reached", Estimate.of(snr_db - self.snr_db))
+            return Penalty("reached", Estimate.of(snr_db - self.snr_db, self.resolution_db))
         return Penalty("floor" if self.snr_db is None else "missed", Estimate.of(self.stand_in_db(tracker)))
 
-    def required_snr_db(self, tracker: Tracker) -> Replicates | None:
-        return None if self.snr_db is None else ErrorCurve(self.trials, tracker).required_snr_db(self.snr_db[0])
+    def required_snr_db(self, curve: ErrorCurve) -> Replicates | None:
+        return None if self.snr_db is None else curve.required_snr_db(self.snr_db[0])
+
+    def curves(self, trackers: Mapping[str, Tracker]) -> dict[str, ErrorCurve]:
+        """Dense float's, and then those of other trackers on the same noise."""
+        return {"dense": self.curve} | {name: ErrorCurve(self.trials, tracker) for name, tracker in trackers.items()}
 
     def stand_in_db(self, tracker: Tracker) -> Replicates:
         """The loss in `stand_in`, at `link.snr_db`."""
@@ -132,9 +147,25 @@ def links(config: Config) -> list[tuple[str | None, Config, int]]:
 
 
 def references(link: Config, stream: int, share: int) -> list[Reference]:
-    """One for each target that is judged. Soft bits are for a decoder, so with them that is the TBLER alone."""
-    codings = (True,) if link.gives_soft_bits else (False, True) if link.loss.target_tbler else (False,)
-    return [Reference(link, coded=coded, stream=stream, share=share) for coded in codings]
+    """One for each target that is judged."""
+    return [Reference(link, coded=coded, stream=stream, share=share) for coded in _codings(link)]
+
+
+def check_symbols(config: Config) -> None:
+    """Raises InputError at once if `loss.symbols` is too few for one of the measurements, or if no code fits."""
+    for _, link, share in links(config):
+        for coded in _codings(link):
+            Trials(link, coded, share=share)
+
+
+def warn_of_codes(config: Config) -> None:
+    if any(_codings(config)):
+        warn_if_undecodable(config)
+
+
+def _codings(link: Config) -> tuple[bool, ...]:
+    """LLRs are for a decoder, so with them only the TBLER is judged."""
+    return (True,) if link.gives_soft_bits else (False, True) if link.loss.target_tbler else (False,)
 
 
 def quality_loss_db(link: Config, quality: NDArray[np.float64], dense: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pntrack.estimators.pilots import Tracker
 from pntrack.measure.reference import Penalty, Reference, Status, fields_of, stand_in
 from pntrack.measure.statistics import Estimate
+from pntrack.measure.trials import ErrorCurve
 from pntrack.progress import Progress
 
 TRACKERS = ("dense", "banded", "fixed")
@@ -50,30 +50,32 @@ class Split(Penalty):
         return result
 
 
-def split(reference: Reference, kind: str | None, trackers: dict[str, Tracker], progress: Progress) -> Split:
-    """Of the `banded` and the `fixed` tracker. Their losses in `stand_in` serve if one misses the target."""
-    trials = reference.trials
+def split(reference: Reference, kind: str | None, curves: dict[str, ErrorCurve], progress: Progress) -> Split:
+    """Of the `banded` and the `fixed` curve. Their losses in `stand_in` serve if one misses the target."""
+    trials, others = reference.trials, TRACKERS[1:]
     step = f"SNR at the target {trials.metric.upper()}" + (f" for {kind}" if kind else "")
     progress(step, 0, len(TRACKERS))
     required = {"dense": reference.snr_db}
-    for name, tracker in trackers.items():
+    for name in others:
         progress(step, len(required), len(TRACKERS))
-        required[name] = reference.required_snr_db(tracker)
+        required[name] = reference.required_snr_db(curves[name])
     progress(step, len(TRACKERS), len(TRACKERS))
     met = {name: snr_db for name, snr_db in required.items() if snr_db is not None}
     status: Status = "reached" if len(met) == len(TRACKERS) else "missed" if met else "floor"
-    dense = met["dense"] if status == "reached" else 0
-    banded, fixed = (met[name] if status == "reached" else reference.stand_in_db(trackers[name]) for name in trackers)
+    dense, least_db = (met["dense"], reference.resolution_db) if status == "reached" else (0, 0)
+    banded, fixed = (
+        met[name] if status == "reached" else reference.stand_in_db(curves[name].tracker) for name in others
+    )
     return Split(
         status=status,
-        total=Estimate.of(fixed - dense),
+        total=Estimate.of(fixed - dense, least_db),
         kind=kind,
         rate=trials.metric,
         target=trials.target,
         stand_in=stand_in(reference.config),
         symbols=trials.symbols,
-        structure=Estimate.of(banded - dense),
-        quantisation=Estimate.of(fixed - banded),
+        structure=Estimate.of(banded - dense, least_db),
+        quantisation=Estimate.of(fixed - banded, least_db),
         floor=reference.floor,
         required_snr_db={name: Estimate.of(met[name]) if name in met else None for name in TRACKERS},
     )

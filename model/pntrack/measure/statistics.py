@@ -21,9 +21,10 @@ class Estimate(NamedTuple):
     high: float
 
     @classmethod
-    def of(cls, replicates: Replicates) -> Self:
+    def of(cls, replicates: Replicates, least_margin: float = 0) -> Self:
         value, folds = float(replicates[0]), len(replicates) - 1
-        margin = float(special.stdtrit(folds - 1, 1 - TAIL) * np.sqrt((folds - 1) * replicates[1:].var()))
+        spread = float(special.stdtrit(folds - 1, 1 - TAIL) * np.sqrt((folds - 1) * replicates[1:].var()))
+        margin = max(spread, least_margin)
         return cls(value, value - margin, value + margin)
 
     def clipped(self, least: float, most: float) -> "Estimate":

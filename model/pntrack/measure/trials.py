@@ -28,6 +28,10 @@ _USUAL_RUNS, _LEAST_RUNS = 40, 8
 _USUAL_ERRORS, _LEAST_ERRORS = 400, 40
 _MOST_UNASKED_SYMBOLS, _MOST_GROWN_SYMBOLS = 200_000, 40_000
 _SCOUT_SHARE = 8
+_UNSEEN_ERRORS = 3
+"""What was never seen to happen may still be expected so many times, at a confidence of 95%."""
+_CLEAR_ERRORS, _CLEAR_FACTOR = 100, 3
+"""A point of a plot needs only the first runs if these show so many errors, at so many times the lowest rate."""
 _KEPT_SAMPLES = 1 << 23
 """So many samples of the link stay in memory. Runs beyond them are made again for each pass."""
 
@@ -134,6 +138,13 @@ class ErrorCurve:
             known = self._counts[snr_db] = np.concatenate([known, more])
         return known[:runs]
 
+    def rate(self, snr_db: float, lowest: float) -> float:
+        """For a plot. Near the `lowest` rate of interest it takes all runs, as the target and the floor do."""
+        trials = self.trials
+        first = self.errors(snr_db, trials.scout_runs)
+        is_clear = first.sum() >= _CLEAR_ERRORS and first.mean() >= _CLEAR_FACTOR * lowest * trials.per_run
+        return float((first if is_clear else self.errors(snr_db, trials.runs)).mean() / trials.per_run)
+
     def floor(self) -> Estimate:
         return Estimate.of(jackknife(self.errors(FLOOR_SNR_DB, self.trials.runs)) / self.trials.per_run).clipped(0, 1)
 
@@ -143,8 +154,25 @@ class ErrorCurve:
         miss_db = self.last_miss_db(self.last_miss_db(guess_db, trials.scout_runs), trials.runs)
         if miss_db == FLOOR_SNR_DB:
             return None
-        pair = (miss_db, miss_db + self._step_db)
-        before, after = (rate_replicates(self.errors(snr_db, trials.runs), trials.per_run) for snr_db in pair)
+        return self._crossing(miss_db)
+
+    def enclosing_db(self, snr_db: float) -> tuple[float, float]:
+        """The two points of the grid around an SNR."""
+        below_db = math.floor(snr_db / self._step_db) * self._step_db
+        return below_db, below_db + self._step_db
+
+    def resolution_db(self, snr_db: float) -> float:
+        """How far a few more errors would move the SNR that meets the target. No interval can be narrower than that.
+
+        Two trackers can fail in exactly the same few blocks, and the jackknife of their difference is then zero.
+        """
+        miss_db, _ = self.enclosing_db(snr_db)
+        return abs(float(self._crossing(miss_db, _UNSEEN_ERRORS)[0] - self._crossing(miss_db)[0]))
+
+    def _crossing(self, miss_db: float, more_errors: int = 0) -> Replicates:
+        trials, pair = self.trials, (miss_db, miss_db + self._step_db)
+        counts = (self.errors(snr_db, trials.runs) + more_errors / trials.runs for snr_db in pair)
+        before, after = (rate_replicates(errors, trials.per_run) for errors in counts)
         return interpolate(pair, before, after, trials.target)
 
     def last_miss_db(self, guess_db: float, runs: int) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from pntrack.measure.blame import Blame, blame
+from pntrack.measure.blame import DESIGN_SNR, Blame, blame
 from pntrack.measure.designs import as_text
 from pntrack.measure.reference import Penalty, Reference
 from pntrack.measure.split import Split
@@ -34,8 +34,11 @@ class Verdict:
         budget_db = reference.config.loss.budget_db
         limit_db = USUAL_BUDGET_DB if budget_db is None else budget_db
         if worst.exceeds(limit_db):
-            words = ["pntrack", "optimize", *source, "--max-loss-db", as_text(limit_db)]
-            culprit, command = blame(reference, worst, progress), shlex.join(words) if source else None
+            culprit = blame(reference, worst, progress)
+            snr_db = culprit.changes.get(DESIGN_SNR) if culprit else None
+            moved = [] if snr_db is None else ["--set", f"{DESIGN_SNR}={as_text(snr_db)}"]
+            words = ["pntrack", "optimize", *source, *moved, "--max-loss-db", as_text(limit_db)]
+            command = shlex.join(words) if source else None
             return cls("high" if budget_db is None else "over", budget_db, worst, culprit, command)
         widest = max(splits, key=lambda split: split.total.high)
         if budget_db is None or widest.within(budget_db):
@@ -64,6 +67,8 @@ class Verdict:
         if found := self.blame:
             changes = " and ".join(f"{key} = {as_text(value)}" for key, value in found.changes.items())
             cause = f"{found.key} = {as_text(found.value)} costs most: with {changes} it is {_amount(found.penalty)}."
+            if found.key == DESIGN_SNR and (needed := self.worst.required_snr_db["dense"]):
+                cause += f" That is the SNR that the core is designed for, but the link works at {needed.value:.1f} dB."
         search = f"run: {self.command}" if self.command else f"call pntrack.optimise(config, {limit})."
         return [cause, f"For formats within {limit} dB, {search}"]
 

@@ -19,7 +19,7 @@ from pntrack.config import Config, arguments
 from pntrack.errors import InputError, warn
 from pntrack.io.atomic import output_folder
 from pntrack.io.configfile import config_toml
-from pntrack.measure.reference import Penalty
+from pntrack.measure.reference import Penalty, check_symbols, warn_of_codes
 from pntrack.progress import Progress, listening, silent
 from pntrack.widths.descent import Landscape, Moves, Point, efficient
 from pntrack.widths.grid import Grid
@@ -50,6 +50,8 @@ def optimise(
     """
     arguments.check_job(config, progress)
     budget_db = _budget_db(config, max_loss_db)
+    check_symbols(config)
+    warn_of_codes(config)
     limits = {} if values is None else arguments.key_values("values", values)
     folder = None if out is None else arguments.path_of("out", out)
     with output_folder(folder, "optimize", FILES, force) if folder else nullcontext() as staged, threads() as pool:

@@ -24,7 +24,14 @@ def describe(optimum: Optimum) -> str:
         verdict += (
             "\nThe target BER is not above the error floor. Set loss.target_tbler to hold the coded link to the budget."
         )
-    table: Table = [("", "Given", "Cheapest" if optimum.met else "Least loss")]
+    is_kept = optimum.best.keys == optimum.start.keys
+    if fresh and is_kept:
+        verdict += (
+            "\nNo design that is cheaper than the given one could be shown to be within the budget, but there may be "
+            f"one: a loss is known only to {fresh.margin_db:.3f} dB here. More loss.symbols would narrow that."
+        )
+    heading = "Least loss" if not fresh else "Kept" if is_kept else "Cheapest"
+    table: Table = [("", "Given", heading)]
     table += [(key, *(as_text(design.keys[key]) for design in pair)) for key in optimum.start.keys]
     for label, name in {"LUTs": "luts", "DSPs": "dsps", "18k RAMs": "block_rams", "Cost": "cost"}.items():
         table.append((f"{label}, estimated for xc7", *(str(getattr(design.resources, name)) for design in pair)))

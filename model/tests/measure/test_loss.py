@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from scipy.special import erfc
+from scipy.special import erfc, logit
 
 from pntrack.config import Config
 from pntrack.engines import fixed_tracker
@@ -11,7 +11,7 @@ from pntrack.estimators.track import float_tracker
 from pntrack.io.configfile import PRESETS, load_config
 from pntrack.measure import trials as loss_trials
 from pntrack.measure.loss import measure_loss
-from pntrack.measure.loss_view import describe, loss_figure
+from pntrack.measure.loss_view import LABELS, describe, loss_figure
 from pntrack.measure.reference import Reference
 from pntrack.measure.statistics import Estimate, jackknife
 
@@ -148,3 +148,30 @@ def test_what_cannot_be_measured_is_refused(keys, message):
 def test_every_preset_that_gives_samples_loses_at_most_a_twentieth_of_a_db(preset):
     config = load_config(preset, ["loss.symbols=1680"])
     assert Reference(config).penalty(fixed_tracker(config)).within(0.05)
+
+
+def test_the_same_few_errors_give_no_interval_of_zero():
+    """With 40 errors, 3 more would be a rate that is 7.5% higher."""
+    reference = Reference(SMALL.replace({"loss.target_tbler": 0.1, "loss.symbols": 400}), coded=True)
+    penalty = reference.penalty(reference.curve.tracker)
+    assert penalty.loss_db == 0 and 0.005 < penalty.margin_db < 0.1 and not penalty.within(0.005)
+
+
+@pytest.mark.parametrize(
+    ("keys", "labels"),
+    [
+        ({"fixed.input_bits": 5}, ["Uncoded BER"]),
+        ({"fixed.input_bits": 5, "loss.target_tbler": 0.2}, ["Uncoded BER", "TBLER"]),
+        ({"tracker.output": "llr", "llr.bits": 3}, ["TBLER"]),
+    ],
+)
+def test_the_plot_shows_the_judged_rates_and_agrees_with_the_text(keys, labels):
+    loss = measure_loss(SMALL.replace(keys | {"loss.symbols": 448, "loss.budget_db": 9}))
+    *panels, _ = loss_figure(loss).axes
+    assert [axes.get_ylabel() for axes in panels] == labels
+    for axes, split in zip(panels, loss.splits, strict=True):
+        lines = {line.get_label(): line.get_data() for line in axes.lines}
+        for name, required in split.required_snr_db.items():
+            snr_db, rates = lines[LABELS[name]]
+            assert np.interp(required.value, snr_db, logit(rates)) == pytest.approx(logit(split.target))
+        assert lines.get("float's floor", (0, [0]))[1][0] <= np.nanmin(lines[LABELS["dense"]][1])

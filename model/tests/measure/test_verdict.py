@@ -72,3 +72,19 @@ def test_the_coded_loss_counts_too():
     loss = silently(SMALL.replace(keys | {"fixed.input_bits": 4, "loss.budget_db": 0.8}))
     assert loss.loss_db < 0.8 < loss.tbler.loss_db
     assert (loss.passed, loss.costliest.key) == (False, "fixed.input_bits")
+
+
+def test_a_design_for_the_wrong_snr_is_named_before_any_word_length():
+    keys = {"tracker.output": "llr", "link.snr_db": 24, "loss.budget_db": 0.2}
+    config = SMALL.replace(keys)
+    loss = measure_loss(config, source=["my.toml"])
+    working_db = round(loss.dense_snr_db)
+    assert (loss.passed, loss.costliest.key, loss.costliest.changes) == (
+        False,
+        "link.snr_db",
+        {"link.snr_db": working_db},
+    )
+    assert f"the link works at {loss.dense_snr_db:.1f} dB" in loss.judged.sentences()[1]
+    assert loss.optimize_command == f"pntrack optimize my.toml --set link.snr_db={working_db} --max-loss-db 0.2"
+    cured = silently(config.replace(loss.costliest.changes))
+    assert cured.passed and cured.loss_db == pytest.approx(loss.costliest.loss_db)

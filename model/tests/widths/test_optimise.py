@@ -18,6 +18,7 @@ from pntrack.widths.cost import estimate
 from pntrack.widths.descent import Landscape
 from pntrack.widths.judges import Judge
 from pntrack.widths.optimise import optimise
+from pntrack.widths.optimise_view import describe
 
 pytestmark = pytest.mark.filterwarnings("ignore:The loss")
 LINK = Config().replace({"link.dft_size": 240, "link.fft_size": 512, "loss.symbols": 448, "loss.target_ber": 0.01})
@@ -146,3 +147,9 @@ def test_a_shared_rom_changes_no_bit():
 def test_bad_input_is_refused_before_the_search(changes, budget_db, values, message):
     with pytest.raises(InputError, match=message):
         optimise(LINK.replace(changes), budget_db, values, progress=lambda *_: pytest.fail("it began"))
+
+
+def test_a_design_that_stays_as_it_is_is_not_called_the_cheapest():
+    optimum = optimise(LINK, 0.3, only(LINK, {"fixed.input_bits": (3, 12)}))
+    assert optimum.met and optimum.winner.config == LINK and optimum.confirmation.margin_db > 0
+    assert "could be shown to be within the budget" in (text := describe(optimum)) and "Cheapest" not in text
