@@ -1,6 +1,6 @@
 """Phase-noise tracking for sub-THz DFT-s-OFDM: the float link, the bit-true model and their measurements.
 
-The names here and in `pntrack_rtl`, with `pntrack.nr.ldpc.encode`, are the public interface.
+The names here and in `pntrack_rtl`, with `encode` and `decode` of `pntrack.nr.ldpc`, are the public interface.
 """
 
 from pntrack.lazy import exports
@@ -24,4 +24,4 @@ _MODULES = {
     "compare": "vectors.compare.check",
 }
 __all__ = list(_MODULES)
-__getattr__ = exports(__name__, _MODULES)
+__getattr__, __dir__ = exports(__name__, _MODULES)

@@ -1,12 +1,13 @@
 """Lets a package offer names without importing their modules, which would cost every command a second."""
 
 import importlib.util
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
 
-def exports(package: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
-    """The package's __getattr__: its own modules, and each name of `modules` from the module that defines it."""
+def exports(package: str, modules: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """The package's __getattr__ and __dir__. It offers its own modules, and each name of `modules` from its module."""
 
     def find(name: str) -> Any:
         if name in modules:
@@ -15,4 +16,4 @@ def exports(package: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
             return importlib.import_module(f"{package}.{name}")
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
-    return find
+    return find, lambda: sorted({*vars(sys.modules[package]), *modules})

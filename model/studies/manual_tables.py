@@ -22,7 +22,8 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     head = list(header)
-    return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *rows))
+    cells = ([cell.replace("|", r"\|") for cell in row] for row in (head, ["---"] * len(head), *rows))
+    return "".join(f"| {' | '.join(row)} |\n" for row in cells)
 
 
 def _values(field: FieldInfo) -> str:
@@ -31,7 +32,14 @@ def _values(field: FieldInfo) -> str:
     bounds: dict[str, Any] = {
         name: getattr(rule, name) for rule in field.metadata for name in ("ge", "gt", "le", "lt") if hasattr(rule, name)
     }
-    words = {"ge": "{:,}", "gt": "over {:,}", "le": "to {:,}", "lt": "to under {:,}"}
+    if field.annotation is int and "lt" in bounds:
+        bounds["le"] = bounds.pop("lt") - 1
+    words = {
+        "ge": "{:,}" if len(bounds) > 1 else "{:,} or more",
+        "gt": "over {:,}",
+        "le": "to {:,}",
+        "lt": "to under {:,}",
+    }
     return " ".join(words[name].format(bound) for name, bound in bounds.items())
 
 

@@ -29,7 +29,7 @@ def test_the_manual_lists_exactly_the_public_names():
     )
     offered = {(package, name) for package in (pntrack, pntrack_rtl) for name in package.__all__}
     assert listed == {f"{package.__name__}.{name}" for package, name in offered}
-    assert all(callable(getattr(package, name)) for package, name in offered)
+    assert all(callable(getattr(package, name)) and name in dir(package) for package, name in offered)
 
 
 def test_the_manual_lists_every_command_and_flag():
@@ -63,3 +63,9 @@ def test_links_and_make_targets_exist(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
     targets = set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
     assert set(re.findall(r"(?:`|^)make (\w+)", text, re.MULTILINE)) <= targets
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_rows_of_each_table_have_the_same_number_of_cells(page):
+    for table in re.findall(r"(?:^\|.*\n)+", page.read_text(encoding="utf-8"), re.MULTILINE):
+        assert len({len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}) == 1, table[:200]

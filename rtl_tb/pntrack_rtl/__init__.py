@@ -11,4 +11,4 @@ _MODULES = {
     "synthesise": "synthesis.synth",
 }
 __all__ = list(_MODULES)
-__getattr__ = exports(__name__, _MODULES)
+__getattr__, __dir__ = exports(__name__, _MODULES)

@@ -2,4 +2,4 @@
 
 from pntrack.lazy import exports
 
-__getattr__ = exports(__name__, {})
+__getattr__, __dir__ = exports(__name__, {})
