@@ -96,7 +96,7 @@ def warn_if_undecodable(config: Config) -> None:
         if not _is_decodable(coding.payload, rate, coding.qm, coding.length):
             found["is too high to decode, so its TBLER is 1 at any SNR"].append((number, coding))
         elif _bits_with_crc(coding, rate) > _HIGHEST_RATE * coding.length:
-            found[f"is above {_HIGHEST_RATE}, so it decodes only almost without noise"].append((number, coding))
+            found[f"is above {_HIGHEST_RATE}, so it needs a far higher SNR than usual"].append((number, coding))
     for outcome, ((number, coding), *others) in found.items():
         name = f"grants.{number} ({config.schedule.grant(number).allocation})" if config.grants else "the link"
         warn(

@@ -44,7 +44,7 @@ def interpolate(snr_db: Sequence[float], before: ArrayLike, after: ArrayLike, ta
     return snr_db[0] + (snr_db[1] - snr_db[0]) * (start - special.logit(target)) / np.maximum(start - end, _LEAST_DROP)
 
 
-def rate_replicates(errors: NDArray[np.int64] | NDArray[np.float64], trials_per_fold: float) -> Replicates:
+def rate_replicates(errors: NDArray[np.int64] | NDArray[np.floating], trials_per_fold: float) -> Replicates:
     """From the errors of each fold. None counts as half an error, and all as half an error short of all."""
     half = 0.5 / len(errors)
     return np.clip(jackknife(errors), half, trials_per_fold - half) / trials_per_fold

@@ -31,7 +31,7 @@ class Estimate(NamedTuple):
         return Estimate(self.value, max(self.low, least), min(self.high, most))
 
 
-def jackknife(per_fold: NDArray[np.int64] | NDArray[np.float64]) -> Replicates:
+def jackknife(per_fold: NDArray[np.int64] | NDArray[np.floating]) -> Replicates:
     """Of the mean over the first axis. Any smooth function of these, or of several on the same folds, has its own."""
     total, folds = per_fold.sum(axis=0, keepdims=True), len(per_fold)
     return np.concatenate([total / folds, (total - per_fold) / (folds - 1)])
