@@ -4,6 +4,7 @@ import importlib.util
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sysconfig
 import time
@@ -14,6 +15,7 @@ from pathlib import Path
 
 from pntrack.errors import InputError, ToolError, suggest
 from pntrack_rtl.processes import POLL_S, check_stop, started
+from pntrack_rtl.scratch import temporary_root
 
 SIMULATORS = ("verilator", "icarus")
 """Those that take our SystemVerilog."""
@@ -22,6 +24,7 @@ TOP = "pnt_tracker"
 HDL_FOLDER = Path(__file__).parent / "hdl"
 OLDEST_VERILATOR = (5, 36)
 """The oldest that cocotb 2 supports."""
+TEMPORARY_VARIABLES = ("TMPDIR", "TMP", "TEMP")
 
 _PROGRAMS = {"verilator": ("make", "g++"), "icarus": ("iverilog", "vvp"), VHDL_SIMULATOR: ("ghdl",)}
 _HOW_TO_GET = {
@@ -84,9 +87,10 @@ def verilator() -> tuple[str, dict[str, str]]:
 
 
 def environment(extra: Mapping[str, str] | None = None) -> dict[str, str]:
-    """Ours, with this Python's programs on PATH, and without what an outer make or cocotb would pass down."""
+    """Ours, with this Python's programs on PATH and a plain TMPDIR, less what an outer make or cocotb passes down."""
     inherited = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "COCOTB_", "GPI_", "PYTEST_")
     kept = {key: value for key, value in os.environ.items() if not key.startswith(inherited)}
+    kept |= dict.fromkeys(TEMPORARY_VARIABLES, temporary_root())
     return kept | {"PATH": os.pathsep.join([sysconfig.get_path("scripts"), kept.get("PATH", "")])} | dict(extra or {})
 
 
@@ -106,6 +110,13 @@ def run(
             check_stop()
             if timeout_s is not None and time.monotonic() - start > timeout_s:
                 raise subprocess.TimeoutExpired(command, timeout_s)
+
+
+def ending(status: int) -> str:
+    """How a program ended, as the rest of a sentence that starts with its name."""
+    if status < 0:
+        return f"was ended by signal {-status} ({signal.strsignal(-status)})"
+    return f"ended with status {status}"
 
 
 def lint(package: Path, sources: Sequence[Path] | None = None, top: str = TOP) -> str:

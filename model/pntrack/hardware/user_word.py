@@ -50,6 +50,12 @@ def unpack(words: ArrayLike) -> tuple[Packets, Banks]:
     return Packets(**values), banks
 
 
+def describe_user(word: int) -> str:
+    """The word in hex and its fields, as every message gives them."""
+    values = (f"{field.name.lower()} {word >> field.lsb & (1 << field.bits) - 1}" for field in USER_FIELDS)
+    return f"tuser 0x{word:0{-(-USER_BITS // 4)}x} ({', '.join(values)})"
+
+
 def faults(plan: GrantPlan, packets: Packets) -> dict[str, Flags]:
     """Each way in which a word can be illegal, with the packets that are so. The core drops and counts them."""
     least = np.array([least_prbs(code) if code < len(PATTERNS) else 0 for code in range(8)])

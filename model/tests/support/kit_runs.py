@@ -19,6 +19,8 @@ TINY = Config().replace(
     | {"vectors.symbols": 3, "vectors.stimulus": "random"}
 )
 """It has banks, padding and a null lane."""
+AWKWARD = 'it\'s a "$(kit)" <b> é漢 \\c #%s: `$HOME`\n'
+"""A name with each kind of character that a shell, make or a simulator takes amiss."""
 
 
 def short_kit(config, folder, block="top"):
@@ -35,7 +37,7 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def kit(original, tmp_path):
-    return shutil.copytree(original, tmp_path / "it's a $(kit) <b>")
+    return shutil.copytree(original, tmp_path / AWKWARD)
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +53,12 @@ def run(tmp_path_factory):
         return subprocess.run(command, cwd=kit.parent, env=env, capture_output=True, text=True)
 
     return script
+
+
+def awkward_folder(parent):
+    """Its path is also longer than the buffers of Icarus."""
+    (folder := parent.joinpath(AWKWARD, *["x" * 240] * 10)).mkdir(parents=True)
+    return folder
 
 
 def assert_verdict(result, *texts):

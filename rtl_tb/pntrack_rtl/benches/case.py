@@ -7,12 +7,15 @@ from typing import Any
 
 import cocotb
 import numpy as np
+from numpy.typing import NDArray
 
 from pntrack.config import Config
 from pntrack.errors import InputError
 from pntrack.fixed.plan.formats import Words
 from pntrack.hardware.core import Core
+from pntrack.hardware.user_word import describe_user
 from pntrack.nr.packets import Ragged
+from pntrack.vectors.llr_lanes import kept_bytes
 from pntrack.vectors.stored import Chunk, layout, open_set
 from pntrack_rtl.benches.job import Job
 
@@ -24,6 +27,7 @@ PLAN = CORE.plan
 TIMEOUT = JOB.timeout or (64 * PLAN.taps["input"].length + 20_000 if JOB.foreign else 20 * CORE.latency + 2000)
 """HDL that has all it needs for so many cycles, and moves no word, has hung. The user's may well be serial."""
 
+JOB.note(alive=True)  # The driver takes a run without any note for a failure of the tools.
 _DRIVER = os.getppid()
 _WEAK_LEVELS = str.maketrans("LH", "01")
 
@@ -54,26 +58,45 @@ class Case:
             self._heard = time.monotonic()
             JOB.note(alive=True)
 
-    def compare(self, tap: str, got: Words, expected: Words, first_symbol: int, layout: Ragged) -> None:
-        """Both hold the words of `layout`, behind an axis for I and Q if they are complex."""
+    def compare(
+        self,
+        tap: str,
+        got: Words,
+        expected: Words,
+        first_symbol: int,
+        layout: Ragged,
+        users: Sequence[int] = (),
+        kept: NDArray[np.bool_] | None = None,
+    ) -> None:
+        """Both hold the words of `layout`, after an axis for I and Q, or for a lane's bytes and tkeep.
+
+        `users` has each symbol's tuser. For flat LLRs, `layout` counts samples and `kept` is their `kept_bytes`.
+        """
         assert got.size == expected.size, f"{tap}: got {got.size} values for {expected.size}"
         if not layout.total:
             return
-        got, expected = (words.reshape(-1, layout.total) for words in (got, expected))
+        got, expected = (words.reshape(-1, layout.total if kept is None else got.size) for words in (got, expected))
         wrong = (got != expected).any(axis=0)
         if wrong.any() and not self.mismatches:
             place = int(wrong.argmax())
+            due, came = expected[:, place].squeeze().tolist(), got[:, place].squeeze().tolist()
+            if kept is not None:
+                place, llr = np.argwhere(kept)[place]
+            elif tap == "llr":
+                llr = next(k for k in range(len(due) - 1) if due[k] != came[k] or (due[-1] ^ came[-1]) >> k & 1)
             symbol = int(np.searchsorted(layout.starts, place, "right")) - 1
-            self.first_mismatch = (
-                f"{tap}, symbol {first_symbol + symbol}, sample {place - layout.starts[symbol]}: "
-                f"expected {expected[:, place].squeeze().tolist()}, got {got[:, place].squeeze().tolist()}"
-            )
+            where = [tap, f"symbol {first_symbol + symbol}", f"sample {place - layout.starts[symbol]}"]
+            where += [f"LLR {llr}"] if tap == "llr" else []
+            where += [describe_user(users[symbol])] if PLAN.grants and users else []
+            self.first_mismatch = f"{', '.join(where)}: expected {due}, got {came}"
         self.samples += wrong.size
         self.mismatches += int(wrong.sum())
         JOB.note(compared=self.samples, by=self.name)
 
     def compare_tap(self, tap: str, got: Words, chunk: Chunk) -> None:
-        self.compare(tap, got, chunk.taps[tap], chunk.first_symbol, layout_of(chunk, tap))
+        kept = kept_bytes(PLAN, len(chunk.banks), chunk.packets) if tap == "llr" else None
+        sizes = layout_of(chunk, "output" if tap == "llr" else tap)
+        self.compare(tap, got, chunk.taps[tap], chunk.first_symbol, sizes, chunk.tuser.tolist(), kept)
 
 
 def layout_of(chunk: Chunk, tap: str) -> Ragged:

@@ -241,5 +241,6 @@ async def scale_under_traffic(case: Case) -> None:
         # The first symbol was out ahead of the write, and the last went in behind it.
         is_old = np.logical_and.reduceat((got == before).all(axis=0), starts[:-1])[:-1]
         switch = starts[max(1, int(is_old.cumprod().sum()))]
-        case.compare(OUT_TAP, got, np.concatenate([before[:, :switch], after[:, switch:]], 1), first, symbols.sizes)
+        expected = np.concatenate([before[:, :switch], after[:, switch:]], 1)
+        case.compare(OUT_TAP, got, expected, first, symbols.sizes, symbols.users)
         old, first = new, first + len(symbols)

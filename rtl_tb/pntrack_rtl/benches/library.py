@@ -47,6 +47,6 @@ async def library_peers(case: Case) -> None:
             got.append((int.from_bytes(data[end - size : end], "little"), (1 << size) - 1))
     words = decoded(got)
     assert words is not None, "the padding of tdata is not as the datasheet gives it"
-    case.compare(OUT_TAP, words, expected, 0, symbols.sizes)
+    case.compare(OUT_TAP, words, expected, 0, symbols.sizes, symbols.users)
     count = await with_timeout(master.read_dword(REGISTERS["SYMBOLS"].address), TIMEOUT_NS, "ns")
     assert count == len(symbols), f"SYMBOLS is {count}, not {len(symbols)}"

@@ -100,7 +100,8 @@ class Symbols:
 
     async def expect(self, stream: Stream, output: Words) -> None:
         """Runs until they have come out."""
-        stream.case.compare(OUT_TAP, await stream.receive(len(self)), output, int(self.numbers[0]), self.sizes)
+        got = await stream.receive(len(self))
+        stream.case.compare(OUT_TAP, got, output, int(self.numbers[0]), self.sizes, self.users)
 
 
 def noise(case: Case, count: int, first_symbol: int = 0, beats: int = 1, **fields: Any) -> Symbols:

@@ -23,6 +23,7 @@ from pntrack_rtl.simulation.engine import BENCH_FOLDER, BENCH_SOURCES
 
 FILE_LIST = "files.f"
 SCRIPT = "run.sh"
+_SCRIPT_PARTS = ("build.sh", "dump.sh", "paths.sh")
 CHECKSUMS_FILE = "tb/checksums.txt"
 PARTS = {"peers": peers_part, "framing": framing_part, "frame": frame_part, "registers": registers_part}
 _ONE_LANE_PACKAGES = (f"tb/one_lane/{PACKAGE_FILE}", f"tb/one_lane/{VHDL_FILE}")
@@ -86,7 +87,7 @@ def _part_names(core: Core) -> list[str]:
 def _sources(core: Core, block: str) -> dict[str, Path]:
     """The files that are copied or rendered, by name in the kit."""
     units, blocks = [*BENCH_SOURCES, *sorted(BENCH_FOLDER.glob("vhdl/*.vhd"))], BENCH_FOLDER / "blocks"
-    sources = {SCRIPT: BENCH_FOLDER / SCRIPT, "tb/build.sh": BENCH_FOLDER / "build.sh"}
+    sources = {SCRIPT: BENCH_FOLDER / SCRIPT} | {f"tb/{name}": BENCH_FOLDER / name for name in _SCRIPT_PARTS}
     if block == TOP:
         sources[f"{PARTS_FOLDER}/README.md"] = BENCH_FOLDER / "parts/README.md"
     else:

@@ -16,10 +16,11 @@ from pntrack.progress import Progress, silent
 from pntrack.vectors.manifest import Manifest
 from pntrack.vectors.own_stimulus import OWN, Stimulus, own_chunks, own_symbols, own_words
 from pntrack.vectors.stimulus.generate import generate
-from pntrack.vectors.stored import TOP
+from pntrack.vectors.stored import TOP, open_set
 from pntrack.vectors.writer import check_size, set_names, write_set
 from pntrack_rtl.kit.bench_files import SCRIPT, bench_files, bench_names
 from pntrack_rtl.kit.core_files import core_files
+from pntrack_rtl.kit.places import PLACE_FILES, place_files
 from pntrack_rtl.kit.vendor_files import vendor_files
 
 
@@ -61,7 +62,7 @@ def _for_own_words(config: Config, symbols: int) -> Config:
 def kit_names(config: Config, block: str = TOP, bare: bool = False) -> list[str]:
     """The files of a kit, ahead of the work."""
     core = Core.of(config)
-    around = [] if bare else [*_hdl_files(core, block), *bench_names(core, block)]
+    around = [] if bare else [*_hdl_files(core, block), *bench_names(core, block), *PLACE_FILES * (block != TOP)]
     return [*set_names(config, block, bare), *(prefixed(name, core.prefix) for name in around)]
 
 
@@ -82,7 +83,8 @@ def fill_kit(
     manifest = write_set(folder, config, block, rom, chunks, progress, bare, stimulus)
     if not bare:
         # These have no checksums in the manifest: they are there to be edited.
-        for name, text in (_hdl_files(core, block) | bench_files(core, manifest)).items():
+        places = {} if block == TOP else place_files(open_set(folder))
+        for name, text in (_hdl_files(core, block) | bench_files(core, manifest) | places).items():
             path = folder / prefixed(name, core.prefix)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(prefixed(text, core.prefix).encode())

@@ -1,12 +1,10 @@
 """Built programs and object files, kept under the digest of all that went into them."""
 
 import hashlib
-import shutil
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from pntrack.cache import cache_folder
+from pntrack.cache import cache_folder, read_entry, write_entry
 
 _KEPT_FILES = 300
 
@@ -16,21 +14,27 @@ def digest(*parts: object) -> str:
 
 
 def fetch(key: str, target: Path) -> bool:
-    try:
-        shutil.copy(cache_folder("builds") / f"pnt-{key}", target)
-        (cache_folder("builds") / f"pnt-{key}").touch()
-    except OSError:
-        target.unlink(missing_ok=True)
+    """False if the entry is missing or damaged."""
+    if not (data := read_entry(_entry(key))):
         return False
+    target.write_bytes(data)
+    target.chmod(0o700)
+    with suppress(OSError):
+        _entry(key).touch()
     return True
 
 
 def store(key: str, file: Path) -> None:
-    """A cache that cannot be written only costs time."""
+    write_entry(_entry(key), file.read_bytes())
     with suppress(OSError):
-        folder = cache_folder("builds")
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            Path(shutil.copy(file, scratch)).replace(folder / f"pnt-{key}")
-        for stale in sorted(folder.glob("pnt-*"), key=lambda entry: entry.stat().st_mtime)[:-_KEPT_FILES]:
+        for stale in sorted(cache_folder("builds").glob("pnt-*"), key=lambda e: e.stat().st_mtime)[:-_KEPT_FILES]:
             stale.unlink()
+
+
+def discard(key: str) -> None:
+    with suppress(OSError):
+        _entry(key).unlink()
+
+
+def _entry(key: str) -> Path:
+    return cache_folder("builds") / f"pnt-{key}"

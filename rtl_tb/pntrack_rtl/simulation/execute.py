@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -25,6 +26,11 @@ REPORT_FILE, RESULTS_FILE = "report", "results.xml"
 _COMPLAINT = re.compile(
     r"^.*(\$readmem|^ERROR: |%Error|^FATAL: |\((assertion|report) (error|failure)\)|ghdl\S*:error: ).*$", re.MULTILINE
 )
+# What a simulator prints when the design ends the run with an error status, or with abort().
+_ENDED_BY_DESIGN = re.compile(
+    r"^FATAL: |%Error|%Fatal|^simulation (finished|stopped) @|:error: simulation failed", re.MULTILINE
+)
+_GHDL_CRASH = re.compile(r"invalid memory access|GHDL Bug occurred")
 
 
 def cocotb_environment(
@@ -53,7 +59,7 @@ def cocotb_environment(
 
 
 def execute(command: list[str], folder: Path, env: dict[str, str], watch: Callable[[Notes], None]) -> tuple[Notes, str]:
-    """The bench's notes, and what is wrong with the run as a process, if anything."""
+    """The bench's notes, and what the design did wrong to the run, if anything. Raises ToolError if a tool failed."""
     report, log = folder / REPORT_FILE, folder / "log"
     report.touch()
     notes: Notes = []
@@ -77,8 +83,22 @@ def execute(command: list[str], folder: Path, env: dict[str, str], watch: Callab
     if not notes and "error during elaboration" in text:  # GHDL meets a wrong generic only here.
         errors = text.rpartition("VPI module loaded!")[2].strip().splitlines()
         raise BuildError("ghdl could not elaborate the design:\n" + "\n".join(errors[:8]))
+    if not problem and _tool_failed(process.returncode, text, notes):
+        raise ToolError(
+            f"the simulator {tools.ending(process.returncode)} before the tests were done. That is a failure of the "
+            f"tools, and no verdict on the HDL; check the memory and the disk, and run it again.\n{text.strip()[-400:]}"
+        )
     if complaint := _COMPLAINT.search(text):
         problem = problem or complaint[0].strip()
     if process.returncode or not notes:
-        problem = problem or f"the simulator ended with status {process.returncode}: {text.strip()[-400:]}"
+        problem = problem or f"the simulator {tools.ending(process.returncode)}: {text.strip()[-400:]}"
     return notes, problem
+
+
+def _tool_failed(status: int, log: str, notes: Notes) -> bool:
+    """Whether the simulator crashed, was killed, or never loaded the testbench. A mismatch before that still counts."""
+    if any(note.get("mismatches") for note in notes):
+        return False
+    if (status < 0 and status != -signal.SIGABRT) or _GHDL_CRASH.search(log) or "No space left on device" in log:
+        return True
+    return (status != 0 or not notes) and not _ENDED_BY_DESIGN.search(log)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
+from pntrack.errors import ToolError
 from pntrack.io.atomic import output_file
 from pntrack_rtl.simulation.build import BuildError
 from pntrack_rtl.simulation.verdict import PASSED, SimResult
@@ -16,17 +17,18 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 @contextmanager
 def junit_file(file: Path, force: bool) -> Iterator[Callable[[SimResult], None]]:
-    """Yields the function that takes the result. A failed build is written too, so that no older pass stays behind."""
-    failed_build = None
+    """Yields the function that takes the result. A failed build or tool is written too, so that no older pass stays."""
+    failure = None
     with output_file(file, "sim", _is_ours, force) as staged:
         try:
             yield lambda result: _write(staged, _suite_of(result))
-        except BuildError as error:
-            failed_build, suite = error, Element("testsuite")
-            _add_case(suite, "build", "build", "error", str(error))
+        except (BuildError, ToolError) as error:
+            failure, suite = error, Element("testsuite")
+            step = "build" if isinstance(error, BuildError) else "simulator"
+            _add_case(suite, step, step, "error", str(error))
             _write(staged, suite)
-    if failed_build:
-        raise failed_build
+    if failure:
+        raise failure
 
 
 def _suite_of(result: SimResult) -> Element:

@@ -1,7 +1,6 @@
 """Runs the cocotb benches on a core or one of its blocks: ours, a kit's, or the user's."""
 
 import shutil
-import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from pntrack.progress import Progress, silent
 from pntrack.vectors.stored import TOP, VectorSet
 from pntrack_rtl import tools
 from pntrack_rtl.benches.job import Job
+from pntrack_rtl.scratch import scratch_folder
 from pntrack_rtl.simulation import subject as subjects
 from pntrack_rtl.simulation.build import built
 from pntrack_rtl.simulation.execute import REPORT_FILE, RESULTS_FILE, Notes, cocotb_environment, execute
@@ -118,7 +118,7 @@ def _run(request: _Request) -> SimResult:
     if block not in (TOP, SEQUENCE_BLOCK, *blocks_of(core.plan)):
         raise InputError(f"--block {block}: this core has no such block; choose from {', '.join(blocks_of(core.plan))}")
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pntrack-")))
+        folder = stack.enter_context(scratch_folder())
         given = request.vectors
         stored = matching_set(config, Path(given), block) if given else new_set(config, folder, block, progress)
         subject = _subject(request, core, stored, folder)

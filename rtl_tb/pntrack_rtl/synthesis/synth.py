@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
@@ -18,6 +17,7 @@ from pntrack.hardware.prefix import prefixed
 from pntrack.hardware.sv_package import generated_files
 from pntrack.progress import Progress, silent
 from pntrack_rtl import tools
+from pntrack_rtl.scratch import scratch_folder
 
 TARGETS = {
     "xc7": "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf",
@@ -121,7 +121,13 @@ def synthesise(
     step = f"{target}, {core.lanes} lanes"
     with workspace(config, target) as folder:
         progress(f"synthesis for {step}", 0, 1)
-        cells = _cells(folder, target, module)
+        try:
+            cells = _cells(folder, target, module)
+        except InputError as error:
+            if block == "top" or "ERROR" not in str(error):
+                raise
+            cure = f"Does this core have {module}? If not, set the keys that build it."
+            raise InputError(f"{error}\n{cure}") from None
         progress(f"synthesis for {step}", 1, 1)
         timing: dict[str, Any] = {}
         if route:
@@ -162,8 +168,7 @@ def workspace(config: Config, target: str = "xc7") -> Iterator[Path]:
     files = generated_files(core, build_rom(config))
     for source in [*tools.hdl_sources(), *(ECP5_FOLDER.glob("*.sv") if target == "ecp5" else ())]:
         files[prefixed(f"hdl/{source.name}", core.prefix)] = prefixed(source.read_text(encoding="utf-8"), core.prefix)
-    with tempfile.TemporaryDirectory(prefix="pntrack-") as name:
-        folder = Path(name)
+    with scratch_folder() as folder:
         (folder / "hdl").mkdir()
         for file, text in files.items():
             (folder / file).write_text(text, encoding="utf-8")
@@ -182,7 +187,8 @@ def _run(program: str, arguments: list[str], folder: Path) -> None:
     result = tools.run([tools.find_synth_tool(program), *arguments], folder)
     if result.returncode:
         lines = result.stdout.splitlines()
-        raise InputError(f"{program} failed: " + "\n".join([line for line in lines if "ERROR" in line] or lines[-5:]))
+        errors = [line for line in lines if "ERROR" in line] or [f"it {tools.ending(result.returncode)}", *lines[-5:]]
+        raise InputError(f"{program} failed: " + "\n".join(errors))
 
 
 def _cells(folder: Path, target: str, module: str, first: str = "") -> dict[str, int]:

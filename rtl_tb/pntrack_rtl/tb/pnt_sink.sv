@@ -56,7 +56,9 @@ module pnt_sink #(
   endtask
 
   task automatic fail_here(input string what);
-    pnt_bench.u_verdict.fail($sformatf("%s at symbol %0d, beat %0d", what, symbols_out, beat));
+    string user;
+    user = pnt_bench.u_source.about(symbols_out);
+    pnt_bench.u_verdict.fail($sformatf("%s at symbol %0d, beat %0d%s", what, symbols_out, beat, user));
   endtask
 
   function automatic int samples_left();
@@ -88,8 +90,16 @@ module pnt_sink #(
   endtask
 
   task automatic mismatch(input int lane, input logic [SHOWN_BITS-1:0] expected, got);
-    pnt_bench.u_verdict.mismatch($sformatf("%ssymbol %0d, sample %0d: expected %h, got %h", folder, symbols_out,
-                                           beat * LANES + lane, expected, got));
+    string place;
+    int llr;
+    if (pnt_bench.u_verdict.shows_mismatch()) begin
+      place = $sformatf("%ssymbol %0d, sample %0d", folder, symbols_out, beat * LANES + lane);
+      for (int k = BYTES - 1; k >= 0; k--)
+        if (8'((got ^ expected) >> 8 * k) !== '0 || 1'((got ^ expected) >> LANE + k) !== 1'b0) llr = k;
+      if (SOFT) place = $sformatf("%s, LLR %0d", place, llr);
+      $display("%s%s: expected %h, got %h", place, pnt_bench.u_source.about(symbols_out), expected, got);
+    end
+    pnt_bench.u_verdict.mismatch;
   endtask
 
   task automatic take_sample(input int lane);

@@ -29,8 +29,9 @@ module pnt_source #(
   int bad_tkeep = 0;
 
   string folder;
-  // Symbols begun since the reset, the samples of the latest ones, and those that the last still has to send.
+  // Symbols begun since the reset, the samples and tuser of the latest ones, and the samples that the last still has to send.
   int begun = 0, sizes[0:MOST_UNDER_WAY-1], left = 0, idled = 0;
+  logic [pnt_pkg::USER_BITS-1:0] users[0:MOST_UNDER_WAY-1];
   logic in_runt = 0;
   longint gap_left = 0;
   logic valid_q = 0;
@@ -55,6 +56,29 @@ module pnt_source #(
 
   function automatic int size_of(input longint symbol);
     return pnt_pkg::GRANTS != 0 ? sizes[int'(symbol)%MOST_UNDER_WAY] : pnt_pkg::DFT_SIZE;
+  endfunction
+
+  function automatic string field(input string name, input logic [63:0] user, input int lsb, bits);
+    return $sformatf("%s %0d", name, user >> lsb & (64'd1 << bits) - 1);
+  endfunction
+
+  // The end of a message about this symbol: with grants, its tuser and the fields of that.
+  function automatic string about(input longint symbol);
+    logic [63:0] user;
+    if (pnt_pkg::GRANTS == 0 || symbol >= longint'(begun)) return "";
+    user = 64'(users[int'(symbol)%MOST_UNDER_WAY]);
+    return $sformatf(", tuser 0x%h%s%s%s%s%s%s%s%s%s%s%s)", user[pnt_pkg::USER_BITS-1:0],
+      field(" (prbs", user, pnt_pkg::USER_PRBS_LSB, pnt_pkg::USER_PRBS_BITS),
+      field(", pattern", user, pnt_pkg::USER_PATTERN_LSB, pnt_pkg::USER_PATTERN_BITS),
+      field(", modulation", user, pnt_pkg::USER_MODULATION_LSB, pnt_pkg::USER_MODULATION_BITS),
+      field(", source", user, pnt_pkg::USER_SOURCE_LSB, pnt_pkg::USER_SOURCE_BITS),
+      field(", slot", user, pnt_pkg::USER_SLOT_LSB, pnt_pkg::USER_SLOT_BITS),
+      field(", ptrs_symbol", user, pnt_pkg::USER_PTRS_SYMBOL_LSB, pnt_pkg::USER_PTRS_SYMBOL_BITS),
+      field(", rnti", user, pnt_pkg::USER_RNTI_LSB, pnt_pkg::USER_RNTI_BITS),
+      field(", n_id", user, pnt_pkg::USER_N_ID_LSB, pnt_pkg::USER_N_ID_BITS),
+      field(", first", user, pnt_pkg::USER_FIRST_LSB, pnt_pkg::USER_FIRST_BITS),
+      field(", terminal", user, pnt_pkg::USER_TERMINAL_LSB, pnt_pkg::USER_TERMINAL_BITS),
+      field(", bank", user, pnt_pkg::USER_BANK_LSB, pnt_pkg::USER_BANK_BITS));
   endfunction
 
   task automatic draw_junk;
@@ -88,6 +112,7 @@ module pnt_source #(
     if (pnt_pkg::GRANTS != 0) left = 12 * int'((pnt_pkg::USER_PRBS_BITS)'(64'(u_user.word) >> pnt_pkg::USER_PRBS_LSB));
     if (left == 0) u_user.fail("names a packet of no samples");
     sizes[begun%MOST_UNDER_WAY] = left;
+    users[begun%MOST_UNDER_WAY] = u_user.word;
     begun++;
     waiting--;
   endtask

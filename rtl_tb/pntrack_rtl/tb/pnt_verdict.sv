@@ -21,9 +21,13 @@ module pnt_verdict #(
     end
   endtask
 
-  task automatic mismatch(input string where);
+  // Whether to print the next wrong word. The later ones are only counted.
+  function automatic logic shows_mismatch();
+    return mismatches < longint'(SHOWN_MISMATCHES);
+  endfunction
+
+  task automatic mismatch;
     if (mismatches == 0) first_wrong_part = part;
-    if (mismatches < longint'(SHOWN_MISMATCHES)) $display("%s", where);
     mismatches++;
   endtask
 

@@ -1,13 +1,16 @@
 #!/bin/sh
 # Usage: sh run.sh [icarus | verilator | ghdl] [--full] [--top MODULE SOURCE...] [+OPTION...]
 #
-# Builds the self-checking bench and runs the sign-off. Exit status: 0 passed, 1 failed, 2 it could not be built.
+# Builds the self-checking testbench and runs the sign-off. Exit status: 0 the core passed, 1 it failed, 2 there is no
+# verdict, because of a bad argument or a failure of the tools.
 #
 #   --top MODULE SOURCE...   test your module, or with ghdl your VHDL-2008 entity, in place of ours
 #   --full                   also walk through a whole frame: 9,184 symbols without grants, so best with verilator
 #
 set -u
-kit=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd) || exit 2
+# The slashes keep a line break at the end of the folder's name, which $(...) would drop.
+kit=$(dirname -- "$0" && echo /) && kit=$(CDPATH='' cd -- "${kit%?/}" && printf '%s/' "$PWD") || exit 2
+kit=${kit%/}
 
 refuse() {
     printf 'run.sh: %s\n' "$1" >&2
@@ -19,20 +22,13 @@ usage() {
     sed -n 's|^//\(   +\)|\1|p' "$kit/tb/pnt_bench.sv" | sed 's/^ //'
 }
 
-absolute() {
-    case $1 in
-        /*) printf '%s' "$1" ;;
-        *) printf '%s/%s' "$PWD" "$1" ;;
-    esac
-}
-
-# Quoted for eval.
-quoted() {
-    case $1 in
-        *\'*) printf " '%s'" "$(printf '%s' "$1" | sed "s/'/'\\\\''/g")" ;;
-        *) printf " '%s'" "$1" ;;
-    esac
-}
+for word; do
+    case $word in -h | --help) usage && exit 0 ;; esac
+done
+. "$kit/tb/paths.sh"
+. "$kit/tb/dump.sh"
+find_dump "$@"
+make_scratch
 
 # The head of the bench says which options there are, and what each takes.
 add_option() {
@@ -42,8 +38,8 @@ add_option() {
     value=${1#"$name"}
     case $form in
         '') refuse "the bench has no option $name; see --help" ;;
-        *=FILE) case $value in =?*) value==$(absolute "${value#=}") ;; *) refuse "$name needs a file: $form" ;; esac ;;
-        *=NAME) [ -f "$kit/tb/parts/${value#=}/steps.txt" ] || refuse "$1 names no folder of tb/parts" ;;
+        *=FILE) case $value in =?*) value==$build/dump ;; *) refuse "$name needs a file: $form" ;; esac ;;
+        *=NAME) is_plain "${value#=}" && [ -f "$kit/tb/parts/${value#=}/steps.txt" ] || refuse "$1 names no folder of tb/parts" ;;
         *=H) case $value in '' | = | =*[!0-9A-Fa-f]* | =?????????*) refuse "$1 needs up to 8 hex digits" ;; esac ;;
         *=P) case $value in =[0-9] | =[0-9][0-9] | =0[0-9][0-9]) ;; *) refuse "$1 needs a number from 0 to 99" ;; esac ;;
         *=N) case $value in '' | = | =*[!0-9]*) refuse "$1 needs a whole decimal number" ;; esac ;;
@@ -51,14 +47,14 @@ add_option() {
     esac
     case " $given " in *" $name "*) refuse "$name is given twice" ;; esac
     given="$given $name"
-    options=$options$(quoted "$name$value")
-    generics=$generics$(quoted "-gplus_${name#+}${value:-=true}")
+    options="$options $name$value"
+    generics="$generics -gplus_${name#+}${value:-=true}"
 }
 
+# The lists hold only plain words, so they are used without quotes.
 simulator='' top='' files=0 named='' folder='' sources='' includes='' options='' generics='' given=''
 while [ $# -gt 0 ]; do
     case $1 in
-        -h | --help) usage && exit 0 ;;
         icarus | verilator | ghdl) simulator=$1 ;;
         # No block counts slots, so a block's sign-off is full as it is.
         --full) if grep -q '^//   +full' "$kit/tb/pnt_bench.sv"; then add_option +full; fi ;;
@@ -72,12 +68,14 @@ while [ $# -gt 0 ]; do
         *)
             [ -f "$1" ] || refuse "$1 is no simulator, option or file; see --help"
             case $1 in *.vhd | *.vhdl) vhdl=$1 ;; *) verilog=$1 ;; esac
-            file=$(absolute "$1")
+            absolute "$1" && file=$path
             files=$((files + 1))
             [ "$files" -gt 3 ] || named="$named ${file##*/}"
-            [ "${file%/*}" = "$folder" ] || includes=$includes$(quoted "-I${file%/*}")
-            folder=${file%/*}
-            sources=$sources$(quoted "$file")
+            if [ "${file%/*}" != "$folder" ]; then
+                folder=${file%/*}
+                plain "$folder" && includes="$includes -I$path"
+            fi
+            plain "$file" && sources="$sources $path"
             ;;
     esac
     shift
@@ -97,9 +95,6 @@ else
     [ -z "${vhdl:-}" ] || refuse "$simulator cannot read $vhdl; use ghdl"
 fi
 
-build=$(mktemp -d) || exit 2
-trap 'rm -rf "$build"' EXIT
-trap 'exit 130' INT TERM
 cd "$kit" || exit 2
 . ./tb/build.sh
 
@@ -116,14 +111,23 @@ until "build_$simulator" >"$build/log" 2>&1; do
     fi
 done
 
-# A core can end the run with $finish, so status 0 alone is not a pass.
 ulimit -c 0 2>/dev/null
 "run_$simulator" >"$build/log" 2>&1
 status=$?
-cat "$build/log"
-if [ "$status" -ne 0 ] || grep -q '^FAIL' "$build/log" || ! grep -q '^PASS: [0-9]* [a-z]*, 0 mismatches' "$build/log"; then
-    grep -q '^FAIL' "$build/log" || echo "FAIL: the run ended without a verdict"
-    status=1
+# The testbench checks the range of an option itself, and whether options go together.
+! logged '^FAIL: \+' || refuse "$(sed -n 's/^FAIL: \(+.*\); [0-9]* [a-z]* were out.*/\1/p' "$build/log")"
+if cause=$(tool_failure "$status"); then
+    grep -aEv '^(PASS|FAIL)' "$build/log" | tail -n 20 >&2
+    refuse "$cause; this is no verdict on the core"
 fi
+
+# A core can end the run with $finish, so status 0 alone is not a pass.
+if [ "$status" -ne 0 ] || ! logged '^PASS: [0-9]* [a-z]*, 0 mismatches'; then
+    logged '^FAIL' || echo "FAIL: the run ended without a verdict" >>"$build/log"
+fi
+failure=$(grep -a '^FAIL' "$build/log" | head -n 1)
+[ -z "$dump" ] || publish_dump "$failure"
+cat "$build/log"
+[ -z "$dump" ] || [ -z "$failure" ] || what_the_dump_lacks
 whose_hdl
-exit "$status"
+[ -z "$failure" ]

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from kit_runs import TINY, assert_verdict, change_lines, flip_last_bit, short_kit
+from kit_runs import AWKWARD, TINY, assert_verdict, awkward_folder, change_lines, flip_last_bit, short_kit
 from planted_faults import change
 
 from pntrack.fixed.catalogue import BLOCKS
@@ -19,7 +19,8 @@ def icarus(need):
 
 
 def test_it_signs_off_unasked_and_dumps_both_outputs(kit, run):
-    result = run(kit, "icarus", "+dump=my 'dump'.txt")
+    dump = awkward_folder(kit.parent / "out") / AWKWARD
+    result = run(kit, "icarus", f"+dump={dump.relative_to(kit.parent)}", TMPDIR=str(dump.parent))
     latency, coverage = Core.of(TINY).latency, (kit / "signoff/coverage.txt").read_text()
     assert_verdict(
         result,
@@ -28,22 +29,26 @@ def test_it_signs_off_unasked_and_dumps_both_outputs(kit, run):
         f"Not checked: a whole frame (--full).\n{coverage}",
         "HDL: the kit's hdl/, under icarus. It and the bench are as written.",
     )
-    assert (kit.parent / "my 'dump'.txt").read_text() == (kit / "output.mem").read_text()
-    assert (kit.parent / "my 'dump'.txt.signoff").read_text() == (kit / "signoff/output.mem").read_text()
+    assert dump.read_bytes() == (kit / "output.mem").read_bytes()
+    assert Path(f"{dump}.signoff").read_bytes() == (kit / "signoff/output.mem").read_bytes()
 
 
 def test_it_passes_under_verilator_through_a_whole_frame(kit, run):
     program, env = tools.verilator()
-    result = run(kit, "verilator", "--full", VERILATOR=program, **env)
+    result = run(kit, "verilator", "--full", f"+dump={kit}/dump", VERILATOR=program, TMPDIR=str(kit), **env)
     assert_verdict(result, "PASS: 21 samples", "a whole frame; registers.")
+    assert (kit / "dump").read_bytes() == (kit / "output.mem").read_bytes()
 
 
 def test_both_dumps_are_whole_behind_a_wrong_word(kit, run):
     right = (kit / "output.mem").read_text()
     flip_last_bit(kit / "output.mem")
-    assert_verdict(run(kit, "icarus", "+dump=dump"), "with 1 mismatches", "First wrong in: the set.")
-    assert (kit.parent / "dump").read_text() == right
-    assert (kit.parent / "dump.signoff").read_text() == (kit / "signoff/output.mem").read_text()
+    result = run(kit, "icarus", "+dump=dump")
+    assert_verdict(result, "with 1 mismatches", "First wrong in: the set.")
+    mark = f"// {result.stdout.splitlines()[1]}\n"
+    assert mark.startswith("// FAIL: the output is wrong") and "not in the dump" not in result.stdout
+    assert (kit.parent / "dump").read_text() == right + mark
+    assert (kit.parent / "dump.signoff").read_text() == (kit / "signoff/output.mem").read_text() + mark
 
 
 def test_the_verdict_names_an_edit_but_no_line_end(kit, run):
@@ -90,6 +95,7 @@ def test_a_damaged_file_fails(kit, run, name, damage, reason):
     [
         *(["+stal=5"], ["+stall=half"], ["+stall=1f"], ["+stall=100"], ["+stall"], ["+quick=1"], ["+dump="]),
         *(["+seed=1", "+seed=2"], ["--top", "x"], ["--top", "a;b", "f"], ["modelsim"], ["ghdl"], ["--ful"]),
+        *(["+burst=0"], ["+quick", "--full"]),
     ],
 )
 def test_a_slip_in_the_arguments_is_refused(kit, run, args):
@@ -98,7 +104,7 @@ def test_a_slip_in_the_arguments_is_refused(kit, run, args):
 
 
 def test_the_bench_itself_refuses_a_number_that_is_not_decimal(kit):
-    sources = sorted(kit.glob("tb/*.sv"))
+    sources = sorted(file.relative_to(kit) for file in kit.glob("tb/*.sv"))
     assert not tools.run(
         ["iverilog", "-g2012", "-s", "pnt_bench", "-o", "bench", "-f", "files.f", *sources], kit
     ).stdout

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from kit_runs import EXAMPLES, TINY, assert_verdict, flip_last_bit, short_kit
+from kit_runs import AWKWARD, EXAMPLES, TINY, assert_verdict, flip_last_bit, short_kit
 from planted_faults import change
 
 SOURCES = ("my_tracker.vhd", "my_cordic_arg.vhd")
@@ -29,7 +29,8 @@ def mine(need, tmp_path):
 
 
 def test_the_example_passes_and_dumps_both_outputs(kit, run, mine):
-    result = run(kit, "--top", "my_tracker", *SOURCES, "+dump=my dump", "+stall=20")
+    sources = [shutil.copy(mine / name, kit / f"{AWKWARD}{name}") for name in SOURCES]
+    result = run(kit, "--top", "my_tracker", *sources, "+dump=my dump", "+stall=20", TMPDIR=str(kit))
     assert_verdict(result, "PASS: 21 samples, 0 mismatches, latency", "junk and resets.", "under ghdl")
     assert (mine / "my dump").read_text() == (kit / "output.mem").read_text()
     assert (mine / "my dump.signoff").read_text() == (kit / "signoff/output.mem").read_text()

@@ -74,9 +74,10 @@ package body pnt_sink is
     sink.signature := (others => '0');
   end procedure;
 
-  procedure fail_here(sink : sink_t; what : string) is
+  procedure fail_here(sink : sink_t; source : source_t; what : string) is
   begin
-    verdict.fail(what & " at symbol " & to_string(sink.symbols_out) & ", beat " & to_string(sink.beat_number));
+    verdict.fail(what & " at symbol " & to_string(sink.symbols_out) & ", beat " & to_string(sink.beat_number)
+                 & about(source, sink.symbols_out));
   end procedure;
 
   function samples_left(sink : sink_t; source : source_t) return integer is
@@ -110,24 +111,41 @@ package body pnt_sink is
     end if;
   end procedure;
 
-  procedure compare(sink : sink_t; lane : natural; expected, got : std_logic_vector) is
+  -- With LLRs, which of a lane's is the first with a wrong byte or a wrong bit of tkeep.
+  function wrong_llr(expected, got : std_logic_vector) return string is
+    alias due  : std_logic_vector(expected'length - 1 downto 0) is expected;
+    alias came : std_logic_vector(got'length - 1 downto 0) is got;
+  begin
+    for k in 0 to BYTES * boolean'pos(SOFT) - 1 loop
+      if came(8 * k + 7 downto 8 * k) /= due(8 * k + 7 downto 8 * k) or is_x(came(8 * k + 7 downto 8 * k))
+        or came(8 * BYTES + k) /= due(8 * BYTES + k) then
+        return ", LLR " & to_string(k);
+      end if;
+    end loop;
+    return "";
+  end function;
+
+  procedure compare(sink : sink_t; source : source_t; lane : natural; expected, got : std_logic_vector) is
   begin
     if got /= expected or is_x(got) then
-      verdict.mismatch(folder & "symbol " & to_string(sink.symbols_out) & ", sample "
-                       & to_string(sink.beat_number * LANES + lane) & ": expected " & hex(expected) & ", got " & hex(got));
+      if verdict.shows_mismatch then
+        print(folder & "symbol " & to_string(sink.symbols_out) & ", sample " & to_string(sink.beat_number * LANES + lane)
+              & wrong_llr(expected, got) & about(source, sink.symbols_out) & ": expected " & hex(expected) & ", got " & hex(got));
+      end if;
+      verdict.mismatch;
     end if;
   end procedure;
 
-  procedure take_sample(sink : inout sink_t; lane : natural) is
+  procedure take_sample(sink : inout sink_t; source : source_t; lane : natural) is
     constant low : natural := lane * OUT_LANE_BITS;
     variable word : std_logic_vector(2 * OUTPUT_BITS - 1 downto 0) :=
       beat.tdata(low + OUT_IM_LSB + OUTPUT_BITS - 1 downto low + OUT_IM_LSB) & beat.tdata(low + OUTPUT_BITS - 1 downto low);
   begin
     look_up(sink, word);
-    compare(sink, lane, as_lane(word, OUT_IM_LSB, OUT_LANE_BITS), beat.tdata(low + OUT_LANE_BITS - 1 downto low));
+    compare(sink, source, lane, as_lane(word, OUT_IM_LSB, OUT_LANE_BITS), beat.tdata(low + OUT_LANE_BITS - 1 downto low));
   end procedure;
 
-  procedure take_soft_bits(sink : inout sink_t; lane : natural) is
+  procedure take_soft_bits(sink : inout sink_t; source : source_t; lane : natural) is
     constant keep : std_logic_vector(BYTES - 1 downto 0) := beat.tkeep((lane + 1) * BYTES - 1 downto lane * BYTES);
     variable data : std_logic_vector(OUT_LANE_BITS - 1 downto 0) :=
       beat.tdata((lane + 1) * OUT_LANE_BITS - 1 downto lane * OUT_LANE_BITS);
@@ -144,27 +162,28 @@ package body pnt_sink is
       end if;
     end loop;
     look_up(sink, word);
-    compare(sink, lane, word, keep & data);
+    compare(sink, source, lane, word, keep & data);
   end procedure;
 
-  procedure take_beat(sink : inout sink_t; left : positive) is
+  procedure take_beat(sink : inout sink_t; source : source_t) is
+    constant left : positive := samples_left(sink, source);
     constant last : boolean := left <= LANES;
     variable used : boolean;
   begin
     if beat.tlast /= to_logic(last) then
-      fail_here(sink, "tlast is " & to_string(beat.tlast));
+      fail_here(sink, source, "tlast is " & to_string(beat.tlast));
     end if;
     for lane in 0 to LANES - 1 loop
       used := lane < left;
       if not (used and SOFT) and beat.tkeep((lane + 1) * BYTES - 1 downto lane * BYTES) /= (1 to BYTES => to_logic(used)) then
-        fail_here(sink, "tkeep is " & to_string(beat.tkeep));
+        fail_here(sink, source, "tkeep is " & to_string(beat.tkeep));
       end if;
       if used and SOFT then
-        take_soft_bits(sink, lane);
+        take_soft_bits(sink, source, lane);
       elsif used then
-        take_sample(sink, lane);
+        take_sample(sink, source, lane);
       elsif sink.zero_nulls and (or beat.tdata((lane + 1) * OUT_LANE_BITS - 1 downto lane * OUT_LANE_BITS)) /= '0' then
-        fail_here(sink, "a null lane is not zero");
+        fail_here(sink, source, "a null lane is not zero");
       end if;
     end loop;
     if sink.beats_out = 0 then
@@ -205,9 +224,9 @@ package body pnt_sink is
         sink.quiet := sink.quiet + 1;
       end if;
       if sink.quiet > sink.timeout and sink.tready = '1' then
-        fail_here(sink, "the core hangs: nothing moves for " & to_string(sink.quiet) & " cycles (+timeout=N waits longer)");
+        fail_here(sink, source, "the core hangs: nothing moves for " & to_string(sink.quiet) & " cycles (+timeout=N waits longer)");
       elsif sink.quiet > sink.timeout then
-        fail_here(sink, "the core hangs: its tvalid must not wait for tready,");
+        fail_here(sink, source, "the core hangs: its tvalid must not wait for tready,");
       end if;
     end if;
     if sink.flagged > sink.misframed then
@@ -218,13 +237,13 @@ package body pnt_sink is
   procedure watch_output(sink : inout sink_t; source : source_t) is
   begin
     if beat.tvalid = '1' and sink.beats_out >= sink.beats_in then
-      fail_here(sink, "the core gave a beat too many");
+      fail_here(sink, source, "the core gave a beat too many");
     end if;
     if sink.seen > 0 and beat /= sink.held_beat then
-      fail_here(sink, "the output changed during a stall");
+      fail_here(sink, source, "the output changed during a stall");
     end if;
     if beat.tvalid = '1' and sink.tready = '1' then
-      take_beat(sink, samples_left(sink, source));
+      take_beat(sink, source);
     elsif beat.tvalid = '1' then
       sink.held_beat := beat;
       sink.seen := sink.seen + 1;

@@ -12,6 +12,8 @@ use work.pnt_words.all;
 package pnt_source is
   constant MOST_UNDER_WAY : positive := 2 ** 14;
 
+  type users_t is array (0 to MOST_UNDER_WAY - 1) of bit_vector(USER_BITS - 1 downto 0);
+
   type source_t is record
     -- Set by the steps. tb/parts/README.md explains each.
     waiting, runt, gap, period : natural;
@@ -20,9 +22,10 @@ package pnt_source is
     junk, no_tlast             : boolean;
     runt_user, user            : std_logic_vector(USER_BITS - 1 downto 0);
     dice                       : dice_t;
-    -- Symbols begun since the reset, the samples of the latest ones, and those that the last still has to send.
+    -- Symbols begun since the reset, the samples and tuser of the latest ones, and the samples that the last still has to send.
     begun, left                : natural;
     sizes                      : integer_vector(0 to MOST_UNDER_WAY - 1);
+    users                      : users_t;
     gap_left, idled            : natural;
     in_runt                    : boolean;
     offer                      : in_beat_t;
@@ -33,6 +36,8 @@ package pnt_source is
   shared variable user_words, input_words : words_t;
 
   function busy(source : source_t) return boolean;
+  -- The end of a message about this symbol: with grants, its tuser and the fields of that.
+  impure function about(source : source_t; symbol : natural) return string;
   -- A word {Q, I} as a lane of tdata.
   function as_lane(word : std_logic_vector; im_lsb, lane_bits : positive) return std_logic_vector;
   procedure restart(source : inout source_t);
@@ -44,6 +49,31 @@ package body pnt_source is
   function busy(source : source_t) return boolean is
   begin
     return source.runt > 0 or (source.allowance /= 0 and source.waiting + source.left > 0);
+  end function;
+
+  impure function about(source : source_t; symbol : natural) return string is
+    constant user : std_logic_vector := to_stdlogicvector(source.users(symbol mod MOST_UNDER_WAY));
+
+    impure function field(name : string; lsb, bits : natural) return string is
+    begin
+      return name & " " & to_string(to_integer(resize(shift_right(unsigned(user), lsb), bits)));
+    end function;
+  begin
+    if GRANTS = 0 or symbol >= source.begun then
+      return "";
+    end if;
+    return ", tuser 0x" & hex(user)
+           & field(" (prbs", USER_PRBS_LSB, USER_PRBS_BITS)
+           & field(", pattern", USER_PATTERN_LSB, USER_PATTERN_BITS)
+           & field(", modulation", USER_MODULATION_LSB, USER_MODULATION_BITS)
+           & field(", source", USER_SOURCE_LSB, USER_SOURCE_BITS)
+           & field(", slot", USER_SLOT_LSB, USER_SLOT_BITS)
+           & field(", ptrs_symbol", USER_PTRS_SYMBOL_LSB, USER_PTRS_SYMBOL_BITS)
+           & field(", rnti", USER_RNTI_LSB, USER_RNTI_BITS)
+           & field(", n_id", USER_N_ID_LSB, USER_N_ID_BITS)
+           & field(", first", USER_FIRST_LSB, USER_FIRST_BITS)
+           & field(", terminal", USER_TERMINAL_LSB, USER_TERMINAL_BITS)
+           & field(", bank", USER_BANK_LSB, USER_BANK_BITS) & ")";
   end function;
 
   function as_lane(word : std_logic_vector; im_lsb, lane_bits : positive) return std_logic_vector is
@@ -104,6 +134,7 @@ package body pnt_source is
       verdict.fail(user_words.path & " names a packet of no samples");
     end if;
     source.sizes(source.begun mod MOST_UNDER_WAY) := source.left;
+    source.users(source.begun mod MOST_UNDER_WAY) := to_bitvector(source.user);
     source.begun := source.begun + 1;
     source.waiting := source.waiting - 1;
   end procedure;

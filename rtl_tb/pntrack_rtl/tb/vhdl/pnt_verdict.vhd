@@ -12,7 +12,9 @@ package pnt_verdict is
     -- One word that was compared. It also goes to the dump.
     procedure record_word(word : std_logic_vector; dumped : boolean := true);
     procedure dump_word(word : std_logic_vector);
-    procedure mismatch(where : string);
+    -- Whether to print the next wrong word. The later ones are only counted.
+    impure function shows_mismatch return boolean;
+    procedure mismatch;
     impure function compared return natural;
     impure function mismatches return natural;
     -- With an empty name there is no dump.
@@ -116,11 +118,13 @@ package body pnt_verdict is
       words := words + 1;
     end procedure;
 
-    procedure mismatch(where : string) is
+    impure function shows_mismatch return boolean is
     begin
-      if wrong < SHOWN_MISMATCHES then
-        print(where);
-      end if;
+      return wrong < SHOWN_MISMATCHES;
+    end function;
+
+    procedure mismatch is
+    begin
       wrong := wrong + 1;
     end procedure;
 
