@@ -73,13 +73,18 @@ def test_every_planted_fault_that_other_words_show_is_caught(plain):
     other = drawn(Scope(plan, rom, "top"), 140, seed=7)
     faults, caught = list(model_faults(plan, rom)), 0
     for fault in random.Random(1).sample(faults, 70):
-        try:
-            same = np.array_equal(fault.output(chunk), chunk.taps["output"])
-        except (ValueError, TypeError, IndexError, NameError, AttributeError):
-            continue
+        same = np.array_equal(fault.output(chunk), chunk.taps["output"])
         caught += not same
         assert not same or np.array_equal(fault.output(Chunk(0, other.taps, other.banks)), other.taps["output"]), fault
     assert caught > 45
+
+
+def test_every_injected_fault_runs():
+    config = REFINED.replace({"link.dft_size": 48, "tracker.level": "auto", "tracker.output": "llr"})
+    plan, rom = Plan.of(config), build_rom(config)
+    trial = drawn(Scope(plan, rom, "top"), 2, seed=7)
+    sizes = [fault.output(Chunk(0, trial.taps, trial.banks)).size for fault in model_faults(plan, rom)]
+    assert len(sizes) > 450 and set(sizes) == {trial.taps["llr"].size}
 
 
 def test_a_wrong_bit_in_any_table_changes_the_output():

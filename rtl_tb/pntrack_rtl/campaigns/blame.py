@@ -39,7 +39,7 @@ class Outcome:
 
 
 def outcomes(config: Config, seed: int, folder: Path) -> Iterator[Outcome]:
-    """Faults that run, in an order that gives each block its turn while it has any."""
+    """Faults in an order that gives each block its turn while it has any."""
     write_kit(config, folder)
     stored, rng = open_set(folder), random.Random(seed)
     sets = dict(zip(PARTS, (stored, open_set(folder / "signoff")), strict=True))
@@ -49,10 +49,7 @@ def outcomes(config: Config, seed: int, folder: Path) -> Iterator[Outcome]:
     rng.shuffle(faults)
     ranked = [(turns.update([fault.block]) or turns[fault.block], n) for n, fault in enumerate(faults)]
     for fault in (faults[n] for _, n in sorted(ranked)):
-        try:
-            words = {part: fault.output(one.chunk).reshape(one.flat(port).shape) for part, one in windows.items()}
-        except (ValueError, TypeError, IndexError, NameError, AttributeError, ArithmeticError):
-            continue  # In HDL, it would not compile.
+        words = {part: fault.output(one.chunk).reshape(one.flat(port).shape) for part, one in windows.items()}
         shown = [part for part in PARTS if not np.array_equal(words[part], windows[part].flat(port))]
         yield Outcome(fault, {part: _causes(sets[part], windows[part], words[part]) for part in shown})
 

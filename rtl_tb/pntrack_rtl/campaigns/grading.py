@@ -24,7 +24,12 @@ _COUNTERS = ("pnt_event_counter.sv", "pnt_weak_estimate.sv")
 STREAM_PORTS = Path(__file__).with_name("stream_ports.sv")
 _QUICK_COMPILE = Path(__file__).with_name("quick_compile.sh")
 _REGISTER_FILES = re.compile(r"registers|event_counter|weak_estimate|magnitude_sum|loader")
-_REGISTER_LINES = re.compile(r"saturated|weak_|row_is_new|bad_bank_o|_tkeep|missing_tlast_o|framing_error_o|load_")
+_REGISTER_LINES = re.compile(
+    r"saturated|weak_|row_is_new|bad_bank_o|(lane|wanted|wrong)_tkeep|missing_tlast_o|framing_error_o|load_"
+)
+"""What only the register port drives or shows, and the flag of framing errors, which STREAM_PORTS lacks too."""
+_SHARED_LINES = re.compile(r"\.(word|output)_o\(|\{(estimate|valid_o),")
+"""These carry a signal of the stream beside one of the registers."""
 _REGISTER_LINES_IN = {
     "pnt_slot_counter.sv": "pending|in_packet",
     "pnt_z_rom.sv": r"swap|write|spare|target",
@@ -55,11 +60,10 @@ class Kit:
     @cached_property
     def faults(self) -> list[Mutant]:
         hdl = self.folder / "hdl"
-        by_rule = (mutant for source in sorted(hdl.glob("*.sv")) for mutant in mutants_of(source))
+        by_rule = [mutant for source in sorted(hdl.glob("*.sv")) for mutant in graded_mutants(source)]
         slips = [slip.mutant(hdl) for slip in SLIPS if slip.applies(self.core)]
-        faults = [replace(one, kind=REGISTER_SIDE) if _on_register_side(one) else one for one in by_rule] + slips
         built = self._built_lines()
-        return [fault for fault in faults if (fault.file, fault.line) in built]
+        return [fault for fault in by_rule + slips if (fault.file, fault.line) in built]
 
     @cached_property
     def soft_faults(self) -> list[Mutant]:
@@ -141,10 +145,18 @@ class Kit:
             source.write_text(text, encoding="utf-8")
 
 
-def _on_register_side(fault: Mutant) -> bool:
-    own = _REGISTER_LINES_IN.get(fault.file)
-    return bool(
-        _REGISTER_FILES.search(fault.file)
-        or _REGISTER_LINES.search(fault.after)
-        or (own and re.search(own, fault.after))
-    )
+def graded_mutants(source: Path) -> list[Mutant]:
+    """`mutants_of`, with those that only the register port can show as a kind of their own."""
+    lines = source.read_text(encoding="utf-8").split("\n")
+    return [
+        replace(one, kind=REGISTER_SIDE) if _on_register_side(one, lines[one.line - 1]) else one
+        for one in mutants_of(source)
+    ]
+
+
+def _on_register_side(fault: Mutant, before: str) -> bool:
+    own, text = _REGISTER_LINES_IN.get(fault.file), fault.after
+    if _SHARED_LINES.search(before):
+        changed = set(text.split(", .")) - set(before.split(", .")) if ", ." in before else set()
+        text = " ".join(changed)  # Only the port connection that has the fault.
+    return bool(_REGISTER_FILES.search(fault.file) or _REGISTER_LINES.search(text) or (own and re.search(own, text)))

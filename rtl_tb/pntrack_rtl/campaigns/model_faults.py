@@ -1,9 +1,12 @@
-"""Faults planted in the source of the reference and in its tables. Rules find the places; none is chosen by hand."""
+"""Faults planted in the source of the reference and in its tables. Rules find the places; none is chosen by hand.
+
+Every fault runs. The rules leave out what is no circuit, such as an unknown name or an index beyond an array.
+"""
 
 import ast
 import inspect
+import re
 from collections.abc import Callable, Iterator
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
@@ -39,6 +42,13 @@ _MODULES = {
 }
 _PORTS = ("angle", "window")
 """These are the very wires that leave the block ahead, so that a fault in them has no one right block."""
+_OUT_OF_RANGE = {
+    "cordic_arg": r"normalise\(plan, 1 << step \+ 1",
+    "level": r"(kept|exponent) = (narrowed|\[.* & ~1)|1 << plan.mantissa_bits \+ 1"
+    r"|limited >> plan.log_frac (- 1 )?- plan.mantissa_bits"
+    r"|limited = .*scale_bits << plan.log_frac \+ 1( \+ 1\)|\) \+ 1|\)\n)",
+}
+"""By module, the changed lines that shift by a negative count, read beyond a table, or take a list for a word."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +63,8 @@ def model_faults(plan: Plan, rom: Rom) -> Iterator[ModelFault]:
     for block in blocks_of(plan):
         for name in _MODULES.get(block, (block,)):
             # The demapper's source comes along, so that it calls the changed cell.
-            trees = {one: _tree(one) for one in ("demap",) * (name == "cell")}
-            for text, changed in _mutants(_tree(name)):
+            trees = {one: ast.parse(_source(one)) for one in ("demap",) * (name == "cell")}
+            for text, changed in _mutants(name):
                 yield ModelFault(block, f"{name}.py:{text}", _core(plan, rom, trees | {name: changed}))
     for block, stage in (("cordic_arg", "arg"), ("cordic_rotate", "rotate")):
         cordic = getattr(plan, stage)
@@ -71,22 +81,46 @@ def model_faults(plan: Plan, rom: Rom) -> Iterator[ModelFault]:
         yield ModelFault("z_filter", f"coefficient {entry} is wrong", _core(plan, replace(rom, coefs=coefs), {}))
 
 
-def _tree(module: str) -> ast.Module:
-    return ast.parse(inspect.getsource(import_module(f"pntrack.fixed.blocks.{module}")))
+def _source(module: str) -> str:
+    return inspect.getsource(import_module(f"pntrack.fixed.blocks.{module}"))
 
 
-def _mutants(tree: ast.Module) -> Iterator[tuple[str, ast.Module]]:
+def _mutants(module: str) -> Iterator[tuple[str, ast.Module]]:
+    tree = ast.parse(text := _source(module))
+    spared, names = set(_not_arithmetic(tree)), _local_names(tree)
     for index, node in enumerate(ast.walk(tree)):
-        for source in _replacements(node):
-            changed = deepcopy(tree)
+        for source in () if node in spared else _replacements(node, names.get(node, set())):
+            changed = ast.parse(text)
             old = list(ast.walk(changed))[index]
             statement = ast.parse(source).body[0]
             new = statement.value if isinstance(statement, ast.Expr) else statement
             old.__class__, old.__dict__ = new.__class__, new.__dict__
-            yield f"{getattr(node, 'lineno', 0)}: {ast.unparse(node)} -> {source}", changed
+            if not (module in _OUT_OF_RANGE and re.search(_OUT_OF_RANGE[module], ast.unparse(changed))):
+                yield f"{getattr(node, 'lineno', 0)}: {ast.unparse(node)} -> {source}", changed
 
 
-def _replacements(node: ast.AST) -> Iterator[str]:
+def _not_arithmetic(tree: ast.Module) -> Iterator[ast.AST]:
+    """Type annotations, axes, and the bounds of a slice that count from its end."""
+    for node in ast.walk(tree):
+        for annotation in filter(None, (getattr(node, name, None) for name in ("annotation", "returns"))):
+            yield from ast.walk(annotation)
+        if isinstance(node, ast.keyword) and node.arg == "axis":
+            yield node.value
+        if isinstance(node, ast.Slice):
+            yield from (bound for bound in (node.lower, node.upper) if isinstance(bound, ast.UnaryOp))
+
+
+def _local_names(tree: ast.Module) -> dict[ast.AST, set[str]]:
+    """For each node of a function, the arguments and variables of that function."""
+    names: dict[ast.AST, set[str]] = {}
+    for function in (node for node in tree.body if isinstance(node, ast.FunctionDef)):
+        nodes = list(ast.walk(function))
+        known = {node.arg for node in nodes if isinstance(node, ast.arg)}
+        names |= dict.fromkeys(nodes, known | {node.id for node in nodes if isinstance(node, ast.Name)})
+    return names
+
+
+def _replacements(node: ast.AST, names: set[str]) -> Iterator[str]:
     if isinstance(node, ast.BinOp | ast.UnaryOp) and type(node.op) in _OPERATORS:
         yield ast.unparse(type(node)(**vars(node) | {"op": _OPERATORS[type(node.op)]()}))
     if isinstance(node, ast.Compare) and type(node.ops[0]) in _OPERATORS:
@@ -96,7 +130,7 @@ def _replacements(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
         yield ast.unparse(node.left)
     if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
-        yield from {_NAMES.get(node.id) or node.id.replace("_re", "_im")} - {node.id}
+        yield from {_NAMES.get(node.id) or node.id.replace("_re", "_im")} & names - {node.id}
     if isinstance(node, ast.Call):
         arguments = [f"({ast.unparse(argument)})" for argument in node.args]
         yield from (form.format(*arguments) for form in _CALLS.get(ast.unparse(node.func), []))
@@ -122,12 +156,22 @@ def _core(plan: Plan, rom: Rom, trees: dict[str, ast.Module]) -> Callable[[Chunk
         if measured := plan.level:
             unsigned = names["level"]
             names["level"] = lambda *arguments: unsigned(*arguments) % (1 << measured.scale_bits)
+        if "cell" in trees:
+            names["cell"] = _cell_kept_to_its_bits(names["cell"])
         signs = plan.pattern.signs(chunk.first_symbol, len(chunk.banks))
         firsts, port = slot_starts(chunk.first_symbol, len(chunk.banks)), ports(plan, TOP)[1][-1]
         words = names["datapath"](plan, rom, chunk.taps["input"], signs, chunk.banks, firsts).taps[port]
         return wrapped(words, plan.taps[port].format.bits)
 
     return output
+
+
+def _cell_kept_to_its_bits(cell: Callable[..., Any]) -> Callable[..., Any]:
+    def kept(samples: Words, scale: Words | int, shift: int, bits: int) -> Any:
+        own, negative = cell(samples, scale, shift, bits)
+        return own % (1 << bits), negative
+
+    return kept
 
 
 def _kept_to(bits: int, port: int, block: Callable[..., Any]) -> Callable[..., Any]:

@@ -12,7 +12,7 @@ from pntrack.io.configfile import PRESETS
 from pntrack_rtl import tools
 from pntrack_rtl.campaigns import mutation
 from pntrack_rtl.campaigns.configs import small_presets
-from pntrack_rtl.campaigns.grading import NOT_BUILT, Kit
+from pntrack_rtl.campaigns.grading import NOT_BUILT, Kit, graded_mutants
 from pntrack_rtl.campaigns.mutants import REGISTER_SIDE, Mutant, mutants_of
 from pntrack_rtl.campaigns.slips import SLIPS, Slip
 
@@ -36,6 +36,27 @@ def test_mutants_touch_behaviour_only(tmp_path):
         (4, "  wire d = a && b; // c + 1"),
         (5, "    q <= $signed((N-1)'(a));"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("module", "text", "on_register_side"),
+    [
+        ("output_fifo", "m_axis_tkeep", False),
+        ("stream", "s_axis_tkeep", False),
+        ("framer", "{valid_o, complete_o", False),
+        ("datapath", "has_groups ? {z_estimate", False),
+        ("gain", "g_term[TERMS-2]", False),
+        ("refine_rotate", ".word_i(turned_im_q), .word_o(refined_re_o)", False),
+        ("refine_rotate", "turned_re_q), .word_o(refined_re_o), .saturated_o(saturated_o[1])", True),
+        ("framer", "wrong_tkeep_q", True),
+        ("framer", "wanted_tkeep =", True),
+        ("framer", "lane_tkeep =", True),
+        ("z_filter", "saturated_o[", True),
+    ],
+)
+def test_only_what_the_stream_cannot_show_counts_as_the_register_ports(module, text, on_register_side):
+    faults = [fault for fault in graded_mutants(tools.HDL_FOLDER / f"pnt_{module}.sv") if text in fault.after]
+    assert {fault.kind == REGISTER_SIDE for fault in faults} == {on_register_side}
 
 
 def test_each_slip_and_each_argument_fits_todays_hdl():
