@@ -28,9 +28,10 @@ _SURE = 0.97
 _FEWEST_WORDS = 8
 _SLIP_WORDS = 24
 _MOST_SHAPES = 4
-_ROUGH = ("slot", "truncation", "wrap", "gain")
-_OUTSIDE_BLOCKS = ("latency", "repeats", "slip", "swap", "tap", "stuck", "slot")
-"""These causes lie in the control or in the dump, not in the arithmetic of a block."""
+_MOST_SHIFT = 4
+_ROUGH = ("slot", "truncation", "wrap", "gain", "scale")
+_OUTSIDE_BLOCKS = ("latency", "repeats", "slip", "swap", "tap", "stuck", "slot", "scale")
+"""These causes lie in the control, in a convention or in the dump, not in the arithmetic of a block."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,9 @@ def find_causes(window: Window) -> list[Cause]:
     settled = any(cause.block or cause.name in _OUTSIDE_BLOCKS for cause in causes)
     # A level that runs on into the second slot, or a table that is off by one, looks like one of the rough faults.
     rough = all(cause.name in _ROUGH and not cause.block for cause in causes)
-    if rough and (found := _level_or_demapper(window, aligned)):
+    found = _level_or_demapper(window, aligned) if rough else None
+    # No entry of the demapper's table fits LLRs of another scale, which says less than the scale does.
+    if found and not (found.block == "demap" and any(cause.name == "scale" for cause in causes)):
         return [Cause("block", str(found), found.block)]
     if settled or not (found := _blame(window, aligned)):
         return causes
@@ -251,17 +254,8 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
     if not pairs.wrong.any():
         return
     expected, got, tap, format = pairs.expected, pairs.got, pairs.tap, pairs.tap.format
-    differs = got != expected
-    if tap.is_complex and np.isin(expected[differs], (format.low, format.high)).all():
-        blocks = blocks_of(Plan.of(pairs.window.stored.config))
-        block = next((name for name in blocks if pairs.window.name in blocks[name].outputs), None)
-        cure = f"Clamp them to {format.low} .. {format.high}{f' in {block}' if block else ''}."
-        if np.all((got[differs] < 0) != (expected[differs] < 0)):
-            yield Cause(
-                "wrap", f"wrap for saturation: only saturated values differ, and they change sign. {cure}", block
-            )
-        elif differs.sum() > 1:
-            yield Cause("limits", f"only saturated values differ. {cure}", block)
+    if tap.is_complex or pairs.window.name == "llr":
+        yield from _limit_faults(pairs)
     if len(pairs.places) < _FEWEST_WORDS:
         return
     if tap.is_complex:
@@ -284,6 +278,10 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
         yield from _soft_faults(pairs)
     elif pairs.window.name not in ("energy", "scale") and pairs.follows(-expected, 1):
         yield Cause("conjugate", "conjugation: the angle has the wrong sign.")
+    for shift in range(1, _MOST_SHIFT + 1) if tap.is_complex or pairs.window.name == "llr" else ():
+        shifted = (wrapped(expected << shift, format.bits), (expected << shift).clip(got.min(), got.max()))
+        if got.min() < 0 < got.max() and any(np.array_equal(words, got) for words in shifted):
+            yield _factor(pairs, 1 << shift)
     for name in pairs.window.stored.taps:
         alike = pairs.window.chunk.taps[name].shape == pairs.window.chunk.taps[pairs.window.name].shape
         if alike and np.array_equal(pairs.of(name), got):
@@ -296,6 +294,26 @@ def _exact_faults(pairs: _Pairs) -> Iterator[Cause]:
             yield Cause(name, f"{text}: look at {block}." if block else f"{text}.", block)
 
 
+def _limit_faults(pairs: _Pairs) -> Iterator[Cause]:
+    """Words that saturate elsewhere, or not at all. The limits of LLRs are symmetric, so that they can be negated."""
+    expected, got, name, high = pairs.expected, pairs.got, pairs.window.name, pairs.tap.format.high
+    low, differs = -high if name == "llr" else pairs.tap.format.low, got != expected
+    blocks = blocks_of(Plan.of(pairs.window.stored.config))
+    block = next((each for each in blocks if name in blocks[each].outputs), None)
+    cure = f"Clamp them to the limits {low} .. {high}{f' in {block}' if block else ''}."
+    saturated, flipped = np.isin(expected, (low, high)), (got < 0) != (expected < 0)
+    span = f"the words run from {got.min()} to {got.max()}"
+    # Where most LLRs saturate, one with the wrong sign may come from any fault.
+    if saturated[differs].all() and not (name == "llr" and flipped.any() and saturated.mean() > 0.5):
+        if flipped[differs].all():
+            text = f"wrap for saturation: only saturated values differ, and they change sign. {cure}"
+            yield Cause("wrap", text, block)
+        elif differs.sum() > 1 or got.min() < low or got.max() > high:
+            yield Cause("limits", f"other limits: only saturated values differ, and {span}. {cure}", block)
+    elif differs.sum() > 1 and got.min() < 0 < got.max() and np.array_equal(expected.clip(got.min(), got.max()), got):
+        yield Cause("limits", f"narrower limits: {span}, and are right between those. {cure}", block)
+
+
 def _soft_faults(pairs: _Pairs) -> Iterator[Cause]:
     """The conventions in which decoders differ."""
     window, places = pairs.window, pairs.places
@@ -303,9 +321,9 @@ def _soft_faults(pairs: _Pairs) -> Iterator[Cause]:
     qm = 2 * (packets.modulation[symbols] + 1) if packets else window.stored.config.link.qm
     bit = (places - window.layout("llr").starts[symbols]) % qm
     for name, guess, text in (
-        ("negated", -pairs.expected, "the soft bits have the wrong sign: a positive one stands for a zero."),
-        ("swap", right[:, places ^ 1], "I and Q are swapped: a sample's first soft bit is the sign of I."),
-        ("swap", right[:, places + qm - 1 - 2 * bit], "a sample's soft bits are in reverse: the first is in byte 0."),
+        ("negated", -pairs.expected, "the LLRs have the wrong sign: a positive one stands for a zero."),
+        ("swap", right[:, places ^ 1], "I and Q are swapped: a sample's first LLR is the sign of I."),
+        ("swap", right[:, places + qm - 1 - 2 * bit], "a sample's LLRs are in reverse: the first is in byte 0."),
     ):
         if pairs.follows(guess, 0):
             # Half a turn ahead of the demapper would change only the first two bits of a sample.
@@ -334,7 +352,7 @@ def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:
         yield Cause(
             "truncation", f"truncation for rounding: the errors are small, with a mean of {errors.mean():.2f} LSB."
         )
-    if tap.is_complex:
+    if tap.is_complex or window.name == "llr":
         yield from _gain_faults(pairs)
     first = window.chunk.first_symbol + int(symbols[pairs.wrong.argmax()])
     if (
@@ -347,22 +365,32 @@ def _rough_faults(pairs: _Pairs) -> Iterator[Cause]:
         yield Cause("slot", "the errors start with the second slot: the pilot sequence starts anew every 14 symbols.")
 
 
+def _factor(pairs: _Pairs, gain: complex) -> Cause:
+    if pairs.window.name == "llr":
+        format = pairs.tap.format
+        cure = f"In the set an LSB is {format.lsb:g}, and the limits are {-format.high} .. {format.high}."
+        return Cause("scale", f"another scale: the LLRs are {gain.real:.3g} times the right ones. {cure}")
+    hint = " The CORDIC's gain is 1.1644." if abs(abs(gain) - 1.1644) < 0.01 else ""
+    turn = f"turned by {np.degrees(np.angle(gain)):z.1f} degrees"
+    return Cause("gain", f"another scale or phase: the words are {abs(gain):.4f} times the right ones, {turn}.{hint}")
+
+
 def _gain_faults(pairs: _Pairs) -> Iterator[Cause]:
+    """Fitted to the words that saturate neither in the set nor in the dump."""
     format, window = pairs.tap.format, pairs.window
-    inside = (np.maximum(np.abs(pairs.got), np.abs(pairs.expected)) < format.high).all(axis=0)
-    expected, got = (parts[0, inside] + 1j * parts[1, inside] for parts in (pairs.expected, pairs.got))
-    if not np.any(expected):
+    clamped = (pairs.got == pairs.got.min()) | (pairs.got == pairs.got.max())
+    inside = ~(clamped | (np.abs(pairs.expected) >= format.high)).any(axis=0)
+    expected, got = (np.array([1, 1j])[: len(parts)] @ parts[:, inside] for parts in (pairs.expected, pairs.got))
+    if np.count_nonzero(expected) < _FEWEST_WORDS:
         return
     missed = np.linalg.norm(got - expected)
-    gain = np.vdot(expected, got) / np.vdot(expected, expected)
-    if np.linalg.norm(got - gain * expected) < 0.1 * missed:
-        degrees = np.degrees(np.angle(gain))
-        hint = " The CORDIC's gain is 1.1644." if abs(abs(gain) - 1.1644) < 0.01 else ""
-        yield Cause(
-            "gain", f"the words are {abs(gain):.4f} times the right ones, turned by {degrees:z.1f} degrees.{hint}"
-        )
+    gain = complex(np.vdot(expected, got) / np.vdot(expected, expected))
+    # LLRs have few bits, so their rounding leaves more of a residue.
+    share = 0.1 if pairs.tap.is_complex else 0.3
+    if np.linalg.norm(got - gain * expected) < min(share * missed, 0.5 * np.linalg.norm(got)):
+        yield _factor(pairs, gain)
     phase = window.stored.taps.get("phase")
-    if phase and window.layout("phase").total == window.layout(window.name).total:
+    if phase and pairs.tap.is_complex and window.layout("phase").total == window.layout(window.name).total:
         turned = expected * np.exp(4j * np.pi * phase.format.lsb * pairs.of("phase")[0, inside])
         if np.linalg.norm(got - turned) < 0.1 * missed:
             yield Cause("conjugate", "conjugation of the correction: the samples are turned by the phase, not back.")
