@@ -1,4 +1,4 @@
-"""`compare` on waveforms of our own core under Icarus: it passes, and with a fault it names the first tap."""
+"""`compare` on waveforms of our own core under Icarus, with and without a fault, and on those that GHDL writes."""
 
 import subprocess
 
@@ -53,6 +53,34 @@ endmodule
 """
 
 
+RECORD_TESTBENCH = """
+library ieee;
+use ieee.std_logic_1164.all;
+entity tb is
+  generic (heeds_tready : boolean);
+end;
+architecture sim of tb is
+  type axis_t is record
+    tdata : std_logic_vector(23 downto 0);
+    tvalid, tready, tlast : std_logic;
+  end record;
+  type words_t is array (0 to 59) of std_logic_vector(23 downto 0);
+  constant words : words_t := (WORDS);
+  signal m_axis : axis_t;
+  signal clk_i : std_logic := '0';
+  signal cycle, beat : natural;
+begin
+  clk_i <= not clk_i after 5 ns when cycle < 99;
+  m_axis.tready <= '0' when cycle mod 5 = 2 else '1';
+  m_axis.tvalid <= '1' when beat < 60 else '0';
+  m_axis.tlast <= '1' when beat = 59 else '0';
+  m_axis.tdata <= words(beat mod 60);
+  cycle <= cycle + 1 when rising_edge(clk_i);
+  beat <= beat + 1 when rising_edge(clk_i) and beat < 60 and (m_axis.tready = '1' or not heeds_tready);
+end;
+"""
+
+
 @pytest.fixture(scope="module", params=SHAPES)
 def kit(request, tmp_path_factory):
     config = Config().replace({"link.dft_size": 60, "vectors.symbols": 2} | SHAPES[request.param])
@@ -103,3 +131,16 @@ def test_a_right_core_has_every_tap_right(need, kit):
 def test_the_first_tap_that_differs_is_named(need, kit, stuck, tap, block):
     result = compare(kit, waves(need, kit, stuck), scope="bench.u_core")
     assert not result.passed and result.first_mismatch.tap == tap and f"look at {block}" in result.causes[0].text
+
+
+@pytest.mark.parametrize("right", [True, False])
+def test_a_record_in_a_ghw_file(need, tmp_path, right):
+    config = Config().replace({"link.dft_size": 60, "vectors.symbols": 1, "fixed.output_bits": 12})
+    write_set(tmp_path, config, "top", build_rom(config), generate(config, "top"), bare=True)
+    words = ", ".join(f'x"{word}"' for word in (tmp_path / "output.mem").read_text().split())
+    (tmp_path / "tb.vhd").write_text(RECORD_TESTBENCH.replace("WORDS", words))
+    run = ["--elab-run", "--std=08", "tb", "--wave=waves.ghw", f"-gheeds_tready={right}"]
+    for arguments in (["-a", "--std=08", "tb.vhd"], run):
+        subprocess.run([need("ghdl"), *arguments], cwd=tmp_path, check=True, capture_output=True)
+    result = compare(tmp_path, tmp_path / "waves.ghw")
+    assert (result.passed, result.dumped) == (right, 60 if right else 48)

@@ -108,6 +108,11 @@ def test_two_faults_at_once(link, check):
         ("negated", lambda rows: -rows),
         ("quarter-turn", lambda rows: rows[:, ::-1] * (-1, 1)),
         ("gain", lambda rows: rows // 2),
+        ("gain", lambda rows: rows * 2),
+        ("gain", lambda rows: (rows * 4).clip(-2048, 2047)),
+        ("gain", lambda rows: (rows * 3 // 2).clip(-2048, 2047)),
+        ("limits", lambda rows: rows.clip(-512, 511)),
+        ("limits", lambda rows: rows.clip(None, 300)),
         ("stuck", lambda rows: rows * 0),
         ("slip", lambda rows: np.delete(rows, 500, axis=0)),
         ("slip", lambda rows: np.insert(rows, 500, 7, axis=0)),
@@ -223,8 +228,8 @@ FORMS = {
     "transcript": ("# Loading work.bench", lambda n, i, q, w: f"# {w:06x}"),
     "writememh": (None, lambda n, i, q, w: f"@{n:x}\n" * (n % 16 == 0) + f"{w:06x}"),
     "handshake": (
-        "time,m_axis_tdata[23:0],m_axis_tvalid",
-        lambda n, i, q, w: f"{2 * n},xxxxxx,0\n{2 * n + 1},{w:06x},1",
+        "time,m_axis_tdata[23:0],m_axis_tvalid,m_axis_tready",
+        lambda n, i, q, w: f"{2 * n},xxxxxx,0,1\n{2 * n + 1},{w:06x},1,1",
     ),
 }
 
@@ -308,6 +313,45 @@ def test_a_fault_far_into_a_long_set(tmp_path, check):
     del lines[5000 * 15 + 3]
     result = check(stored, lines)
     assert (result.first_mismatch.symbol, result.first_mismatch.sample, names(result)) == (5000, 3, ["slip"])
+
+
+def test_a_short_dump_says_where_it_ends(link, check):
+    assert "ends before symbol 2, sample 5:" in check(link, words(link)[:125]).summary()
+
+
+def test_every_verdict_says_what_the_dump_does_not_hold(link, check):
+    for rows, window in ((words(link), False), (words(link)[:-1], False), (words(link)[90:200], True)):
+        last = check(link, rows, window=window).summary().splitlines()[-1]
+        assert (
+            "The dump does not hold the test sequences for backpressure, resets, framing" in last and "run.sh" in last
+        )
+
+
+FAILURE = "FAIL: a beat changed under backpressure; 1920 samples were out, with 0 mismatches"
+
+
+@pytest.mark.parametrize("window", [False, True])
+def test_right_words_fail_if_the_testbench_did(link, check, window):
+    result = check(link, [*hex_lines(words(link)), f"// {FAILURE}"], window=window)
+    fields, summary = result.to_dict(), result.summary()
+    assert (fields["passed"], fields["mismatches"], fields["testbench_failure"]) == (False, 0, FAILURE)
+    assert [cause["name"] for cause in fields["causes"]] == ["testbench"]
+    assert summary.startswith("FAIL: the testbench failed elsewhere, though all 960 words") and FAILURE in summary
+    assert "does not hold the test sequence that failed" in summary
+
+
+def test_wrong_words_are_diagnosed_whatever_the_testbench_said(link, check):
+    result = check(link, [*hex_lines(words(link)[:, ::-1]), f"// {FAILURE}"])
+    assert names(result) == ["swap"] and FAILURE in result.summary() and "elsewhere" not in result.summary()
+    assert names(check(link, [f"// {FAILURE}"])) == ["empty"]
+
+
+def test_a_failure_in_the_sign_off_s_dump_counts_too(link, cli, tmp_path):
+    right = (link.folder / "output.mem").read_text()
+    (tmp_path / "dump").write_text(right)
+    (tmp_path / "dump.signoff").write_text(f"{right}// {FAILURE}\n")
+    result = cli("compare", link.folder, tmp_path / "dump")
+    assert result.returncode == 1 and "dump.signoff, line 961" in result.stdout
 
 
 def test_the_command(link, cli, tmp_path):

@@ -1,5 +1,6 @@
 """`compare` on a core with soft bits: dumps, tables of beats and waveforms, made from llr_lanes.mem by plain Python."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -33,11 +34,11 @@ def beats_of(stored, lanes):
 
 def as_table(path, beats, count, radix="x", keep=True):
     digits = {"x": (2 * count, -(-count // 4)), "b": (8 * count, count)}[radix]
-    rows = [["m_axis_tvalid", "m_axis_tdata", "m_axis_tkeep"]]
+    rows = [["m_axis_tvalid", "m_axis_tready", "m_axis_tdata", "m_axis_tkeep"]]
     for n, (data, kept, _) in enumerate(beats):
         cells = [f"{data:0{digits[0]}{radix}}", f"{kept:0{digits[1]}{radix}}"]
-        rows += [["0", *cells]] * (n % 5 == 0) + [["1", *cells]]
-    path.write_text("".join(",".join(row[: 2 + keep]) + "\n" for row in rows))
+        rows += [["0", "1", *cells]] * (n % 5 == 0) + [["1", "0", *cells]] * (n % 7 == 0) + [["1", "1", *cells]]
+    path.write_text("".join(",".join(row[: 3 + keep]) + "\n" for row in rows))
     return path
 
 
@@ -107,6 +108,7 @@ def test_a_window_goes_by_its_own_tkeep(stored, tmp_path, form):
     beats, count = beats_of(stored, 4)
     result = compare(stored, form(tmp_path / "dump", beats[33:70], count), window=True)
     assert result.passed and result.window.first_word == sum(keep.bit_count() for _, keep, _ in beats[:33])
+    assert (result.window.symbol, result.window.sample, result.window.llr) == (2, 12, 0)
     with pytest.raises(InputError, match="capture m_axis_tkeep"):
         compare(stored, form(tmp_path / "dump", beats[33:70], count, keep=False), window=True)
     _negative(beats[50:])[0] ^= 1
@@ -124,22 +126,86 @@ def test_the_conventions_of_other_decoders_are_named(stored, tmp_path):
         assert [one.name for one in compared(stored, tmp_path / "dump", words).causes] == [cause]
 
 
-def test_the_level_and_the_demapper_are_named_and_a_gain_that_looks_like_a_level_too(stored, tmp_path):
-    plan, rom, chunk = Plan.of(stored.config), stored.rom, Chunk.joined(list(stored.chunks()))
+def all_llrs(stored):
+    return Chunk.joined(list(stored.chunks(["llr"]))).taps["llr"].ravel().astype(int)
+
+
+@pytest.mark.parametrize(
+    ("factor", "plant"),
+    [
+        (4, lambda llr: 4 * llr),
+        (3, lambda llr: 3 * llr),
+        (8, lambda llr: (8 * llr).clip(-127, 127)),
+        (4, lambda llr: (4 * llr).clip(-31, 31)),
+        (2, lambda llr: (2 * llr + 32) % 64 - 32),
+        (1.5, lambda llr: np.rint(1.5 * llr).clip(-31, 31)),
+        (0.75, lambda llr: np.rint(0.75 * llr)),
+        (0.5, lambda llr: llr >> 1),
+    ],
+)
+def test_another_scale_is_named_with_its_factor(stored, tmp_path, factor, plant):
+    (cause,) = (result := compared(stored, tmp_path / "dump", plant(all_llrs(stored)))).causes
+    assert not result.passed and (cause.name, cause.block) == ("scale", None)
+    assert float(re.search(r"are (\S+) times", cause.text)[1]) == pytest.approx(factor, rel=0.02)
+
+
+@pytest.mark.parametrize(("low", "high"), [(-32, 31), (-31, 32), (-31, 30), (-15, 15), (-16, 31), (-127, 127)])
+def test_other_limits_are_named(stored, tmp_path, low, high):
+    llr = all_llrs(stored)
+    (cause,) = compared(
+        stored, tmp_path / "dump", np.select([llr == -31, llr == 31], [low, high], llr.clip(low, high))
+    ).causes
+    assert (cause.name, cause.block) == ("limits", "demap")
+    assert f"from {low} to {high}" in cause.text and "limits -31 .. 31" in cause.text
+
+
+@FORMS
+def test_a_wrong_llr_is_given_with_its_sample_and_its_packet(stored, tmp_path, form):
+    beats, count = beats_of(stored, 1)
+    symbol = 5
+    start = sum(stored.layout("input").lengths.tolist()[:symbol])
+    # The last sample with data lies after pilots, which have no LLRs.
+    sample = max(k for k in range(stored.layout("input").lengths[symbol]) if beats[start + k][1])
+    assert not all(keep for _, keep, _ in beats[start : start + sample])
+    beats[start + sample][0] ^= 1 << 8
+    result = compare(stored, form(tmp_path / "dump", beats, count))
+    first, where = result.to_dict()["first_mismatch"], f"symbol {symbol}, sample {sample}, LLR 1"
+    assert (first["symbol"], first["sample"], first["llr"]) == (symbol, sample, 1)
+    if stored.config.grants:
+        tuser = lines(stored.folder / "tuser.mem")[symbol]
+        fields = "prbs 5, pattern 3, modulation 1, source 0, slot 0, ptrs_symbol 0, rnti 0, n_id 0, first 0, terminal 0"
+        where += f", tuser 0x{tuser:013x} ({fields}, bank {tuser >> 48})"
+        assert first["tuser"] == tuser and first["tuser_fields"]["prbs"] == 5
+    else:
+        assert first["tuser"] is first["tuser_fields"] is None
+    assert f"First at {where} of llr: " in result.summary()
+
+
+def faulty_llrs(stored, plan, rom):
+    chunk = Chunk.joined(list(stored.chunks()))
+    return respond(plan, rom, "top", 0, chunk.taps, chunk.banks, chunk.packets).taps["llr"]
+
+
+def test_the_level_and_the_demapper_are_named(stored, tmp_path):
+    plan, rom = Plan.of(stored.config), stored.rom
     table = rom.llr_table - (rom.llr_table % 4 == 3)
     if plan.grants:
         # The packets that hold a phase are the only wrong ones.
         table[:, 0] = rom.llr_table[:, 0]
-    for blocks, faulty in (
-        (["level"], (replace(plan, level=replace(plan.level, offset=plan.level.offset + 40)), rom)),
-        (["level"], (replace(plan, level=replace(plan.level, longest=1)), rom)),
-        (["demap"], (plan, replace(rom, llr_table=table))),
-        (
-            ["gain", "level", None],
-            (replace(plan, gain=replace(plan.gain, constant=plan.gain.constant * 33 // 32)), rom),
-        ),
+    for block, faulty in (
+        ("level", (replace(plan, level=replace(plan.level, offset=plan.level.offset + 40)), rom)),
+        ("level", (replace(plan, level=replace(plan.level, longest=1)), rom)),
+        ("demap", (plan, replace(rom, llr_table=table))),
     ):
-        llr = respond(*faulty, "top", 0, chunk.taps, chunk.banks, chunk.packets).taps["llr"]
-        result = compared(stored, tmp_path / "dump", llr)
-        assert not result.passed and result.block in blocks, result.summary()
-    assert result.block != "level" or "constant in gain looks the same" in result.summary()
+        result = compared(stored, tmp_path / "dump", faulty_llrs(stored, *faulty))
+        assert not result.passed and result.block == block, result.summary()
+
+
+@pytest.mark.parametrize(("stored", "block"), [("one size", "level"), ("grants", None)], indirect=["stored"])
+def test_a_wrong_gain_is_blamed_on_the_level_only_with_a_warning(stored, tmp_path, block):
+    """The demapper sees the product of the two. With grants, no other scale gives these LLRs word for word."""
+    plan = Plan.of(stored.config)
+    faulty = replace(plan, gain=replace(plan.gain, constant=plan.gain.constant * 33 // 32))
+    result = compared(stored, tmp_path / "dump", faulty_llrs(stored, faulty, stored.rom))
+    assert not result.passed and result.block == block
+    assert ("a wrong constant in gain looks the same" in result.summary()) == (block == "level")

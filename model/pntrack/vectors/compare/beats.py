@@ -105,4 +105,4 @@ class Listener:
         words = probe.packing.words(data)
         words = words.beside(probe.packing.words(im)) if probe.im else words
         hidden = (vague[now] & (probe.delay == 0)).repeat(probe.packing.lanes)
-        return Beats(probe, words._replace(unknown=words.unknown | hidden), *sides)
+        return Beats(probe, Dumped(words.parts, words.unknown | hidden, words.misfit & (not probe.any_padding)), *sides)

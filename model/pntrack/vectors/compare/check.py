@@ -7,7 +7,9 @@ from pathlib import Path
 from pntrack.config.arguments import path_of
 from pntrack.errors import InputError, suggest
 from pntrack.io.signals.choice import Choice
+from pntrack.io.text import read_lines
 from pntrack.progress import Progress, silent
+from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.result import Comparison
 from pntrack.vectors.compare.runs import compare_waveform
 from pntrack.vectors.compare.tables import compare_tables
@@ -15,7 +17,11 @@ from pntrack.vectors.compare.waveform import is_waveform
 from pntrack.vectors.stored import VectorSet, open_set
 
 _CLOSING_SECONDS = 1
-"""A bench may close its two files in either order."""
+"""A testbench may close its two files in either order."""
+_FAILURE_MARK = "// FAIL:"
+"""A kit's testbench ends its dumps with this and its verdict whenever the run fails."""
+_SEQUENCES = "the test sequences for backpressure, resets, framing, registers and the full frame"
+_RUN_SH = "only a kit's run.sh judges those, and its verdict counts."
 
 
 def compare(
@@ -43,12 +49,17 @@ def compare(
     if name not in stored.taps:
         raise InputError(f"--tap {name}: the set has no such tap; {suggest(name, stored.taps)}")
     if is_waveform(paths[0]):
-        if choice != Choice() or q_dump:
+        if columns or radix or q_dump:
             raise InputError(f"{dump} is a waveform: give it alone, and name its signals with --scope and --port")
-        result = compare_waveform(stored, name, paths[0], scope, ports or {}, window, progress)
-        return replace(result, coverage=_coverage(stored, result, "the waveform does not hold all of it"))
+        mapped = dict(ports or {})
+        for port, signal in (("m_axis_tvalid", valid), ("m_axis_tready", ready)):
+            if signal and mapped.setdefault(port, signal) != signal:
+                raise InputError(f"--{port[8:]} {signal} contradicts --port {port}={mapped[port]}; give only one")
+        result = compare_waveform(stored, name, paths[0], scope, mapped, window, progress)
+        coverage = _coverage(stored, result, "the waveform does not hold all of it")
+        return replace(result, coverage=f"{coverage} A waveform does not stand in for {_SEQUENCES}: {_RUN_SH}")
     if scope or ports:
-        raise InputError(f"{dump} is no VCD or FST file; name a table's signals with --columns, --valid and --ready")
+        raise InputError(f"{dump} is no waveform; name a table's signals with --columns, --valid and --ready")
     result = compare_tables(stored, name, paths, choice, window, progress)
     beside = [path.with_name(f"{path.name}.signoff") for path in paths]
     absence = f"there is no {beside[0].name} beside the dump"
@@ -59,7 +70,22 @@ def compare(
             result = replace(result, signoff=signoff, judged=f"{result.judged}, and those in {beside[0].name}")
     # Where the two parts point to different blocks, only the sign-off's is named.
     causes = tuple(cause for cause in result.causes if cause.block in (None, result.block))
-    return replace(result, causes=causes, coverage=_coverage(stored, result, absence))
+    coverage = f"{_coverage(stored, result, absence)} The dump does not hold {_SEQUENCES}: {_RUN_SH}"
+    return _with_testbench_failure(replace(result, causes=causes, coverage=coverage), [*paths, *beside])
+
+
+def _with_testbench_failure(result: Comparison, paths: Sequence[Path]) -> Comparison:
+    """Right words do not pass if the testbench that wrote them says that it failed."""
+    for path in filter(Path.is_file, paths):
+        for number, line in read_lines(path):
+            if _FAILURE_MARK in line:
+                said = line[line.index(_FAILURE_MARK) :].strip()
+                note = f'The testbench left "{said}" in {path}, line {number}.'
+                if not result.mismatches:
+                    note += " The dump does not hold the test sequence that failed; see the output of run.sh."
+                    result = replace(result, causes=(Cause("testbench", note),))
+                return replace(result, testbench_failure=said.removeprefix("// "), notes=(*result.notes, note))
+    return result
 
 
 def _coverage(stored: VectorSet, result: Comparison, absence: str) -> str:

@@ -1,7 +1,9 @@
 """Where each tap's words are in a waveform: on the stream ports, or inside our core."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +20,10 @@ from pntrack.vectors.compare.waveform import Signal, Waveform, key
 from pntrack.vectors.llr_lanes import lane_bytes
 from pntrack.vectors.stored import VectorSet
 
-_NEEDED = ("clk_i", "m_axis_tdata", "m_axis_tvalid")
 _STREAM = ("tdata", "tvalid", "tready", "tlast", "tkeep")
 PORTS = ("clk_i", "rst_i", "rst_ni", *(f"{side}_axis_{name}" for side in "sm" for name in _STREAM), "s_axis_tuser")
+_SAYS = {"tready": r"ready|rdy", "tlast": r"last|(\b|_)eo[pf](\b|_)", "tkeep": r"keep"}
+_NO_CLOCK = "if this is a logic analyser's capture, export CSV instead; otherwise "
 _SATURATE_CYCLES = 2
 _UNSIGNED = ("energy", "scale")
 """Their signals lack the sign that their taps have."""
@@ -48,6 +51,8 @@ class Probe:
     soft: Tap | None = None
     """If each of the packing's lanes is a byte that holds a soft bit or nothing."""
     sample_bytes: int = 1
+    any_padding: bool = False
+    """The core ignores the padding at its input."""
 
     @property
     def lanes(self) -> int:
@@ -57,20 +62,23 @@ class Probe:
 
 @dataclass(frozen=True)
 class Scope:
+    path: Path
     name: str
     signals: Mapping[str, Signal]
     """All below it, by `key`."""
-    ports: Mapping[str, Bus]
+    mapped: Mapping[str, str]
 
     @classmethod
     def of(cls, waveform: Waveform, scope: str | None, ports: Mapping[str, str]) -> "Scope":
         """`scope` may be the end of a path, and may be left out if only one has the ports."""
         for port in ports.keys() - set(PORTS):
             raise InputError(f"--port {port}: no such port; {suggest(port, PORTS)}")
-        data = "." + key(ports.get("m_axis_tdata", "m_axis_tdata").split(",")[0])
-        likely = [f".{name}"[1 : -len(data)] for name in waveform.signals if f".{name}".endswith(data)]
+        data = [key(ports["m_axis_tdata"].split(",")[0])] if "m_axis_tdata" in ports else _spellings("m_axis_tdata")
+        likely = [
+            f".{name}"[1 : -len(d) - 1] for name in waveform.signals for d in data if f".{name}".endswith(f".{d}")
+        ]
         known = {name[:at] for name in waveform.signals for at, char in enumerate(name) if char == "."}
-        found = likely if scope is None else [key(scope)] if key(scope) in known else []
+        found = list(dict.fromkeys(likely)) if scope is None else [key(scope)] if key(scope) in known else []
         found = found or [name for name in sorted(known) if scope and name.endswith(f".{key(scope)}")]
         if len(found) != 1:
             problem = "name the core's scope with --scope" if scope is None else f"--scope {scope} is not one scope"
@@ -79,30 +87,58 @@ class Scope:
             raise InputError(f"{waveform.path}: {problem}; it has {some}{hint}")
         prefix = found[0] and found[0] + "."
         below = {name.removeprefix(prefix): s for name, s in waveform.signals.items() if name.startswith(prefix)}
-        return cls(found[0], below, _ports(found[0], below, ports))
+        return cls(waveform.path, found[0] or "the top", below, ports)
 
     def bus(self, *inner: str) -> Bus:
         """Raises KeyError unless all are there."""
         return tuple(self.signals[key(name)] for name in inner)
 
+    def _names(self, port: str) -> list[str]:
+        """As mapped. Otherwise a stream's signals are named like its tvalid, and that like its tdata."""
+        if port in self.mapped:
+            return [] if self.mapped[port].lower() == "none" else list(map(key, self.mapped[port].split(",")))
+        own, (stream, _, leaf) = _spellings(port), port.rpartition("_")
+        if stream.endswith("axis") and leaf != "tdata":
+            lead = "tdata" if leaf == "tvalid" else "tvalid"
+            leads = self._names(f"{stream}_{lead}")
+            # Beside another tvalid, a signal with our name belongs to that other stream.
+            other = lead == "tvalid" and set(_spellings(f"{stream}_tvalid")) & self.signals.keys() - set(leads)
+            own = [name.replace(lead, leaf) for name in leads if lead in name] + own * (not other)
+        return [name for name in own if name in self.signals][:1]
 
-def _ports(scope: str, signals: Mapping[str, Signal], mapped: Mapping[str, str]) -> dict[str, Bus]:
-    own = [name for name in signals if "." not in name]
-    ports: dict[str, Bus] = {}
-    for port in PORTS:
-        wanted = [key(name) for name in mapped.get(port, port).split(",")]
-        missing = [name for name in wanted if name not in signals]
-        if missing and (port in _NEEDED or mapped.get(port, "none") != "none"):
-            cure = suggest(missing[0], own[:60]) if own else "it has no signals"
-            raise InputError(f"the scope {scope} has no {missing[0]}; map it with --port {port}=NAME: {cure}")
-        ports[port] = () if missing else tuple(signals[name] for name in wanted)
-        if port.endswith(("_i", "_ni", "valid", "ready", "last")) and width(ports[port]) > 1:
-            raise InputError(f"--port {port}: {','.join(wanted)} has {width(ports[port])} bits; name a single one")
-    unused = [name for name in own if not any(signals[name] in bus for bus in ports.values())]
-    readies = [name for name in unused if names.role(name) == "ready" and names.way(name) != "in"]
-    if readies and not ports["m_axis_tready"] and "m_axis_tready" not in mapped:
-        raise InputError(f"is {readies[0]} the output's ready? Give --port m_axis_tready={readies[0]}, or =none")
-    return ports
+    def port(self, port: str, needed: bool = False) -> Bus:
+        """A tready is needed unless it is mapped to none, as are the output's tlast and tkeep if they may be there."""
+        wanted, leaf = self._names(port), port.rpartition("_")[2]
+        asked = port not in self.mapped and not wanted
+        if (needed and not wanted) or not self.signals.keys() >= set(wanted):
+            missing = next((name for name in wanted if name not in self.signals), port)
+            cure = f"map it with --port {port}=NAME: {suggest(missing, list(self.signals)[:60] or ['none'])}"
+            raise InputError(
+                f"{self.path}: the scope {self.name} has no {missing}; {_NO_CLOCK * (port == 'clk_i')}{cure}"
+            )
+        if asked and (leaf == "tready" or port in ("m_axis_tlast", "m_axis_tkeep")):
+            if rivals := self._may_be(port):
+                cure = f"Give --port {port}={'NAME' if rivals[1:] else rivals[0]}, or =none"
+                raise InputError(f"{self.path}: is {' or '.join(rivals[:8])} the {port} of {self.name}? {cure}")
+            if leaf == "tready":
+                cure = f"dump it, or map it with --port {port}=NAME; if the stream has none, give --port {port}=none"
+                raise InputError(f"{self.path}: the scope {self.name} has no {port} to tell which beats count; {cure}")
+        if width(bus := self.bus(*wanted)) > 1 and leaf in ("i", "ni", "tvalid", "tready", "tlast"):
+            raise InputError(f"--port {port}: {','.join(wanted)} has {width(bus)} bits; name a single one")
+        return bus
+
+    def _may_be(self, port: str) -> list[str]:
+        """Unused signals beside the stream's tvalid, whose names say that they could be this port."""
+        used, (valid,) = {name for each in PORTS for name in self._names(each)}, self._names(f"{port[:6]}_tvalid")
+        beside = (name for name in self.signals if name.rpartition(".")[0] == valid.rpartition(".")[0])
+        alike = (name for name in beside if re.search(_SAYS[port[7:]], name.rpartition(".")[2]) and name not in used)
+        alike = (name for name in alike if self.signals[name].bits == 1 or port.endswith("keep"))
+        return [name for name in alike if names.way(name) != {"m": "in", "s": "out"}[port[0]]]
+
+
+def _spellings(port: str) -> list[str]:
+    """As a port, and as a signal of an interface or a field of a record."""
+    return [port, port.replace("axis_", "axis.")]
 
 
 def width(bus: Bus) -> int:
@@ -111,32 +147,29 @@ def width(bus: Bus) -> int:
 
 def port_probe(stored: VectorSet, scope: Scope, side: str, name: str) -> Probe:
     """The stream `side`, s or m, as the tap `name`. The lane count is the port's, whatever the set's."""
-    data, valid, ready, last, keep = (scope.ports[f"{side}_axis_{each}"] for each in _STREAM)
-    tap, lanes, bits = stored.taps[name], stored.config.rtl.lanes, width(data)
+    data, valid, ready, last, keep = (scope.port(f"{side}_axis_{each}", each in _STREAM[:2]) for each in _STREAM)
+    tap, bits, integers = stored.taps[name], width(data), "int" in str(data[0].var.var_type).lower()
+    lanes: int = 1 if integers or bits % stored.config.rtl.lanes else stored.config.rtl.lanes
+    probe = Probe(data, Packing(tap.format.bits, 0, 1, bits), valid + ready, last=last, keep=keep * (side == "m"))
+    lane, part = Lane.of(tap.format.bits, stored.config.rtl.packing), tap.format.bits
     if name == "llr" and bits % (8 * (count := lane_bytes(Plan.of(stored.config)))) == 0:
         if keep and 8 * width(keep) != bits:
             raise InputError(f"m_axis_tkeep has {width(keep)} bits, and tdata {bits // 8} bytes; check --port")
-        return Probe(data, byte_packing(bits // 8), valid + ready, last=last, keep=keep, soft=tap, sample_bytes=count)
-    lane = Lane.of(tap.format.bits, stored.config.rtl.packing)
-    if not tap.is_complex:
-        packing = Packing(tap.format.bits, 0, 1, bits)
-    elif len(data) == 2 and data[0].bits == data[1].bits and tap.format.bits <= data[0].bits < 2 * tap.format.bits:
-        packing = Packing(tap.format.bits, data[1].bits, 1, bits)
-    elif bits % lane.bits == 0:
-        packing = Packing(tap.format.bits, lane.im_lsb, bits // lane.bits, lane.bits)
-    else:
-        lanes = lanes if bits % lanes == 0 else 1
-        packing = Packing(
-            tap.format.bits, lane.im_lsb if bits // lanes >= lane.bits else tap.format.bits, lanes, bits // lanes
-        )
-    if packing.lane_bits < (2 * packing.im_lsb or packing.bits):
+        return replace(probe, packing=byte_packing(bits // 8), soft=tap, sample_bytes=count)
+    # Two signals are Q and I, unless they hold whole lanes and neither their type nor their names say otherwise.
+    pair = tap.is_complex and len(data) == 2 and data[0].bits == data[1].bits >= part
+    if pair and (integers or data[0].bits % lane.bits or names.are_parts(data[1].name, data[0].name)):
+        lanes = lanes if bits % (2 * lanes) == 0 and bits >= 2 * lanes * part else 1
+        probe = replace(probe, data=data[1:], im=data[:1], packing=Packing(part, 0, lanes, bits // 2 // lanes))
+    elif tap.is_complex:
+        lanes = lanes if bits % lane.bits else bits // lane.bits
+        im_lsb = lane.im_lsb if bits // lanes >= lane.bits else part
+        # A consumer takes the padding of I and Q too, so zeros above a negative value will not do.
+        probe = replace(probe, packing=Packing(im_lsb if side == "m" else part, im_lsb, lanes, bits // lanes))
+    if probe.packing.lane_bits < (2 * probe.packing.im_lsb or part):
         raise InputError(f"{side}_axis_tdata has {bits} bits, too few for the tap {name}; check the set and --port")
-    user = (
-        scope.ports["s_axis_tuser"]
-        if side == "s" and (stored.config.tracker.bank_count > 1 or stored.config.grants)
-        else ()
-    )
-    return Probe(data, packing, valid + ready, last=last, keep=keep if side == "m" else (), user=user)
+    has_user = side == "s" and (stored.config.tracker.bank_count > 1 or stored.config.grants)
+    return replace(probe, any_padding=side == "s", user=scope.port("s_axis_tuser") if has_user else ())
 
 
 def frames_of(stored: VectorSet, name: str, probe: Probe) -> Frames:

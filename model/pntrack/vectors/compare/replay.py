@@ -13,6 +13,7 @@ from pntrack.vectors.compare.beats import Beats
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped
 from pntrack.vectors.compare.frames import Frames, symbol_at
+from pntrack.vectors.compare.place import tuser_of
 from pntrack.vectors.compare.result import Comparison, Mismatch
 from pntrack.vectors.compare.tally import Tally
 from pntrack.vectors.stored import VectorSet
@@ -81,7 +82,7 @@ class Replay:
 
     @cached_property
     def _tuser(self) -> NDArray[np.integer]:
-        return np.concatenate([chunk.tuser for chunk in self.stored.chunks(["angle"])])
+        return tuser_of(self.stored)
 
     def closed(self) -> Self:
         """Lets go of the set's files and words, so that many runs cost little."""
@@ -129,7 +130,7 @@ class Replay:
         result = self.main.result(reading)
         if self._input and self._input.first and self._symbols is not None and self._symbols < stored.symbols:
             cause = Cause(
-                "input", "the first tap that differs is input, or its tlast or tuser: the bench feeds other words."
+                "input", "the first tap that differs is input, or its tlast or tuser: the testbench feeds other words."
             )
             return replace(result, first_mismatch=self._input.first, causes=(cause,))
         return result

@@ -4,40 +4,35 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from pntrack.vectors.compare.causes import Cause
+from pntrack.vectors.compare.place import Place
 
 
 @dataclass(frozen=True)
-class Mismatch:
+class Mismatch(Place):
     """Raw words in LSBs: [I, Q], or one value. `got` and `error_lsb` are None for X or Z."""
 
     tap: str
-    symbol: int
-    sample: int
-    """The word's place in its symbol."""
     expected: list[int]
     got: list[int] | None
     error_lsb: list[int] | None
 
     def __str__(self) -> str:
         got = f"{_shown(self.got)}, off by {_shown(self.error_lsb)} LSB" if self.got else "X or Z"
-        return f"symbol {self.symbol}, sample {self.sample} of {self.tap}: expected {_shown(self.expected)}, got {got}"
+        return f"{self.where} of {self.tap}: expected {_shown(self.expected)}, got {got}"
 
 
 @dataclass(frozen=True)
-class Span:
-    """The part of the set that a window covers."""
+class Span(Place):
+    """The part of the set that a window covers, and the place of its first word."""
 
     first_word: int
-    symbol: int
-    sample: int
     words: int
     set_words: int
 
     def __str__(self) -> str:
-        share = 100 * self.words / self.set_words
         return (
-            f"words {self.first_word} to {self.first_word + self.words - 1}, from symbol {self.symbol}, sample "
-            f"{self.sample}: {self.words} of the set's {self.set_words} words ({share:.3g}%)"
+            f"words {self.first_word} to {self.first_word + self.words - 1}, from {self.where}: "
+            f"{self.words} of the set's {self.set_words} words ({100 * self.words / self.set_words:.3g}%)"
         )
 
 
@@ -63,6 +58,8 @@ class Comparison:
     coverage: str = ""
     """What was not reached."""
     notes: tuple[str, ...] = ()
+    testbench_failure: str | None = None
+    """The verdict that a failing testbench left in the dump. It fails the comparison even if all words match."""
 
     @property
     def _own_mismatches(self) -> int:
@@ -70,12 +67,12 @@ class Comparison:
 
     @property
     def mismatches(self) -> int:
-        """Wrong, missing and extra words, with the sign-off's, so that 0 always means a pass."""
+        """Wrong, missing and extra words, with the sign-off's."""
         return self._own_mismatches + (self.signoff.mismatches if self.signoff else 0)
 
     @property
     def passed(self) -> bool:
-        return not self.mismatches
+        return not (self.mismatches or self.testbench_failure)
 
     @property
     def block(self) -> str | None:
@@ -85,9 +82,8 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """Where only the sign-off fails, the first mismatch and the causes are its own."""
         signoff = self.signoff.to_dict() if self.signoff else None
-        blamed = (
-            {key: signoff[key] for key in ("first_mismatch", "causes")} if signoff and not self._own_mismatches else {}
-        )
+        alone = self.mismatches and not self._own_mismatches
+        blamed = {key: signoff[key] for key in ("first_mismatch", "causes")} if signoff and alone else {}
         verdict = {"passed": self.passed, "mismatches": self.mismatches, "block": self.block}
         return {**verdict, **asdict(self), "signoff": signoff, **blamed}
 
@@ -98,7 +94,8 @@ class Comparison:
         elif self._own_mismatches:
             lines = [f"FAIL: {self._own_mismatches} mismatches in {words} (read as {self.reading}).", *self._details()]
         else:
-            lines = [f"FAIL: the sign-off fails, though all {words} match (read as {self.reading})."]
+            what = "the sign-off fails" if self.mismatches else "the testbench failed elsewhere"
+            lines = [f"FAIL: {what}, though all {words} match (read as {self.reading})."]
         if self.window:
             lines.insert(1, f"The window is {self.window}.")
         if (signoff := self.signoff) and signoff.passed:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -19,12 +20,13 @@ from pntrack.vectors.compare.frames import Frames
 from pntrack.vectors.compare.probes import Probe, Scope, frames_of, inner_probes, port_probe
 from pntrack.vectors.compare.replay import Replay
 from pntrack.vectors.compare.result import Comparison
-from pntrack.vectors.compare.waveform import Cycles, Waveform
+from pntrack.vectors.compare.waveform import Cycles, Value, Waveform
 from pntrack.vectors.compare.window import compare_window, with_window_hint
 from pntrack.vectors.stored import TOP, VectorSet
 
 MAX_WINDOW_BEATS = 1 << 18
 _POWER_BLOCKS = {"power_sum": "fourth_power", "power_angle": "z_filter or cordic_arg"}
+_FROM_A_GAP = ("empty", "short", "latency", "slip", "framing", "input")
 _WRITE = ("s_axil_wvalid", "s_axil_wready")
 
 
@@ -40,6 +42,10 @@ class _Run:
     """A register was written, which may change the words."""
     waited: int = 0
     """Cycles since the output last had a beat, or was held back."""
+    offered: list[Value] | None = None
+    """The output's beat in the last cycle, if it was held back."""
+    changed: int = 0
+    """Cycles after which a beat that was held back was no longer the same."""
     heard: list[Beats] = field(default_factory=list)
     beats: int = 0
 
@@ -62,22 +68,34 @@ class _Runs:
         self.frames = [{tap: frames_of(each, tap, probe) for tap, probe in probes.items()} for each in self.sets]
         self.writes = scope.bus(*_WRITE) if scope.signals.keys() >= set(_WRITE) else ()
         buses = [bus for p in probes.values() for bus in (p.data, p.im, p.gates, p.last, p.keep, p.user)]
-        buses += [scope.ports["rst_i"], scope.ports["rst_ni"], self.writes]
+        self.resets = {0: scope.port("rst_i"), 1: scope.port("rst_ni")}
+        buses += [*self.resets.values(), self.writes]
         self.signals = list({signal.name: signal for bus in buses for signal in bus}.values())
         self.runs: list[_Run] = []
         self._in_reset, self._beats = True, 0
+        self.gap = ""
+        """Says when dumping was turned off, if that may hide words."""
 
-    def take(self, cycles: Cycles) -> None:
+    def take(self, cycles: Cycles, off_at: str) -> None:
+        if cycles and self.gap and self._beats:
+            raise InputError(f"{self.scope.path}: {self.gap}; dump without $dumpoff, or one stretch and give --window")
+        if cycles:
+            self._split(cycles)
+        self.gap = f"dumping was off from time {off_at}, where the clock turns unknown" if off_at else self.gap
+
+    def _split(self, cycles: Cycles) -> None:
         columns = dict(zip((signal.name for signal in self.signals), zip(*cycles, strict=True), strict=True))
         reset = np.zeros(len(cycles), bool)
-        for port, idle in (("rst_i", 0), ("rst_ni", 1)):
-            for signal in self.scope.ports[port]:
+        for idle, bus in self.resets.items():
+            for signal in bus:
                 reset |= levels(columns[signal.name]) != idle
         for start, stop in pairwise([0, *np.flatnonzero(np.diff(reset)) + 1, len(cycles)]):
             if self._in_reset and not reset[start]:
                 self._begin()
             self._in_reset = bool(reset[start])
-            if not self._in_reset:
+            if self._in_reset:
+                self.gap = self.gap * bool(self._beats)
+            else:
                 self._follow(self.runs[-1], {name: values[start:stop] for name, values in columns.items()})
 
     def _begin(self) -> None:
@@ -102,9 +120,15 @@ class _Runs:
             run.heard.append(heard[self.name])
         if self.writes:
             run.written |= bool(np.all([levels(columns[signal.name]) == 1 for signal in self.writes], axis=0).any())
-        valid, *ready = (levels(columns[gate.name]) for gate in self.probes[self.name].gates)
+        probe = self.probes[self.name]
+        valid, *ready = (levels(columns[gate.name]) for gate in probe.gates)
         busy = np.flatnonzero((valid != 0) | (ready[0] != 1 if ready else False))
         run.waited = len(valid) - 1 - int(busy[-1]) if busy.size else run.waited + len(valid)
+        held = [columns[signal.name] for signal in (probe.gates[0], *probe.data, *probe.im, *probe.last, *probe.keep)]
+        stalls = np.flatnonzero((valid == 1) & (ready[0] == 0)).tolist() if ready else []
+        due = {0: run.offered} | {n + 1: [values[n] for values in held] for n in stalls}
+        run.offered = due.pop(len(valid), None)
+        run.changed += sum(beat != [values[n] for values in held] for n, beat in due.items() if beat)
 
 
 def compare_waveform(
@@ -116,15 +140,17 @@ def compare_waveform(
     window: bool,
     progress: Progress,
 ) -> Comparison:
-    waveform = Waveform(path)
-    found = Scope.of(waveform, scope, ports)
-    probes = _probes(stored, name, found, "m_axis_tdata" in ports)
-    runs = _Runs(stored, name, found, {name: probes[name]} if window else probes)
-    progress("read the waveform", 0, 1)
-    waveform.sample(found.ports["clk_i"][0], runs.signals, runs.take)
-    progress("read the waveform", 1, 1)
+    with TemporaryDirectory() as scratch:
+        waveform = Waveform(path, Path(scratch))
+        found = Scope.of(waveform, scope, ports)
+        (clock,) = found.port("clk_i", needed=True)
+        runs = _Runs(stored, name, found, probes := _probes(stored, name, found, window))
+        progress("read the waveform", 0, 1)
+        waveform.sample(clock, runs.signals, runs.take)
+        progress("read the waveform", 1, 1)
     if not runs.runs:
-        raise InputError(f"{path}: the clock never rises outside a reset in {found.name}; check --scope and --port")
+        problem = runs.gap or f"the clock never rises outside a reset in {found.name}"
+        raise InputError(f"{path}: {problem}; check --scope and --port, and what the testbench dumps")
     lanes, soft = probes[name].lanes, probes[name].soft
     reading = f"a waveform, {lanes} lane{'s' * (lanes > 1)}, sampled before each rising edge"
     # A window of soft bits goes by its own tkeep, and so may start anywhere.
@@ -137,27 +163,42 @@ def compare_waveform(
         result = compare_window(stored, name, partial(giving[0].words, runs.frames[0][name]), reading, lanes)
     else:
         raise InputError(f"--window takes one stretch of 16 to {MAX_WINDOW_BEATS:,} beats, with no reset among them")
-    absent = [
-        port for port in ("m_axis_tready", "m_axis_tlast", *["m_axis_tkeep"] * bool(soft)) if not found.ports[port]
-    ]
-    inner = [tap for tap in runs.probes if tap not in (name, "input")]
-    judged = f"the core at {found.name or 'the top'} in {path}" + f", without {' or '.join(absent)}" * bool(absent)
+    ports_used = ("m_axis_tready", "m_axis_tlast", *["m_axis_tkeep"] * bool(soft))
+    absent, inner = [port for port in ports_used if not found.port(port)], probes.keys() - {name, "input"}
+    judged = f"the core at {found.name} in {path}" + f", without {' or '.join(absent)}" * bool(absent)
     judged += ", but not the places of its tlast and its null bytes" * bool(soft and window)
-    return replace(result, judged=judged + f", with {len(inner)} inner taps" * bool(inner))
+    return replace(_with_protocol(runs, result), judged=judged + f", with {len(inner)} inner taps" * bool(inner))
 
 
-def _probes(stored: VectorSet, name: str, scope: Scope, mapped: bool) -> dict[str, Probe]:
+def _probes(stored: VectorSet, name: str, scope: Scope, window: bool) -> dict[str, Probe]:
     """In the order of the path. Data that the user has mapped are the tap that is asked for."""
     port = stored.manifest.outputs[-1]
-    if stored.block != TOP or (mapped and name != port):
+    if stored.block != TOP or ("m_axis_tdata" in scope.mapped and name != port):
         return {name: port_probe(stored, scope, "m", name)}
     output = port_probe(stored, scope, "m", port)
     probes = inner_probes(stored, scope, output.lanes) | {port: output}
-    if scope.ports["s_axis_tdata"] and scope.ports["s_axis_tvalid"]:
+    if scope.port("s_axis_tdata") and scope.port("s_axis_tvalid") and (name == "input" or not window):
         probes = {"input": port_probe(stored, scope, "s", "input")} | probes
     if name not in probes:
         raise InputError(f"--tap {name}: the scope has no such signal of our core; map yours with --port m_axis_tdata=")
-    return probes
+    return {name: probes[name]} if window else probes
+
+
+def _with_protocol(runs: _Runs, result: Comparison) -> Comparison:
+    """With what the words do not show: beats that were held back, and a stretch that was not dumped."""
+    replay = runs.runs[-1].replay
+    ended = replay.judged == replay.main.total and replay.fed_words <= replay.stored.layout("input").total
+    if result.passed and ended and runs.runs[-1].offered:
+        cause = Cause("long", "the core offers another beat after the last, which the sink never takes.")
+        result = replace(result, dumped=result.dumped + 1, causes=(cause,))
+    if changed := sum(run.changed for run in runs.runs):
+        text = f"in {changed} cycles the output changes under backpressure: hold a beat until tready is high."
+        others = (each for each in result.causes if each.name != "short")
+        result = replace(result, wrong=result.wrong or changed, causes=(Cause("handshake", text), *others))
+    elif runs.gap and result.dumped < result.samples:
+        cause = Cause("gap", f"{runs.gap}, so the missing words may not be the core's fault. Dump the whole run.")
+        return replace(result, causes=(cause, *(each for each in result.causes if each.name not in _FROM_A_GAP)))
+    return replace(result, notes=(*result.notes, *[f"D{runs.gap[1:]}; that stretch is not judged."] * bool(runs.gap)))
 
 
 def _verdict(runs: _Runs, reading: str) -> Comparison:
@@ -188,6 +229,8 @@ def _verdict(runs: _Runs, reading: str) -> Comparison:
         given = sum(run.replay.given for run in runs.runs)
         note = f"{len(runs.runs)} run{'s' * (len(runs.runs) > 1)} from reset: {judged} of {given} words were judged"
         notes.append(note + "; the others follow other input, or a write to a register" * (judged < given) + ".")
+    if not (parts[0].passed or any(runs.resets.values())):
+        notes.append("No reset was found. If the core has one, map it with --port rst_i=NAME or --port rst_ni=NAME.")
     notes += ["The waveform has no input, so each run is taken to start with the set."] * (blind and len(runs.runs) > 1)
     return replace(parts[0], signoff=parts[1] if parts[1:] else None, notes=(*parts[0].notes, *notes))
 

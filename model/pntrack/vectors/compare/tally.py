@@ -10,7 +10,7 @@ import numpy as np
 from pntrack.fixed.plan.datapath import Plan
 from pntrack.vectors.compare.causes import Cause, Window, errors_lsb, find_causes
 from pntrack.vectors.compare.dump import Dumped
-from pntrack.vectors.compare.frames import symbol_at
+from pntrack.vectors.compare.place import Place
 from pntrack.vectors.compare.result import Comparison, Mismatch
 from pntrack.vectors.llr_lanes import lane_bytes
 from pntrack.vectors.stored import VectorSet
@@ -65,8 +65,8 @@ class Tally:
         if bad.any():
             errors, k = errors_lsb(self.tap, expected, got.parts), int(bad.argmax())
             values = (None, None) if got.unknown[k] else (got.parts[:, k].tolist(), errors[:, k].tolist())
-            symbol, sample = symbol_at(self.layout, place + k)
-            self.first = self.first or Mismatch(self.name, symbol, sample, expected[:, k].tolist(), *values)
+            right = expected[:, k].tolist()
+            self.first = self.first or Mismatch.at(self.stored, self.name, place + k, self.name, right, *values)
             self.wrong += int(bad.sum())
             self.unknown += int(got.unknown.sum())
             self.misfits += int(got.misfit.sum())
@@ -105,12 +105,13 @@ class Tally:
 
 def _length_cause(stored: VectorSet, result: Comparison) -> Cause:
     if not result.dumped:
-        return Cause("empty", "the dump holds no words: the core gave nothing, or the bench never closed the file.")
+        return Cause("empty", "the dump holds no words: the core gave nothing, or the file was never closed.")
     if result.tap == "llr" and result.dumped == stored.layout("output").total * lane_bytes(Plan.of(stored.config)):
         return Cause("long", "the dump has the null bytes too: write a byte only while its bit of tkeep is high.")
     others = [name for name in stored.taps if stored.layout(name).total == result.dumped]
     if others and 2 * result.wrong > min(result.dumped, result.samples):
         return Cause("tap", f"the dump has the length of {' or '.join(others)}; name its tap with --tap.")
     if result.dumped < result.samples:
-        return Cause("short", "the dump is short: the run ended too soon, or the core hangs.")
+        end = "" if result.wrong else f" and ends before {Place.at(stored, result.tap, result.dumped).where}"
+        return Cause("short", f"the dump is short{end}: the run ended too soon, or the core hangs.")
     return Cause("long", "the dump is too long: write a word only while tvalid and tready are high.")

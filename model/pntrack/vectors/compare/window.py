@@ -10,7 +10,7 @@ import numpy as np
 from pntrack.errors import InputError
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped
-from pntrack.vectors.compare.frames import rows_at, symbol_at
+from pntrack.vectors.compare.frames import rows_at
 from pntrack.vectors.compare.result import Comparison, Span
 from pntrack.vectors.compare.tally import Tally
 from pntrack.vectors.stored import VectorSet
@@ -50,8 +50,8 @@ def compare_window(stored: VectorSet, name: str, words: Words, reading: str, lan
         raise InputError(
             f"--window: {different} different words are too few to mean anything; capture a longer stretch"
         )
-    symbol, sample = symbol_at(tally.layout, tally.start)
-    return replace(tally.explained(result), window=Span(tally.start, symbol, sample, result.samples, tally.total))
+    span = Span.at(stored, name, tally.start, tally.start, result.samples, tally.total)
+    return replace(tally.explained(result), window=span)
 
 
 def with_window_hint(stored: VectorSet, failed: Comparison, words: Words, lanes: int = 1) -> Comparison:
