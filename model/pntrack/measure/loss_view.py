@@ -100,7 +100,7 @@ def _draw_curves(axes: "Axes", split: Split, plotted: Plotted) -> None:
         axes.axhline(split.floor.value, color="C0", linestyle=":", linewidth=1, label="float's floor")
     dense, fixed = (split.required_snr_db[name] for name in ("dense", "fixed"))
     needs = f"float at {dense.value:.2f} dB" if dense else "float does not clearly meet it"
-    needs += f", fixed point {f'at {fixed.value:.2f} dB' if fixed else 'never'}" if dense else ""
+    needs += f", fixed {f'at {fixed.value:.2f} dB' if fixed else 'never'}" if dense else ""
     axes.set_title(f"{split.goal}: {needs}", fontsize="medium")
     axes.set_ylabel("TBLER" if split.rate == "tbler" else "Uncoded BER")
     axes.grid(alpha=0.3)
