@@ -34,6 +34,12 @@ case $simulator in
     verilator)
         verilator=$(command -v "${VERILATOR:-verilator}" || command -v "${VERILATOR:-verilator-cli}") ||
             refuse "${VERILATOR:-verilator} was not found; install Verilator 5 or Icarus Verilog, or set VERILATOR"
+        root=$("$verilator" --getenv VERILATOR_ROOT 2>/dev/null)
+        if ! is_plain "$root" && [ -x "$root/bin/verilator_bin" ]; then
+            plain "$root"
+            export VERILATOR_ROOT="$path"
+            verilator=$path/bin/verilator_bin
+        fi
         ;;
 esac
 
@@ -57,9 +63,8 @@ build_verilator() {
     with_verilog "$verilator" --cc --exe --main --timing --timescale 1ns/1ps --top-module pnt_bench -Wno-fatal -Wno-lint \
         -Wno-style --x-initial unique --no-MMD --output-split 0 -CFLAGS -std=c++20 --Mdir "$build" -o bench &&
         sed '/^VM_USER_DIR/,/^### /d' "$build/Vpnt_bench.mk" >"$build/bench.mk" &&
-        plain "$(sed -n 's/^VERILATOR_ROOT = //p' "$build/Vpnt_bench.mk")" &&
-        make -C "$build" -f bench.mk -j 4 "VERILATOR_ROOT=$path" VERILATOR_INCLUDER='sh includer.sh' \
-            VM_PARALLEL_BUILDS=0 OPT_FAST=-O1 OPT_GLOBAL=-O0
+        make -C "$build" -f bench.mk -j 4 VERILATOR_INCLUDER='sh includer.sh' VM_PARALLEL_BUILDS=0 \
+            OPT_FAST=-O1 OPT_GLOBAL=-O0
 }
 
 # Verilator has no X. Flip-flops start at random instead, so that a missing reset shows.

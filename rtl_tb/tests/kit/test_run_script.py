@@ -35,6 +35,9 @@ def test_it_signs_off_unasked_and_dumps_both_outputs(kit, run):
 
 def test_it_passes_under_verilator_through_a_whole_frame(kit, run):
     program, env = tools.verilator()
+    if "VERILATOR_ROOT" in env:  # The wheel may lie under any path too.
+        (kit / "verilator").symlink_to(env["VERILATOR_ROOT"])
+        env = {"VERILATOR_ROOT": str(kit / "verilator")}
     result = run(kit, "verilator", "--full", f"+dump={kit}/dump", VERILATOR=program, TMPDIR=str(kit), **env)
     assert_verdict(result, "PASS: 21 samples", "a whole frame; registers.")
     assert (kit / "dump").read_bytes() == (kit / "output.mem").read_bytes()
