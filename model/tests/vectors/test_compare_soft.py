@@ -159,6 +159,13 @@ def test_other_limits_are_named(stored, tmp_path, low, high):
     assert f"from {low} to {high}" in cause.text and "limits -31 .. 31" in cause.text
 
 
+def test_a_few_wrong_llrs_that_should_saturate_are_not_other_limits(stored, tmp_path):
+    llr = all_llrs(stored)
+    llr[np.flatnonzero(llr == 31)[:2]] = 27
+    result = compared(stored, tmp_path / "dump", llr)
+    assert result.mismatches == 2 and "limits" not in [cause.name for cause in result.causes]
+
+
 @FORMS
 def test_a_wrong_llr_is_given_with_its_sample_and_its_packet(stored, tmp_path, form):
     beats, count = beats_of(stored, 1)

@@ -303,8 +303,9 @@ def _limit_faults(pairs: _Pairs) -> Iterator[Cause]:
     cure = f"Clamp them to the limits {low} .. {high}{f' in {block}' if block else ''}."
     saturated, flipped = np.isin(expected, (low, high)), (got < 0) != (expected < 0)
     span = f"the words run from {got.min()} to {got.max()}"
-    # Where most LLRs saturate, one with the wrong sign may come from any fault.
-    if saturated[differs].all() and not (name == "llr" and flipped.any() and saturated.mean() > 0.5):
+    # So many LLRs saturate that any fault may change only those. Other limits show in the range of the words.
+    telling = saturated.mean() < 0.5 if flipped.any() else (got.min(), got.max()) != (expected.min(), expected.max())
+    if saturated[differs].all() and (name != "llr" or telling):
         if flipped[differs].all():
             text = f"wrap for saturation: only saturated values differ, and they change sign. {cure}"
             yield Cause("wrap", text, block)
