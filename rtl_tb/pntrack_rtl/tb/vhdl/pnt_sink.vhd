@@ -224,7 +224,8 @@ package body pnt_sink is
         sink.quiet := sink.quiet + 1;
       end if;
       if sink.quiet > sink.timeout and sink.tready = '1' then
-        fail_here(sink, source, "the core hangs: nothing moves for " & to_string(sink.quiet) & " cycles (+timeout=N waits longer)");
+        fail_here(sink, source, "the core hangs: nothing moves for " & to_string(sink.quiet)
+                                & " cycles (+timeout=N waits longer)");
       elsif sink.quiet > sink.timeout then
         fail_here(sink, source, "the core hangs: its tvalid must not wait for tready,");
       end if;
