@@ -13,7 +13,7 @@ from pathlib import Path
 
 GIGABYTE = 10**9
 PORTS = {"rst_i": 1, "s_axis_tdata": 24, "s_axis_tvalid": 1, "m_axis_tdata": 24, "m_axis_tvalid": 1}
-PORTS |= {"m_axis_tready": 1, "m_axis_tlast": 1}
+PORTS |= {"m_axis_tready": 1, "m_axis_tlast": 1, "s_axis_tready": 1}
 SIZE, LATENCY = 1024, 1100
 CASES = {
     "dump": (16, 1, None, 0),
@@ -35,7 +35,8 @@ def _cycles(folder: Path, lanes: int, others: int) -> Iterator[str]:
     before: tuple[int | None, ...] = (None,) * len(PORTS)
     for n in range(-2, len(given) + LATENCY + 1):
         feeds, gives, k = 0 <= n < len(given), 0 <= n - LATENCY < len(due), n - LATENCY
-        now = (n < 0, given[n] if feeds else 0, feeds, due[k] if gives else 0, gives, 1, (k + 1) * lanes % SIZE == 0)
+        last = (k + 1) * lanes % SIZE == 0
+        now = (n < 0, given[n] if feeds else 0, feeds, due[k] if gives else 0, gives, 1, last, 1)
         changes = [f"b{value:b} {chr(65 + at)}\n" for at, value in enumerate(now) if value != before[at]]
         yield "".join(changes) + "".join(f"b{now[1] ^ n & 255:b} o{other}\n" for other in range(others))
         before = now

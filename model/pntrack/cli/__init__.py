@@ -19,7 +19,7 @@ _COMMANDS = (
 
 app = typer.Typer(
     help="Phase-noise tracking for sub-THz DFT-s-OFDM, from one configuration to verified RTL and a loss figure.",
-    epilog="Exit status: 0 good, 1 a check failed, 2 bad input or a missing tool.",
+    epilog="Exit status: 0 good, 1 a check failed, 2 bad input, or a tool that is missing or fails.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -71,10 +71,7 @@ def test_every_planted_fault_of_either_block_that_other_words_show_is_caught(sig
     faults = [one for one in model_faults(Plan.of(config), build_rom(config)) if one.block in ("level", "demap")]
     right, caught = respond(Plan.of(config), build_rom(config), "top", 0, others.taps, others.banks).taps["llr"], 0
     for fault in random.Random(1).sample(faults, 30):
-        try:
-            same = np.array_equal(fault.output(chunk), chunk.taps["llr"])
-        except (ValueError, TypeError, IndexError, NameError, AttributeError, ArithmeticError):
-            continue
+        same = np.array_equal(fault.output(chunk), chunk.taps["llr"])
         caught += not same
         assert not same or np.array_equal(fault.output(others), right), fault.text
     assert caught > 15

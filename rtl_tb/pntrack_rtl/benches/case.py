@@ -21,7 +21,7 @@ from pntrack_rtl.benches.job import Job
 
 JOB = Job.load()
 VECTORS = open_set(JOB.vectors)
-CONFIG = Config.from_dict(JOB.config)
+CONFIG = Config.validated(JOB.config)
 CORE = Core.of(CONFIG)
 PLAN = CORE.plan
 TIMEOUT = JOB.timeout or (64 * PLAN.taps["input"].length + 20_000 if JOB.foreign else 20 * CORE.latency + 2000)

@@ -48,7 +48,7 @@ class _Stream:
 
 def bench_files(core: Core, manifest: Manifest) -> dict[str, str]:
     """By name in the kit. Names and texts are as yet without `rtl.prefix`."""
-    config = Config.from_dict(manifest.config)
+    config = Config.validated(manifest.config)
     rom, package = build_rom(config), PACKAGE_FILE
     files = {
         name: _rendered(source, core, manifest) if source.suffix == ".j2" else source_text(source)
