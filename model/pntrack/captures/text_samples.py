@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -10,10 +11,11 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from pntrack.errors import InputError
+from pntrack.errors import InputError, warn
 from pntrack.io.signals import names
 from pntrack.io.signals.choice import Choice, choose
 from pntrack.io.signals.integers import WORDING, Notation, signed
+from pntrack.io.signals.left_out import left_out
 from pntrack.io.signals.stream import MAX_SORTED_ROWS, Stream
 from pntrack.io.signals.table import Column, Table
 from pntrack.io.text import check_file, excerpt, find_decimal_mark, parse_number
@@ -34,7 +36,7 @@ def spool_csv(path: Path, dft_size: int, spool: IO[bytes], choice: Choice = Choi
     stream = _stream(table, choice, dft_size)
     keys = (*stream.order, *filter(None, [stream.time]))[:2] if not stream.gates else ()
     mark = find_decimal_mark(cell for column in stream.data for cell in column.sample)
-    readers = [_reader(stream, column, choice, mark) for column in stream.data]
+    readers = [_reader(stream, column, choice, mark) for column in stream.data] or [partial(_reals, mark)]
     blocks = partial(_blocks, stream, readers + [partial(_reals, mark)] * len(keys), keys)
     count, ordered, last = 0, True, np.empty((0, len(keys)))
     for values, order in blocks():
@@ -44,6 +46,8 @@ def spool_csv(path: Path, dft_size: int, spool: IO[bytes], choice: Choice = Choi
             steps, last = np.diff(np.vstack([last, order]), axis=0), order[-1:]
             ordered &= bool(np.where(steps[:, 0] == 0, steps[:, -1] > 0, steps[:, 0] > 0).all())
         count += spool.write(np.ascontiguousarray(values).data) // 16
+    for note in left_out(stream, 1)[0]:
+        warn(note)
     if not ordered:
         if count > MAX_SORTED_ROWS:
             raise InputError(f"{path}: over {MAX_SORTED_ROWS:,} rows must stand in the order of their index; sort them")
@@ -56,9 +60,11 @@ def spool_csv(path: Path, dft_size: int, spool: IO[bytes], choice: Choice = Choi
 def _stream(table: Table, choice: Choice, dft_size: int) -> Stream:
     place, width = f"{table.path}, line {table.first_line}", len(table.columns)
     if table.dialect.is_complex and not choice.columns:
-        if width not in (2, 2 * dft_size):
+        # A vector may stand on one line, and then every cell counts.
+        is_vector = len(table.columns[0].sample) == 1 and table.dialect.opening
+        if width not in (2, 2 * dft_size) and not is_vector:
             raise InputError(f"{place}: {width // 2} samples; a row holds one, or link.dft_size = {dft_size}")
-        return Stream(table, table.columns, (), None, (), None)
+        return Stream(table, () if is_vector else table.columns)
     others = [c.name for c in table.columns if names.role(c.name) or c.name.lower().startswith(("phase", "angle"))]
     if width == 2 and others and not (choice.columns or choice.bits or any(c.bits for c in table.columns)):
         raise InputError(f"{table.path}: the column {excerpt(others[0])} is neither I nor Q; save both, as I and Q")
@@ -71,7 +77,7 @@ def _stream(table: Table, choice: Choice, dft_size: int) -> Stream:
             "--columns, give --bits for packed words {Q, I}, or write complex numbers such as 1+2j"
         )
     order = table.columns[:1] if width == 3 and stream.data and not (table.headed or choice.columns) else stream.order
-    return Stream(table, data, stream.gates, stream.clock, order, stream.time)
+    return replace(stream, data=data, order=order)
 
 
 def _reader(stream: Stream, column: Column, choice: Choice, mark: str | None) -> Reader:
@@ -129,10 +135,8 @@ def _check_parts(stream: Stream, values: Values, choice: Choice) -> None:
         return
     for column, steps in zip(stream.data, np.diff(values, axis=0).T, strict=True):
         if steps.min() >= 0 and np.mean(steps > 0) > 0.1 and not choice.columns:
-            listed = stream.table.listed([(column,)])
-            raise InputError(
-                f"{stream.table.path}: {listed} only rises, as a time does; save I and Q, or give --columns"
-            )
+            listed = f"{stream.table.path}: {stream.table.listed([(column,)])}"
+            raise InputError(f"{listed} only rises, as a time does; save I and Q, or give --columns")
     if values.min() >= 0 and values.max() > 1 and np.all(values % 1 == 0) and not (choice.radix or choice.bits):
         raise InputError(
             f"{stream.table.path} has no negative value. For two's complement printed unsigned, give its width, such "

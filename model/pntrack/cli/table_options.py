@@ -8,10 +8,13 @@ if TYPE_CHECKING:
     from pntrack.io.signals.choice import Choice
 
 ColumnsOption = Annotated[
-    str | None, typer.Option(metavar="WORD|I,Q", help="In a table, the data's columns, by name or by number from 1.")
+    str | None,
+    typer.Option(metavar="WORD|I,Q", help="In a table, the data's columns, or a row's LLRs, by name or number from 1."),
 ]
 ValidOption = Annotated[str | None, typer.Option(metavar="NAME|none", help="The column of the data's valid.")]
-ReadyOption = Annotated[str | None, typer.Option(metavar="NAME|none", help="The column of the data's ready.")]
+ReadyOption = Annotated[
+    str | None, typer.Option(metavar="NAME|none", help="The column of the data's ready; none if the stream has none.")
+]
 RadixOption = Annotated[
     str | None, typer.Option(metavar="hex|bin|oct|dec|unsigned", help="Needed only if the table leaves it open.")
 ]

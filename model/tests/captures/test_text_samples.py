@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pntrack.captures.text_samples import spool_csv
-from pntrack.errors import InputError
+from pntrack.errors import InputError, InputWarning
 from pntrack.io.signals.choice import Choice
 
 PAIRS = np.random.default_rng(3).integers(-2048, 2048, (60, 2)).tolist()
@@ -44,7 +44,11 @@ def probes(radices):
         ("", lambda n, i, q: f"{i % 65536},{q % 65536}", {"bits": 16}),
         ("x,a,b", lambda n, i, q: f"0.5,{i},{q}", {"columns": ("a", "b")}),
         ("| i | q |\n|---|---|", lambda n, i, q: f"| {i} | {q} |", {}),
-        ("Model,DSO\nPoints,60", lambda n, i, q: f"{i},{q}#x", {}),
+        ("valid,i,q", lambda n, i, q: f"{0:.18e},1,2\n{1:.18e},{i:.18e},{q:.18e}", {}),
+        ("i;q;valid", lambda n, i, q: f"1;2;FALSE\n{i};{q};1,00", {}),
+        ("", lambda n, i, q: "rxF = [" * (n == 0) + f"{i} + j*({q})" + "\n];" * (n == 59), {}),
+        ("", lambda n, i, q: "r = np.array([" * (n == 0) + f"{i}{q:+}j" + ("])" if n == 59 else ","), {}),
+        ("", lambda n, i, q: "short r[60][2] = {" * (n == 0) + f"{{{i}, {q}}}" + ("};" if n == 59 else ","), {}),
         ("Tracker output", lambda n, i, q: f"[{i}, {q}]", {}),
         ("ch2_q,ch1_i", lambda n, i, q: f"{q},{i}", {}),
         ("A,B", lambda n, i, q: f"{i},{q}", {}),
@@ -59,6 +63,11 @@ def probes(radices):
 )
 def test_layouts(tmp_path, head, row, options):
     assert read(tmp_path, head, row, **options) == PAIRS
+
+
+def test_numbers_outside_the_rows_get_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="not read, as in line 2, 'Points,60'"):
+        assert read(tmp_path, "Model,DSO\nPoints,60", lambda n, i, q: f"{i},{q}#x") == PAIRS
 
 
 @pytest.mark.parametrize(

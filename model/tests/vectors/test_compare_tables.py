@@ -312,13 +312,17 @@ def random_dump(draw, got, expected):
             rows.append(
                 [table[name][n - 1 + valid] if name in table else str(valid & (name == gate)) for name in names]
             )
+    if gate and paired | (radix != "bin"):
+        names, rows = [*names, gate.replace("valid", "ready").replace("vld", "rdy")], [[*row, "1"] for row in rows]
     if style == "log":
         mark, between = draw.choice(["=", ": ", " = "]), draw.choice([" ", ", "])
         lines = [between.join(f"{name}{mark}{cell}" for name, cell in zip(names, row, strict=True)) for row in rows]
     else:
         between = "," if style == "ila" else draw.choice([",", ";", "\t", "  "])
         lines = [between.join(row) for row in [names, *rows]]
-    return lines, {"--columns": {"columns": list(ours)}, "--radix": {"radix": radix}, "--valid": {"valid": gate}}
+    return lines, {"--columns": {"columns": list(ours)}, "--radix": {"radix": radix}, "--valid": {"valid": gate}} | {
+        "--ready": {"ready": "none"}
+    }
 
 
 def test_no_wrong_dump_passes_and_a_right_one_needs_only_the_option_named(stored, check):
@@ -341,6 +345,182 @@ def test_no_wrong_dump_passes_and_a_right_one_needs_only_the_option_named(stored
                 options |= cures.pop(named[0])
                 refusals += 1
     assert refusals > 100 and plain_passes > 15
+
+
+def verdict(check, lines, cures, **options):
+    """Whether the dump passes, once its writer has given each option that a refusal asks for. None if none helps."""
+    while True:
+        try:
+            return check(lines, **options).passed
+        except InputError as error:
+            if not (named := [option for option in re.findall(r"--(\w+)", str(error)) if option in cures]):
+                return None
+            options[named[0]] = cures.pop(named[0])
+
+
+READIES = ["m_axis_tready", "m_axis.tready", "tb/m_if.tready", "ready_i", "sink_rdy", "accept", "take", "rd_en", "p3"]
+READIES += ["u_fifo/s_axis_tready", "in_ready", "dma_ready", "ack", "probe2[0]"]
+BITS = [str, "1'b{}".format, "{:.18e}".format, "{}.0".format, lambda bit: str(bool(bit))]
+
+
+def test_no_core_that_loses_beats_under_backpressure_passes(stored, check):
+    words, outcomes = words_of(stored), Counter()
+    for seed in range(int(os.environ.get("PNTRACK_DUMPS", 100))):
+        draw = random.Random(seed)
+        data, ready, bit = draw.choice(["m_axis_tdata", "dout", "y"]), draw.choice(READIES), draw.choice(BITS)
+        valid = draw.choice(["m_axis_tvalid", "valid", "go"] + [None] * (seed % 3 == 0))
+        drops, dumped = draw.random() < 0.5, not valid or draw.random() < 0.8
+        rows = [(w, v, r) for w, v, r in cycles(words, seed) if valid or v]
+        if drops:
+            # Each word is offered for one cycle only, whether or not it is taken.
+            rows = [(w, v, draw.random() < 0.8) for w, v, r in rows if r or not v]
+        decoys = draw.sample(["cfg_ready", "s_axis_tready", "pll/ready", "locked", "rst"], draw.randrange(3))
+        names = [data, *[valid] * bool(valid), *[ready] * dumped, *decoys]
+        draw.shuffle(names)
+        table = [
+            [{data: f"{w:06x}", valid: bit(v), ready: bit(int(r))}.get(name, bit(1)) for name in names]
+            for w, v, r in rows
+        ]
+        lines = [",".join(row) for row in [names, *table]]
+        if bit is str and draw.random() < 0.5 and "[" not in ready:
+            lines = [" ".join(map("{}={}".format, names, row)) for row in table]
+        cures = {"columns": [data]} | ({"ready": ready} if dumped else {})
+        passed = verdict(check, lines, cures, valid=valid if valid == "go" else None)
+        assert passed == (not drops if dumped else None), (seed, lines[:3])
+        outcomes[passed, "ready" in cures] += 1
+    assert len(outcomes) == 5 and min(outcomes.values()) > 3
+
+
+def test_a_table_of_cycles_needs_its_ready_and_a_list_of_words_does_not(stored, check):
+    words = words_of(stored)
+    idle = ["data,valid", "000000,0", *(f"{word:06x},1" for word in words)]
+    for lines in (idle, ["tdata,tvalid", *idle[2:]], [idle[0], *idle[2:], "000000,0"]):
+        with pytest.raises(InputError, match="dump it too, or give --ready none"):
+            check(lines)
+        result = check(lines, ready="none")
+        assert result.passed and "Without a ready" in result.summary()
+    assert "Without a ready" in check([idle[0], *idle[2:]]).notes[0]
+    assert check([f"{word:06x}" for word in words]).notes == ()
+    with pytest.raises(InputError, match="line 2: the handshake '2' is not 0, 1 or X"):
+        check(["data,valid,ready", *(f"{word:06x},2,1" for word in words)])
+    for row in ("ready={1}\nout {0:06x}", "out={0:06x} state={1}", "out={0:06x} valid=1 s_axis_tready=1"):
+        with pytest.raises(InputError, match="--ready none"):
+            check([row.format(word, n % 2) for n, word in enumerate(words)])
+    assert not check(["data,valid,ready", "123456,1,x", *(f"{word:06x},1,1" for word in words)]).passed
+
+
+@pytest.fixture(scope="module")
+def soft(tmp_path_factory):
+    changes = {"tracker__output": "llr", "link__modulation": "16qam", "link__snr_db": 12, "vectors__symbols": 1}
+    return kit(tmp_path_factory.mktemp("soft"), **changes)
+
+
+def llrs_of(soft):
+    half = 1 << soft.taps["llr"].format.bits - 1
+    return [(word ^ half) - half for word in words_of(soft, "llr")]
+
+
+ARRAYS = [
+    ("soft = [", "\n", "\n];"),
+    ("y=[ ", "; ", "]';"),
+    ("% 12 dB\nout.llr2 = int32([", ", ...\n", "]); % ok"),
+    ("llr = np.array([", ", ", "], dtype=np.int32)"),
+    ("array([", ",\n       ", "])"),
+    ("static const int32_t dump[180] = {", ",\n  ", "};"),
+    ("int dump [0:179] = '{\n", ", ", "\n};"),
+    ("constant DUMP : words(0 to 179) := (", ",\n", ");"),
+    ('{"words": [', ", ", "]}"),
+    ("[", ",", "]"),
+    ("Output of run 3\n", "\n", "\nErrors: 0, Warnings: 0\ntb.sv:20: $finish called at 25"),
+]
+HIDEOUTS = ["first: {}\n@", "Results={}\n@", "{} came early\n@", "# {}\n@", "% {}\n@", "@\n// {}", "@ // {}"]
+HIDEOUTS += [
+    "@\n/* {} */",
+    "@\n{}",
+    "@\nlast = {};",
+    "@\nflushed {} at the end",
+    "@\n{}Simulation done",
+    "@\nz = [{}];",
+]
+HIDEOUTS += ["@\n{}tb.sv:9: $finish called", "z = [{}];\n@", "@\nz.append({})", "@ {}"]
+
+
+def test_no_extra_word_passes_wherever_it_stands(stored, soft, tmp_path):
+    def check(text, against, **options):
+        (tmp_path / "dump.m").write_text(text)
+        return compare(against, tmp_path / "dump.m", **options)
+
+    llrs, words = llrs_of(soft), words_of(stored)
+    forms = [
+        (soft, [str(llr) for llr in llrs]),
+        (soft, [str(llr % 256) for llr in llrs]),
+        (soft, [f"0x{llr % 256:02x}" for llr in llrs]),
+        (stored, [f"0x{word:06x}" for word in words]),
+        (stored, ["{} {}".format(*iq(word)) for word in words]),
+        (stored, ["{}{:+}i".format(*iq(word)) for word in words]),
+        (stored, ["{} + j*({})".format(*iq(word)) for word in words]),
+        (stored, ["{} {}".format(*(part % 65536 for part in iq(word))) for word in words]),
+    ]
+    for seed in range(int(os.environ.get("PNTRACK_DUMPS", 60))):
+        draw = random.Random(seed)
+        (against, cells), (opening, between, closing) = draw.choice(forms), draw.choice(ARRAYS)
+        right, extra = opening + between.join(cells) + closing, draw.choice(cells)
+        assert check(right + "\n" * draw.randrange(2), against).passed, (seed, right[:60])
+        wrong = [opening + between.join(more) + closing for more in ([extra, *cells], [*cells, extra])]
+        wrong += [hideout.format(extra).replace("@", right) for hideout in draw.sample(HIDEOUTS, 2)]
+        for text in wrong:
+            assert not verdict(check, text, {}, against=against), (seed, text[:60], text[-60:])
+
+
+@pytest.mark.parametrize("odd", ["123456", "flush: 123456", "t=9 late=123456", "// out 123456", "# 123456"])
+def test_a_line_of_another_kind_in_a_log_may_be_a_word(stored, check, odd):
+    lines = [f"out {word:06x}" for word in words_of(stored)]
+    for place in (0, 50, 120):
+        with pytest.raises(InputError, match=f"line {place + 1}, .* one more word"):
+            check([*lines[:place], odd, *lines[place:]])
+
+
+def test_the_notes_name_the_numbers_that_were_not_read(stored, soft, check):
+    result = check(["Board 3", "n,data,gain", *(f"{n},{word:06x},5" for n, word in enumerate(words_of(stored)))])
+    assert result.passed and "line 1, 'Board 3'" in result.notes[0] and "gain (3)" in result.notes[1]
+    result = check([f"{llr} // {n}" for n, llr in enumerate(llrs_of(soft))], soft)
+    assert result.passed and "line 1, '// 0'" in result.notes[0]
+
+
+def test_llrs_in_several_columns(soft, check):
+    llrs = llrs_of(soft)
+    rows = [list(map(str, llrs[k : k + 4])) for k in range(0, len(llrs), 4)]
+    lines = ["llr0,llr1,llr2,llr3", *map(",".join, rows)]
+    assert check(lines, soft).passed and not check([*lines[:-1], lines[-1] + ",0"], soft).passed
+    assert check(
+        ["l_1,l_2,l_3,l_4,l_5,l_6,l_7", *(",".join(map(str, llrs[k : k + 7])) for k in range(0, len(llrs), 7))], soft
+    ).passed
+    for head in (['"llr0","llr1","llr2","llr3"'], [lines[0], "-,-,-,-"]):
+        assert check([*head, *lines[1:]], soft).passed
+    turned = [f"{n},{','.join(row[::-1])},1,1" for n, row in enumerate(rows)]
+    assert check(["time,llr[3],llr[2],llr[1],llr[0],valid,ready", *turned], soft).passed
+    named = ["time,q1,i1,q0,i0,valid,ready", *turned]
+    assert check(named, soft, columns=["i0", "q0", "i1", "q1"]).passed
+    assert not check(named, soft, columns=["i0", "i1", "q0", "q1"]).passed
+    with pytest.raises(InputError, match="line 2: 8 cells"):
+        check([named[0], named[1] + ",5", *named[2:]], soft, columns=["i0", "q0", "i1", "q1"])
+
+
+@pytest.mark.parametrize("width", [16, 32, 64])
+def test_words_that_were_sign_extended_and_printed_unsigned(stored, soft, check, width):
+    llrs, pairs = llrs_of(soft), [iq(word) for word in words_of(stored)]
+    lines = [str(llr % 2**width) for llr in llrs]
+    assert check(lines, soft).passed and check(lines, soft, radix="unsigned").passed
+    assert check([f"{i % 2**width},{q % 2**width}" for i, q in pairs]).passed
+    assert check([str(q % 65536 << 16 | i % 65536) for i, q in pairs]).passed
+    at = llrs.index(min(llrs))
+    for wrong in (llrs[at] % 64, llrs[at] % 2**width ^ 1 << width - 2, llrs[at] % 2 ** (width + 1)):
+        assert check([*lines[:at], str(wrong), *lines[at + 1 :]], soft).mismatches == 1
+
+
+def test_llrs_at_another_scale_are_not_taken_for_beats(soft, check):
+    result = check([str(4 * llr) for llr in llrs_of(soft)], soft)
+    assert not result.passed and result.dumped == result.samples
 
 
 @pytest.mark.parametrize(

@@ -21,12 +21,16 @@ Integers = NDArray[Any]
 """int64 where that holds them, else Python's own."""
 
 
+class NoInteger(ValueError):
+    """Its arguments are the cell and the radix."""
+
+
 class Bits(NamedTuple):
     values: Integers
     unknown: Integers
     """A mask of the bits that are X or Z."""
     spans: Integers
-    """The bits that the digits span; 0 in decimal."""
+    """The bits that the digits span; in decimal, the notation's width."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,8 @@ class Notation:
     """Every number has a prefix. Only then is "0x12" not a word with an unknown digit."""
     grouping: str = ""
     """The mark between thousands."""
+    width: int = 0
+    """In unsigned decimal, the bits of the register that was printed, if they are known."""
 
     @classmethod
     def of(cls, radix: str, sample: Sequence[str]) -> Self:
@@ -45,14 +51,13 @@ class Notation:
         return cls(radix, prefixed, next((found[1] for found in grouped if found), ""))
 
     def read(self, cells: Sequence[str]) -> Bits:
-        """Raises ValueError with a cell that is no integer, and the radix."""
         base, masks = BASES[self.radix], (0,) * len(cells)
         whole = "[+-]?" * (self.radix == "dec") + _DIGITS[base] + f"{{1,{_MAX_CELL_CHARS}}}+"
         if self.prefixed or not re.fullmatch(f"(?i)(?:{whole}\n)*+", "\n".join([*cells, ""])):
             cells, masks = zip(*(self._digits(cell, whole) for cell in cells), strict=True) if cells else ((), ())
         digit_bits = {16: 4, 8: 3, 2: 1}.get(base, 0)
         kind = object if max(map(len, cells), default=0) * (digit_bits or 3.33) > 62 else np.int64
-        spans = np.array(list(map(len, cells)), kind) * digit_bits
+        spans = np.array(list(map(len, cells)), kind) * digit_bits + self.width
         return Bits(np.array(list(map(int, cells, repeat(base))), kind), np.array(masks, kind), spans)
 
     def _digits(self, cell: str, whole: str) -> tuple[str, int]:
@@ -76,7 +81,7 @@ class Notation:
             number = Decimal(text)
             if number == int(number) and (number >= 0 or self.radix == "dec"):
                 return str(int(number)), 0
-        raise ValueError(cell, self.radix)
+        raise NoInteger(cell, self.radix)
 
 
 def signed(values: Integers, spans: Integers | int, bits: int) -> tuple[Integers, NDArray[np.bool_]]:

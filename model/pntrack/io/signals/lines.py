@@ -1,7 +1,7 @@
 """One line of a table or of a simulator's log, cut into cells."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from pntrack.io.signals import names
@@ -9,11 +9,14 @@ from pntrack.io.text import find_separator, is_failed_number, split_cells
 
 NUMBER = re.compile(
     r"(?i)[+-]?(\d*'s?[hbdo]|#|\$|\d+#)?[0-9a-fxzuw?_]+#?|[+-]?[\d.,' ]*\d\.?(e[+-]?\d+)?|[+-]?(nan|inf)|-{2,}|st[01x]"
+    r"|true|false"
 )
+TEXT = re.compile(r"(?<![\w'])[^\W\d_]{3,}|^\d+([-/.])\d+\1\d+")
+"""A word or a date: what a title or a message has, and a damaged row has not."""
 _PART = r"(?:\d[\d.,]{0,60}?|[.,]\d{1,60})(?:e[+-]?\d{1,3})?"
 _COMPLEX = re.compile(rf"(?i)(?:([+-]?{_PART})(?=[+-]))??(?:\+(?=-))?([+-]?{_PART})[ij]")
 _COMMENT = re.compile(
-    r"/\*.*?\*/|(//|--(\s|$|[a-zA-Z])|\s#\s|(?<=\d)#(?!\w+#) *[a-zA-Z]).*"
+    r"/\*.*?\*/|(//|--(\s|$|[a-zA-Z])|\s#\s|(?<=[\s;\]])% *[\w-]|(?<=\d)#(?!\w+#) *[a-zA-Z]).*"
     r"|^\s*(#(?![0-9a-fA-F]+\s*$)|;\s*[a-zA-Z]|%|!|```|[|+ ]*[-=*]{3,}[-=*\s|+]*$).*"
 )
 # What GHDL, Questa, xsim, NVC, UVM and cocotb put around a message.
@@ -24,6 +27,12 @@ _REPORT = re.compile(
 _TIME = re.compile(
     r"(?<![\w.])(\d[\d.]*) ?[fpnum]s\b|(?:^\[(?= *\d+ *[a-z]*\] *\S)|\s@|^@(?=\d+:))\s*(\d+)\b(?: ?[fpnum]s\b)?"
 )
+# The opening of an array in MATLAB, Python, C, JSON or an HDL, up to its bracket; and what follows its last bracket.
+_OPENING = re.compile(
+    r"""(?m)^(?:(?:[a-zA-Z_][\w.<>]*+|\[[^]\n]*\]|\([^)\n]*\)|[ :*])++=|\W*\w+":)? *(?:[\w.]+\( *)*'?[\[{(]"""
+    r"""(?=[\s\[{(]*(?:\.\.\.\s+)?[+-]?(?:\.?\d|'[hdb]))(.*)"""
+)
+_CLOSING = re.compile(r"""(?<=[\])])(,\s*dtype=[\w.'"]+\)|\.?')|\.\.\.$""")
 _TOKEN = re.compile(r'([^\s,;|=:@()\[\]{}"]+)(?:\[[\d:. ]+\])?\s*([=:]?)')
 
 
@@ -32,26 +41,43 @@ class Dialect:
     separator: str
     transcript: bool
     """Lines start with "# ", as in the log of some simulators."""
-    is_complex: bool
+    is_complex: bool = False
     """Rows hold complex numbers such as 1+2j, each of which gives two cells."""
+    opening: str = ""
+    """If the rows are an array in a programming language, the text before its first value, as in `llr = [`."""
+    annotated: bool = False
+    """Most rows have a comment."""
 
     @classmethod
     def of(cls, lines: list[str]) -> Self:
         others = [line.replace(",", " ").split()[0] for line in lines if line.strip(" \t,") and line[0] != "#"]
-        transcript = 4 * len(others) < len(lines) and not any(map(NUMBER.fullmatch, others))
-        texts = [text for text in map(cls(",", transcript, False).bare, lines) if text]
+        plain = cls(",", 4 * len(others) < len(lines) and not any(map(NUMBER.fullmatch, others)))
+        whole = "\n".join(texts := [text for text in map(plain.bare, lines) if text])
+        commented = [line for line in lines if plain.comment(line) and plain.bare(line)]
+        plain = replace(plain, annotated=len(commented) > max(4, len(texts) // 2))
+        for found in _OPENING.finditer(whole):
+            # A title may have brackets too, but closes them, and is not most of the file.
+            if sum(map(found[0].count, "[{(")) > sum(map(found[0].count, "]})")) or 2 * len(found[0]) > len(whole):
+                is_complex = bool(re.search(r"\d[ij]\b", whole[found.start(1) :]))
+                return replace(plain, separator=" ", is_complex=is_complex, opening=found[0].removesuffix(found[1]))
         if any(_COMPLEX.fullmatch(re.split(r"(?<=[ij])", text.strip('("'))[0].strip()) for text in texts):
-            between = re.search(r'\d[ij]\)?"? *([;,\t|])', "\n".join(texts))
-            return cls(between[1] if between else " ", transcript, True)
+            between = re.search(r'\d[ij]\)?"? *([;,\t|])', whole)
+            return replace(plain, separator=between[1] if between else " ", is_complex=True)
         separator = next((mark for mark in ";\t|" if 2 * sum(mark in text for text in texts) >= len(texts) > 0), ",")
-        commas = separator == "," and re.search(r"\d,\d+ +[+-]?\d+,\d", "\n".join(texts))
-        return cls(find_separator(texts[-200:]) if commas else separator, transcript, False)
+        commas = separator == "," and re.search(r"\d,\d+ +[+-]?\d+,\d", whole)
+        return replace(plain, separator=find_separator(texts[-200:]) if commas else separator)
+
+    def comment(self, line: str) -> str:
+        line = line.removeprefix("#") if self.transcript else line
+        return "" if is_failed_number(line) else " ".join(found[0] for found in _COMMENT.finditer(line))
 
     def bare(self, line: str) -> str:
-        """Without comments, and without what a simulator adds."""
+        """Without comments, the syntax of an array, and what a simulator adds."""
         line = _REPORT.sub("", line.removeprefix("#") if self.transcript else line)
         line = re.sub(r'\b[xX]"(\w+)"', r"0x\1", line if is_failed_number(line) else _COMMENT.sub("", line))
-        return re.sub(r"(?<=\d) ?([+-]) ?(?=[\d.,e+-]+[ijIJ]\b)", r"\1", line).replace("J", "j").strip()
+        line = re.sub(rf"([+-]) ?1?[ij] ?\* ?\(?([+-]?{_PART})(?![\d.e])\)?", r"\1\2j", line)
+        line = re.sub(r"(?<=[\d.]) *([+-]) ?(?=[\d.,e+-]+[ijIJ]\b)", r"\1", line).replace("J", "j").strip()
+        return _CLOSING.sub("", line.removeprefix(self.opening)).replace(",", " ") if self.opening else line
 
     def cells(self, line: str) -> list[str]:
         # Brackets around a lone number may stand for its minus sign, so they stay.

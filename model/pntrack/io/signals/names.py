@@ -13,8 +13,10 @@ _ROLES = {
     "symbol": r"sym|symbol",
     "index": r"n|k|no|row|sample|(.* )?(index|idx|addr|address)|sample (in buffer|no|number)",
     "time": r"t|[fpnum]?s|seconds?|time.*|.* time|cyc|cycles?|ticks?|beat",
-    "other": r"sample in window|(.* )?(a?rstn?|a?resetn?|t?last|t?keep|tstrb|t?user|tid|tdest|trigger|gap|delta|en|"
-    r"enable|busy|state|count|cnt|level|flags?|bank|slot|lane|mag|magnitude|abs|power)",
+    "keep": r"(.* )?t?keep",
+    "enable": r"(.* )?(en|enable|busy|state|flags?)",
+    "other": r"sample in window|(.* )?(a?rstn?|a?resetn?|t?last|tstrb|t?user|tid|tdest|trigger|gap|delta|count|"
+    r"cnt|level|bank|slot|lane|mag|magnitude|abs|power)",
 }
 
 
@@ -29,7 +31,7 @@ def words(text: str) -> list[str]:
 
 
 def role(name: str) -> str:
-    """valid, ready, clock, symbol, index, time or other; or nothing, for a signal that may carry the words."""
+    """A key of _ROLES; or nothing, for a signal that may carry the words."""
     leaf = " ".join(words(path(name)[-1]))
     bare = leaf if re.fullmatch("sample [iq]", leaf) else re.sub(r"( (i|o|q|n|ni|in|out|reg|\d+))+$", "", leaf)
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, bare)), "")
@@ -54,8 +56,15 @@ def way(name: str) -> str:
 
 def stem(name: str) -> set[str]:
     """What a stream's data, valid and ready have in common, apart from their direction."""
-    found = {word for word in words(path(name)[-1]) if role(word) not in ("valid", "ready")}
+    found = {word for word in words(path(name)[-1]) if role(word) not in ("valid", "ready", "keep")}
     return found - _PLAIN - RE - IM - _WAYS["in"] - _WAYS["out"]
+
+
+def is_of(name: str, ours: list[str], others: list[str]) -> bool:
+    """Whether a ready has only the stems of our signals, as m_axis.tready but not cfg_ready, and is not an input's."""
+    stems = {word for signal in ours for part in path(signal) for word in stem(part)}
+    may_be_input = "in" in map(way, [name] if way(name) else others) and "in" not in map(way, ours)
+    return not may_be_input and all(stem(part) <= stems for part in path(name))
 
 
 def are_parts(re_name: str, im_name: str) -> bool:

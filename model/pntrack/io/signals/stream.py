@@ -1,6 +1,7 @@
 """The chosen columns of a table, in the rows at which a word was handed over."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,14 +16,15 @@ from pntrack.io.text import excerpt
 
 MAX_SORTED_ROWS = 1 << 24
 _MAX_HELD_CYCLES = 1 << 16
+_LEVELS = {"0": "0 l low false no", "1": "1 h high true yes", "x": "x z u w ? - nan hiz"}
 Row = tuple[int, tuple[str, ...]]
 
 
 @lru_cache(maxsize=64)
 def level(cell: str) -> str:
-    """0, 1 or x, from a bit in any notation. In a signed radix 1 is written -1."""
-    text = cell.lower().removesuffix(".0")
-    return text[-1] if text.endswith(("0", "1")) and not text[:-1].strip("-01'bhxst") else "x"
+    """0, 1 or x, from a bit in any notation; otherwise nothing. In a signed radix 1 is written -1."""
+    text = re.sub(r"^(\d*'[bhd]?|0[xb](?=.)|st|-(?=.))0*(?=.)|^0+(?=\d)|[.,]0*(e[+-]?0+)?$|'$", "", cell.lower())
+    return next((bit for bit, spellings in _LEVELS.items() if text in spellings.split()), "")
 
 
 @dataclass(frozen=True)
@@ -30,25 +32,42 @@ class Stream:
     table: Table
     data: tuple[Column, ...]
     """The word, or I and Q. With none, the table has nothing else, and every cell counts."""
-    gates: tuple[Column, ...]
-    clock: Column | None
-    order: tuple[Column, ...]
+    valid: Column | None = None
+    ready: Column | None = None
+    clock: Column | None = None
+    order: tuple[Column, ...] = ()
     """The columns that number the rows."""
-    time: Column | None
+    time: Column | None = None
+
+    @property
+    def gates(self) -> list[Column]:
+        return list(filter(None, [self.valid, self.ready]))
+
+    @property
+    def others(self) -> list[Column]:
+        """The columns beside the data and the handshake, and beside the single bits of those."""
+        used = [*self.data, *self.gates] if self.data else self.table.columns
+        buses = [re.sub(r"\[.*", "[", column.name) for column in used if column.bits]
+        return [c for c in self.table.columns if c not in used and re.sub(r"\[\d+\]$", "[", c.name) not in buses]
 
     def rows(self, *more: Column) -> Iterator[Rows]:
         """The data, then `more`. An unknown handshake may hide a word, so past the start it gives an unknown one."""
-        wanted, started = [*self.data, *more], False
+        wanted, gates, started = [*self.data, *more], self.gates, False
         timing = [*self.table.columns[:1] * self.table.events, *filter(None, [self.clock])]
-        batches = self.table.rows([*wanted, *self.gates, *timing])
-        if not (self.gates or timing):
+        batches = self.table.rows([*wanted, *gates, *timing])
+        if not (gates or timing):
             yield from batches
             return
         rows = (row for numbers, cells in batches for row in zip(numbers, zip(*cells, strict=True), strict=True))
         kept: list[Row] = []
         for number, cells in self._cycles(rows, len(wanted)) if timing else rows:
-            levels = set(map(level, cells[len(wanted) : len(wanted) + len(self.gates)]))
-            started = started or "x" not in levels
+            levels = list(map(level, handshake := cells[len(wanted) : len(wanted) + len(gates)]))
+            if "" in levels:
+                cell = excerpt(handshake[levels.index("")])
+                raise InputError(
+                    f"{self.table.path}, line {number}: the handshake {cell} is not 0, 1 or X; mend the row"
+                )
+            started = started or "x" not in levels or levels[0] == "1"
             if started and "0" not in levels:
                 kept.append((number, ("x",) * len(wanted) if "x" in levels else cells[: len(wanted)]))
             if len(kept) >= 1 << 14:

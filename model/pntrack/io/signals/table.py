@@ -10,12 +10,10 @@ from typing import Self
 
 from pntrack.errors import InputError
 from pntrack.io.signals import names
-from pntrack.io.signals.lines import NUMBER, Dialect
+from pntrack.io.signals.lines import NUMBER, TEXT, Dialect
 from pntrack.io.text import excerpt, read_lines, split_cells
 
 _BATCH_CHARS = 1 << 18
-_TEXT = re.compile(r"(?<![\w'])[^\W\d_]{3,}|^\d+([-/.])\d+\1\d+")
-"""A word or a date: what a title or a message has, and a damaged row has not."""
 _RADIX_WORDS = {"hex": "hex", "bin": "bin", "oct": "oct", "uns": "unsigned", "sig": "dec", "dec": "dec", "two": "dec"}
 
 Rows = tuple[Sequence[int], list[Sequence[str]]]
@@ -46,6 +44,8 @@ class Table:
     headed: bool = False
     events: bool = False
     """A row stands for a change, not for a cycle: a Questa list."""
+    aside: dict[str, tuple[int, str, bool]] = field(default_factory=dict, compare=False)
+    """What `rows` passed over, one text of each shape: its line's number, the text, and whether it was beside a row."""
 
     @classmethod
     def of(cls, path: Path) -> Self:
@@ -55,7 +55,7 @@ class Table:
         dialect = Dialect.of(lines)
         rows = [dialect.cells(line) for line in lines]
         widths = Counter(len(row) for row in rows if any(map(NUMBER.fullmatch, row)))
-        width = max(widths, key=widths.__getitem__, default=1)
+        width = max(widths, key=lambda cells: (widths[cells], cells), default=1)
         header, first = _header(lines, rows, width, dialect.separator)
         head = "\n".join(lines[:first])
         if events := bool(re.match(r"\s*[fpnum]s\b[^,;\t]*/[^,;\t]*$", head)):
@@ -64,14 +64,16 @@ class Table:
             header = [name.removesuffix("-.") for _, name in ends]
         sure = events or _is_known(header) or (header and dialect.separator in head)
         labelled = any("=" in lines[k] or set(header) & set(rows[k]) for k in range(first, len(lines))[:1])
-        if (labelled or not sure) and (log := _log_columns(dialect, lines)):
+        if (labelled or not sure) and not dialect.opening and (log := _log_columns(dialect, lines)):
             return cls(path, dialect, log)
         # SignalTap starts with a row of X.
         while "time unit" in head and first < len(rows) and set("".join(rows[first][1:])) == {"X"}:
             first += 1
         radices = _radices(lines[:first], header, dialect.separator)
+        body = zip(lines[first:], rows[first:], strict=True)
+        rows = [row for line, row in body if _is_row(line, row, width, bool(header) and dialect.separator in line)]
         columns = (
-            Column(name, k, (), radices.get(name), [row[k] for row in rows[first:] if len(row) >= max(width, k + 1)])
+            Column(name, k, (), radices.get(name), [row[k] for row in rows if len(row) >= max(width, k + 1)])
             for k, name in enumerate(header or [""] * width)
         )
         return cls(path, dialect, tuple(columns), first + 1, bool(header), events)
@@ -97,18 +99,22 @@ class Table:
                 continue
             found: list[tuple[int, list[str]]] = []
             for number, line in enumerate(lines, start):
-                place = f"{self.path}, line {number}"
+                place, row = f"{self.path}, line {number}", list[str]()
                 if number < self.first_line:
                     opening.add(line)
                 elif self.columns[0].labels:
-                    found += [(number, row) for row in self._logged(place, line, columns)]
-                elif (row := self.dialect.cells(line)) and line not in opening:
-                    if re.fullmatch(r"@[0-9a-fA-F]+", row[0]) and int(row.pop(0)[1:], 16) != count:
-                        raise InputError(f"{place}: the address is not that of the next word; dump them in order")
+                    labels, row = self._logged(place, line, columns[0].labels)
+                    if labels == columns[0].labels:
+                        found.append((number, [row[column.place] for column in columns]))
+                elif line not in opening and (row := self.dialect.cells(line)):
+                    if re.fullmatch(r"@[0-9a-fA-F]+", row[0]):
+                        if int(row.pop(0)[1:], 16) != count:
+                            raise InputError(f"{place}: the address is not that of the next word; dump them in order")
+                        line = line.partition(" ")[2]
                     if row and not _is_row(line, row, width, self.headed and mark in line):
                         closing = closing or f"{place}: {excerpt(line)} is no row of numbers; mend it or remove it"
                         row = []
-                    if closing and (row or not _TEXT.search(line)) and line[0] != "@":
+                    if closing and line and (row or not TEXT.search(line)):
                         raise InputError(closing)
                     least = 1 + max(column.place for column in columns) if self.headed and columns else width
                     if row and columns and not least <= len(row) <= width:
@@ -117,19 +123,20 @@ class Table:
                     kept = [[row[column.place] for column in columns]] if row and columns else [[cell] for cell in row]
                     found += [(number, each) for each in kept]
                     count += len(row)
+                if text := self.dialect.comment(line) if row else line.removeprefix("#" * self.dialect.transcript):
+                    self.aside.setdefault(re.sub(r"(?i)[\da-f]", "0", text), (number, text, bool(row)))
             if found:
                 yield [number for number, _ in found], list(zip(*(row for _, row in found), strict=True))
 
-    def _logged(self, place: str, line: str, columns: Sequence[Column]) -> list[list[str]]:
-        """The line's row, if it has one. A log has other messages too, but none may hide a word."""
+    def _logged(self, place: str, line: str, wanted: tuple[str, ...]) -> tuple[tuple[str, ...], list[str]]:
+        """The line's labels and cells, if it is of a kind that recurs. No other line may have the wanted label."""
         labels, cells = self.dialect.labelled(line)
-        if labels == columns[0].labels:
-            return [[cells[column.place] for column in columns]]
-        ours = [re.escape(label.split()[-1]) for label in columns[0].labels if label and not names.role(label)]
-        alike = any(re.search(rf"\b{label}\W+(\w*\d|[a-fxzu]{{3,}}\b)", self.dialect.bare(line)) for label in ours)
-        if alike and all(labels != column.labels for column in self.columns):
+        if any(labels == column.labels for column in self.columns):
+            return labels, cells
+        ours = [re.escape(label.split()[-1]) for label in wanted if label and not names.role(label)]
+        if any(re.search(rf"\b{label}\W+(\w*\d|[a-fxzu]{{3,}}\b)", self.dialect.bare(line)) for label in ours):
             raise InputError(f"{place}: {excerpt(self.dialect.bare(line))} is unlike the other rows; mend or remove it")
-        return []
+        return (), []
 
 
 def _batches(path: Path, most: int) -> Iterator[tuple[int, list[str]]]:
@@ -150,14 +157,14 @@ def _header(lines: list[str], rows: list[list[str]], width: int, separator: str)
             return rows[first], first + 1
         if _is_row(line, rows[first], width, _is_known(header)):
             return header, first
-        for text in (line, re.sub(r"^\W+", "", line)):
+        for text in (line, re.sub(r'^[^\w"]+', "", line)):
             cells = split_cells(text.strip("| "), separator if separator in text else " ")
             cells = [cell for cell in cells if not cell.startswith(("(", "["))]
             known, alike = _is_known(cells), (separator in text) == (separator in lines[len(lines) // 2])
             fits = (len(cells) == width and (alike or known)) or (len(cells) > width and separator in text and known)
             if fits and any(re.match(r"[+-]?\d|Radix|.*=|(.*: +-?[\da-fA-FxX]+|[\da-fA-FxX]{4,})$", c) for c in cells):
                 header = header if _is_known(header) or line.lstrip('"').startswith("Radix") else []
-            elif fits and (known or not _is_known(header)):
+            elif fits and (known or not _is_known(header)) and re.search(r"\w", text):
                 header = cells
     return header, len(lines)
 
@@ -171,7 +178,7 @@ def _is_row(line: str, cells: list[str], width: int, headed: bool) -> bool:
     numbers = sum(map(bool, map(NUMBER.fullmatch, cells)))
     if numbers == len(cells) or line.startswith("@"):
         return bool(cells)
-    damaged = re.search(r"(?<![a-zA-Z])\d", line) and not _TEXT.search(line)
+    damaged = re.search(r"(?<![a-zA-Z_])\d", line) and not TEXT.search(line)
     return bool(headed and numbers) or (len(cells) == width and (2 * numbers > width or bool(damaged)))
 
 

@@ -1,8 +1,9 @@
 """A table's numbers as the words of a tap. The ways to read it follow from its text, never from the expected words."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Tap
-from pntrack.io.signals.integers import WORDING, Bits, Integers, Notation, signed
+from pntrack.io.signals.integers import WORDING, Bits, Integers, NoInteger, Notation, signed
 from pntrack.io.signals.stream import Stream
+from pntrack.io.signals.table import Rows
 from pntrack.io.text import excerpt
 from pntrack.nr.packets import Ragged
 from pntrack.vectors.compare.frames import Frames
@@ -19,6 +21,7 @@ from pntrack.vectors.compare.frames import Frames
 MISFIT_SHARE = 0.3
 """With more words than this outside the format, a way to read the dump is taken to be wrong."""
 _LARGEST = 1 << 62
+Columns = Sequence[Sequence[str]]
 
 
 class Dumped(NamedTuple):
@@ -105,28 +108,22 @@ class Reading:
         notes += [f"column {' and '.join(str(self.stream.table.columns.index(c) + 1) for c in data)}"] * bool(data)
         return ", ".join(notes + ["rows with a handshake only"] * bool(self.stream.gates))
 
+    def rows(self) -> Iterator[Rows]:
+        return self.stream.rows()
+
     def words(self, start: int = 0) -> Iterator[Dumped]:
         """Streams the dump, whose first word is the set's word `start`. Raises InputError at a wrong number."""
         beat, left = self.frames.beat_of(start), list[str]()
-        for lines, columns in self.stream.rows():
+        for lines, columns in self.rows():
             cells = [[*left, *column] for column in columns]
             left = [cells[0].pop()] if self._in_turn and len(cells[0]) % 2 else []
             try:
                 yield self.convert(cells, beat)
-            except ValueError as error:
-                raise self.refusal(error, lines, columns) from None
+            except NoInteger as error:
+                raise _refusal(self.stream, lines, columns, [error]) from None
             beat += len(cells[0])
         if left:
             yield Dumped.blank(2, 1)
-
-    def refusal(self, error: ValueError, lines: Sequence[int], columns: Sequence[Sequence[str]]) -> InputError:
-        """For the error of `convert`."""
-        cell, radix = error.args
-        line = min((n for n, *row in zip(lines, *columns, strict=True) if cell in row), default=lines[0])
-        return InputError(
-            f"{self.stream.table.path}, line {line}: {excerpt(cell)} is not an integer in "
-            f"{WORDING[radix]} like those before it; dump the raw words in one radix, or give --radix"
-        )
 
     @cached_property
     def frames(self) -> Frames:
@@ -136,12 +133,13 @@ class Reading:
     def _in_turn(self) -> bool:
         return self.tap.is_complex and not self.packing.im_lsb and len(self.notations) == 1
 
-    def convert(self, columns: Sequence[Sequence[str]], beat: int = 0) -> Dumped:
-        """Raises ValueError with a cell that is no number, and its radix."""
+    def convert(self, columns: Columns, beat: int = 0) -> Dumped:
         found, packing = [], self.packing
         for k, (notation, cells) in enumerate(zip(self.notations, columns, strict=True)):
             values, unknown, spans = notation.read(cells)
-            if notation.radix == "dec" and not packing.im_lsb:
+            if (notation.radix == "dec" or notation.width) and not packing.im_lsb:
+                if width := notation.width:
+                    values = np.where(values >> width - 1 == 1, values.astype(object) - (1 << width), values)
                 values = np.clip(values, -_LARGEST, _LARGEST).astype(np.int64)
                 outside = (values < self.tap.format.low) | (values > self.tap.format.high)
                 found.append(Dumped(values[None], unknown != 0, outside))
@@ -153,36 +151,55 @@ class Reading:
             found.append(packing.words(Bits(values, unknown, spans)))
         if self._in_turn:
             found = [found[0].at(slice(k, found[0].size // 2 * 2, 2)) for k in (0, 1)]
+        if found[1:] and not self.tap.is_complex:
+            return Dumped.join(found).at(np.arange(len(found) * found[0].size).reshape(len(found), -1).T.ravel())
         words = found[0].beside(found[1]) if found[1:] else found[0]
         return words.at(self.frames.used(beat, words.size // packing.lanes)) if packing.lanes > 1 else words
 
 
-def readings(stream: Stream, name: str, tap: Tap, layout: Ragged, lanes: int, radix: str | None) -> list[Reading]:
+def readings(
+    stream: Stream, name: str, tap: Tap, layout: Ragged, lanes: int, radix: str | None, share: float = MISFIT_SHARE
+) -> list[Reading]:
     """The ways to read the dump that fit its first rows best; at least one. `lanes` words may share a number."""
     lines, columns = next(stream.rows(), ([], [[]] * max(1, len(stream.data))))
     declared = [radix or column.radix for column in stream.data] or [radix]
-    found, refusals = [], []
+    found, errors = [], []
     options = dict.fromkeys(tuple(own or each for own in declared) for each in ("hex", "bin", "dec", "unsigned"))
     for radices in options:
         plain = Reading(stream, tap, layout, tuple(map(Notation.of, radices, columns)), Packing(tap.format.bits))
         try:
+            plain = replace(plain, notations=tuple(map(partial(_sized, tap.format.bits), plain.notations, columns)))
             for packing in _packings(plain, columns[0], lanes):
                 words = replace(plain, packing=packing).convert(columns)
-                if (misfits := int(words.misfit.sum())) <= MISFIT_SHARE * (words.size - words.unknown.sum()):
+                if (misfits := int(words.misfit.sum())) <= share * (words.size - words.unknown.sum()):
                     found.append((misfits, replace(plain, packing=packing)))
                     break
-        except ValueError as error:
-            refusals.append((next(n for n, *row in zip(lines, *columns, strict=True) if error.args[0] in row), error))
+        except NoInteger as error:
+            errors.append(error)
     if found:
         return [reading for misfits, reading in found if misfits == min(misfits for misfits, _ in found)]
-    if len(refusals) == len(options):
-        line, (cell, tried) = max((line, error.args) for line, error in refusals)
-        kinds = WORDING[tried] if len(options) == 1 else "hex, binary or decimal like those before it"
-        raise InputError(f"{stream.table.path}, line {line}: {excerpt(cell)} is not an integer in {kinds}")
+    if len(errors) == len(options):
+        raise _refusal(stream, lines, columns, errors)
     shape = f"I and Q of {tap.format.bits} bits each" if tap.is_complex else f"{tap.format.bits} bits"
     raise InputError(
         f"{stream.table.path}: its numbers do not fit the tap {name}, which has {shape}; check --tap and --columns"
     )
+
+
+def _refusal(stream: Stream, lines: Sequence[int], columns: Columns, errors: Sequence[NoInteger]) -> InputError:
+    """Names the line at which the last of the radices failed."""
+    first = {cell: line for line, *row in [*zip(lines, *columns, strict=True)][::-1] for cell in row}
+    line, cell, radix = max((first.get(error.args[0], lines[0]), *error.args) for error in errors)
+    kinds = "hex, binary or decimal" if errors[1:] else WORDING[radix]
+    problem = f"{excerpt(cell)} is not an integer in {kinds} like those before it"
+    return InputError(f"{stream.table.path}, line {line}: {problem}; dump the raw words in one radix, or give --radix")
+
+
+def _sized(bits: int, notation: Notation, cells: Sequence[str]) -> Notation:
+    """Negative words that were sign-extended to whole bytes and printed unsigned all have the register's length."""
+    values = notation.read(cells).values.tolist() if notation.radix == "unsigned" else []
+    [(width, count)] = Counter(n.bit_length() for n in values if n >> bits).most_common(1) or [(0, 0)]
+    return replace(notation, width=width) if width in (8, 16, 32, 64) and 8 * count > len(cells) else notation
 
 
 def _packings(plain: Reading, cells: Sequence[str], lanes: int) -> Iterator[Packing]:

@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Plan, Tap
-from pntrack.io.signals import names
-from pntrack.io.signals.choice import is_slice
+from pntrack.io.signals.choice import companion
 from pntrack.io.signals.integers import WORDING, Bits, Notation
 from pntrack.io.signals.stream import Stream
-from pntrack.io.signals.table import Column
+from pntrack.io.signals.table import Column, Rows
 from pntrack.nr.packets import Ragged
 from pntrack.vectors.compare.dump import MISFIT_SHARE, Dumped, Packing, Reading
 from pntrack.vectors.compare.frames import Frames
@@ -91,16 +90,8 @@ class BeatReading(Reading):
     def frames(self) -> Frames:
         return byte_frames(self.stored, self.packing.lanes)
 
-    def words(self, start: int = 0) -> Iterator[Dumped]:
-        beat = 0
-        for lines, columns in self.stream.rows(*filter(None, [self.keep])):
-            try:
-                yield self.convert(columns, beat)
-            except InputError:
-                raise
-            except ValueError as error:
-                raise self.refusal(error, lines, columns) from None
-            beat += len(columns[0])
+    def rows(self) -> Iterator[Rows]:
+        return self.stream.rows(*filter(None, [self.keep]))
 
     def convert(self, columns: Sequence[Sequence[str]], beat: int = 0) -> Dumped:
         count, (values, unknown, spans) = self.packing.lanes, self._unsigned(0, columns, 8 * self.packing.lanes)
@@ -120,7 +111,7 @@ def beat_readings(stored: VectorSet, stream: Stream, radix: str | None, window: 
     """The way to read the table as beats, if its numbers are such."""
     if len(stream.data or stream.table.columns) > 1:
         return []
-    plan, tap, keep = Plan.of(stored.config), stored.taps["llr"], _keep_column(stream)
+    plan, tap, keep = Plan.of(stored.config), stored.taps["llr"], companion(stream.table, "keep", stream.data)
     _, columns = next(stream.rows(*filter(None, [keep])), ([], []))
     declared = [radix or column.radix for column in stream.data] or [radix]
     declared += [keep.radix or radix] if keep else []
@@ -129,8 +120,8 @@ def beat_readings(stored: VectorSet, stream: Stream, radix: str | None, window: 
             map(Notation.of, (own or each for own, each in zip(declared, (first, second), strict=False)), columns)
         )
         try:
-            spans = [notation.read(cells).spans for notation, cells in zip(notations, columns, strict=True)]
-            bits, lane = (stream.data and stream.data[0].bits) or int(spans[0].max()), 8 * lane_bytes(plan)
+            values, _, spans = notations[0].read(columns[0])
+            bits, lane = (stream.data and stream.data[0].bits) or int(spans.max()), 8 * lane_bytes(plan)
             above = not keep and hex_digits(bits) == hex_digits(lane_word_bits(plan))
             count = (1 if above else -(-bits // lane) or stored.config.rtl.lanes) * lane_bytes(plan)
             reading = BeatReading(
@@ -139,23 +130,9 @@ def beat_readings(stored: VectorSet, stream: Stream, radix: str | None, window: 
             words = replace(reading, window=bool(keep or above)).convert(columns)
         except ValueError:
             continue
-        if (bits > 8 or not bits) and words.misfit.sum() <= MISFIT_SHARE * words.size:
+        # Decimal numbers that never reach a beat's top byte are single LLRs.
+        if (
+            bits > 8 or (not bits and int(abs(values).max()) >> 8 * count - 8)
+        ) and words.misfit.sum() <= MISFIT_SHARE * words.size:
             return [reading]
     return []
-
-
-def _keep_column(stream: Stream) -> Column | None:
-    """Raises InputError if two could be the data's."""
-    found = [
-        column
-        for column in stream.table.columns
-        if stream.data and column.labels == stream.data[0].labels and column not in stream.data
-        if {"keep", "tkeep"} & {*names.words(names.path(column.name)[-1])} and not is_slice(column)
-    ]
-    ours = [column for column in found if names.way(column.name) != "in"] if found[1:] else found
-    if ours[1:]:
-        listed = stream.table.listed([(column,) for column in ours])
-        raise InputError(f"{stream.table.path}: the data's tkeep is unclear among {listed}; export only the output's")
-    return next(
-        (column for column in ours if {names.way(column.name), names.way(stream.data[0].name)} != {"in", "out"}), None
-    )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,8 @@ import numpy as np
 from pntrack.errors import InputError
 from pntrack.fixed.plan.datapath import Tap
 from pntrack.io.signals import names
-from pntrack.io.signals.choice import Choice, choose
+from pntrack.io.signals.choice import Choice, choose, require_ready
+from pntrack.io.signals.left_out import left_out
 from pntrack.io.signals.stream import MAX_SORTED_ROWS, Stream
 from pntrack.io.signals.table import Table
 from pntrack.io.text import check_file, excerpt, read_lines
@@ -88,22 +90,23 @@ def compare_tables(
         raise InputError(
             f"{paths[0]} can be read as {' or as '.join(radices)}, with different values; say which with --radix"
         )
-    for stream in streams if result.passed else ():
-        _refuse_complaints(stream)
+    notes = [note for reading in way.readings for note in _unread(reading, result.passed)]
     if not (result.passed or window):
         alone = _part_alone(stored, name, streams[0], choice) if each.is_complex else None
         result = alone or with_window_hint(stored, tally.explained(result), *way.as_window)
-    return replace(result, judged=" and ".join(map(_whose, way.readings)) + ", whichever HDL wrote them")
+    judged = " and ".join(map(_whose, way.readings)) + ", whichever HDL wrote them"
+    return replace(result, judged=judged, notes=(*result.notes, *notes))
 
 
 def _readings(stored: VectorSet, name: str, tap: Tap, stream: Stream, radix: str | None, window: bool) -> list[Reading]:
-    """Soft bits may also come a beat a row."""
+    """LLRs may also come a beat a row, or at another scale, which then fails."""
+    read = partial(readings, stream, name, tap, stored.layout(name), stored.config.rtl.lanes)
     try:
-        return readings(stream, name, tap, stored.layout(name), stored.config.rtl.lanes, radix)
+        return read(radix)
     except InputError:
-        if name == "llr" and (beats := beat_readings(stored, stream, radix, window)):
-            return beats
-        raise
+        if name != "llr":
+            raise
+        return beat_readings(stored, stream, radix, window) or read(radix, share=1)
 
 
 def _stream(stored: VectorSet, name: str, tap: Tap, path: Path, choice: Choice) -> Stream:
@@ -114,18 +117,36 @@ def _stream(stored: VectorSet, name: str, tap: Tap, path: Path, choice: Choice) 
         called = [column.name for column in table.columns if names.path(column.name)[-1].lower() == name]
         plain = all(not names.says_data(column.name) for column in table.columns if column.name not in called)
         choice = replace(choice, columns=tuple(called)) if len(called) == 1 and plain else choice
-    return choose(table, choice, 1 + tap.is_complex, "in" if name == "input" else "out", tap.format.bits)
+    stream = choose(table, choice, 1 + tap.is_complex, "in" if name == "input" else "out", tap.format.bits)
+    if choice.ready is None:
+        require_ready(stream)
+    # A table of nothing but LLRs may end with a short row.
+    bare = stream.data[1:] and stream.data == table.columns and not (tap.is_complex or stream.data[0].labels)
+    return replace(stream, data=()) if bare else stream
 
 
-def _refuse_complaints(stream: Stream) -> None:
-    """A bench may log the expected words, and the core's only where they differ."""
-    if stream.table.columns[0].labels:
-        for number, line in read_lines(stream.table.path):
-            if _COMPLAINT.search(line) and not _NO_COMPLAINT.search(line):
-                raise InputError(
-                    f"{stream.table.path}, line {number}: the words match, but the log says {excerpt(line)}; "
-                    "log every word of the core, and remove messages about anything else"
-                )
+def _unread(reading: Reading, passed: bool) -> list[str]:
+    """Notes of the numbers that were not read. Raises InputError if they cast doubt on a pass."""
+    stream, table = reading.stream, reading.stream.table
+    # A testbench may log the expected words, and the core's only where they differ.
+    for number, line in read_lines(table.path) if passed and table.columns[0].labels else ():
+        if _COMPLAINT.search(line) and not _NO_COMPLAINT.search(line):
+            raise InputError(
+                f"{table.path}, line {number}: the words match, but the log says {excerpt(line)}; "
+                "log every word of the core, and remove messages about anything else"
+            )
+    apart = reading.tap.is_complex and not reading.packing.im_lsb
+    notes, suspect = left_out(stream, min(len(stream.data or table.columns), 1 + apart))
+    if suspect and passed:
+        raise InputError(
+            f"{table.path}, {suspect}: the rows match, but this may hold one more word; "
+            "give the word a row like the others, or remove the text"
+        )
+    if others := [(column,) for column in stream.others if not names.role(column.name)]:
+        notes.append(f"These columns were not read: {table.listed(others)}.")
+    if stream.valid and not stream.ready:
+        notes.append("Without a ready, the dump cannot show a beat lost under backpressure.")
+    return notes
 
 
 def _partners(first: Reading, others: list[list[Reading]]) -> list[tuple[Reading, ...]]:
@@ -158,7 +179,8 @@ def _scan(stored: VectorSet, name: str, way: _Files, window: bool, progress: Pro
         with suppress(ValueError):
             again = Tally(stored, name).add_all([_in_order(reading)])
             if (better := again.result(f"{way}, rows sorted by their numbers")).mismatches < result.mismatches:
-                return again, better
+                note = f"{tally.dumped - again.dumped} of the rows repeat another, with its number, and count once."
+                return again, replace(better, notes=(note,) * (tally.dumped > again.dumped))
     return tally, result
 
 
