@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,8 +38,19 @@ from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT, slot_starts
 from pntrack.nr.schedule import Schedule
 from pntrack.progress import Progress, listening, silent
 
-Engine = str | Callable[[Config], Tracker | SoftTracker]
-"""`float`, one of BIT_TRUE, or a function that makes another bit-true tracker, such as the RTL in a simulator."""
+
+@runtime_checkable
+class Built(Protocol):
+    """A tracker that was already built, such as the RTL in a simulator."""
+
+    config: Config
+
+    def built_for(self, config: Config) -> Tracker | SoftTracker:
+        """Itself, or its like if the filter has been learned from the samples since."""
+
+
+Engine = str | Built | Callable[[Config], Tracker | SoftTracker]
+"""`float`, one of BIT_TRUE, another bit-true tracker, or a function that makes one."""
 BIT_TRUE = ("fixed", "reference")
 _CHUNK_SAMPLES = 1 << 15
 """So many samples at a time keep all taps in the second-level cache."""
@@ -178,6 +190,8 @@ def fixed_tracker(config: Config, engine: str = "fixed") -> FixedTracker:
 
 def tracker_of(config: Config, engine: Engine) -> Tracker | SoftTracker:
     """It gives what `tracker.output` says."""
+    if isinstance(engine, Built):
+        return engine.built_for(config)
     if callable(engine):
         return engine(config)
     if engine not in ("float", *BIT_TRUE):
@@ -186,6 +200,15 @@ def tracker_of(config: Config, engine: Engine) -> Tracker | SoftTracker:
         return (float_soft_tracker if config.gives_soft_bits else float_tracker)(config)
     tracker = fixed_tracker(config, engine)
     return tracker.soft_bits if config.gives_soft_bits else tracker
+
+
+def equivalent_symbol(config: Config, symbol: int) -> int:
+    """A symbol near the start of the run, from which on the pilots and the packets are the same as from this one."""
+    if not config.grants:
+        return symbol % (SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)
+    # The first round of a schedule may have other slots than the later ones, so the first period is kept apart.
+    period = config.schedule.round_symbols * config.schedule.slots_per_frame * config.schedule.terminals
+    return min(symbol, period + symbol % period)
 
 
 def trace(
@@ -217,7 +240,7 @@ def trace(
     if tuser is not None:
         packets, used = _given_packets(plan, tuser, samples.shape[1])
     else:
-        first = first if plan.grants else first % (SLOTS_PER_FRAME * SYMBOLS_PER_SLOT)
+        first = equivalent_symbol(config, first)
         symbols = config.schedule.count_symbols("words", samples.shape[1], first) if plan.grants else samples.shape[1]
         used = chosen_banks(tracker, samples, first) if banks is None else _given_banks(plan, banks, symbols)
     if isinstance(tracker, GrantTracker):

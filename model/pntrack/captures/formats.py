@@ -15,7 +15,7 @@ from pntrack.captures.matlab import open_matlab
 from pntrack.captures.sigmf import meta_path, open_sigmf
 from pntrack.captures.stored import Samples, Stored, by_rows, check_count, interleaved
 from pntrack.captures.text_samples import spool_csv
-from pntrack.errors import InputError, suggest
+from pntrack.errors import InputError
 from pntrack.io.signals.choice import Choice
 from pntrack.io.text import check_file
 
@@ -24,11 +24,15 @@ FORMATS = {
     "sigmf": (".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.tar"),
     "iq.tar": (".iq.tar",),
     "mat": (".mat",),
-    "csv": (".csv", ".tsv", ".txt", ".lst", ".log"),
+    "csv": (".csv", ".tsv", ".txt", ".lst", ".log", ".m"),
+    "int8": (".ci8", ".cs8", ".sc8", ".i8", ".int8"),
+    "uint8": (".cu8", ".u8", ".uint8"),
     "int16": (".ci16", ".cs16", ".sc16", ".i16", ".int16"),
-    "float32": (".cf32", ".fc32", ".cfile", ".f32", ".float32"),
+    "int32": (".ci32", ".cs32", ".sc32", ".i32", ".int32"),
+    "float32": (".cf32", ".fc32", ".cfile", ".f32", ".float32", ".complex64"),
+    "float64": (".cf64", ".fc64", ".f64", ".float64", ".complex128"),
 }
-"""Each format with the endings that imply it."""
+"""Each format with the endings that imply it. An ending also serves as the format's name."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,7 @@ def locate(path: Path, selection: Selection, dft_size: int, stack: ExitStack) ->
             spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             shape = spool_csv(path, dft_size, spool, selection.table)
             return replace(interleaved(path, spool, 0, 16 * math.prod(shape), np.dtype(np.float64)), shape=shape)
-    return interleaved(path, file, 0, size, np.dtype("<i2" if kind == "int16" else "<f4"))
+    return interleaved(path, file, 0, size, np.dtype(kind).newbyteorder("<"))
 
 
 def format_of(path: Path, format: str | None) -> str:
@@ -81,11 +85,12 @@ def format_of(path: Path, format: str | None) -> str:
         head = file.read(8)
     evident = "npy" if head.startswith(npy.MAGIC) else "mat" if head.startswith(b"MATLAB ") else None
     if format is not None:
-        if format.lower() not in FORMATS:
-            raise InputError(f"--format {format} is unknown; {suggest(format, FORMATS)}")
-        if evident not in (None, format.lower()):
+        known = {ending[1:]: kind for kind, endings in FORMATS.items() for ending in endings}
+        if not (kind := known.get(format.strip(" .").lower().removesuffix("_le"))):
+            raise InputError(f"--format {format} is unknown; choose from {', '.join(FORMATS)}, or a name such as sc16")
+        if evident not in (None, kind):
             raise InputError(f"{path} is a .{evident} file, not {format}; leave out --format")
-        return format.lower()
+        return kind
     if head.startswith(b"PK\x03\x04"):
         raise InputError(f"{path} is a zip archive or a workbook; unpack it, or save one array as .npy or CSV")
     if kind := evident or next((kind for kind, ends in FORMATS.items() if path.name.lower().endswith(ends)), None):

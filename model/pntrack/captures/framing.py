@@ -10,10 +10,10 @@ import numpy as np
 from pntrack.captures.formats import Selection
 from pntrack.captures.stored import Samples
 from pntrack.config import Config
+from pntrack.engines import equivalent_symbol
 from pntrack.errors import InputError
-from pntrack.nr.ptrs import SLOTS_PER_FRAME, SYMBOLS_PER_SLOT
+from pntrack.nr.ptrs import SYMBOLS_PER_SLOT
 
-FRAME_SYMBOLS = SLOTS_PER_FRAME * SYMBOLS_PER_SLOT
 CHUNK_SAMPLES = 1 << 17
 
 
@@ -26,8 +26,7 @@ class Framing:
 
     @classmethod
     def of(cls, config: Config, first_symbol: int) -> Self:
-        """Grants are counted on through the frames."""
-        return cls(config, first_symbol if config.grants else first_symbol % FRAME_SYMBOLS)
+        return cls(config, equivalent_symbol(config, first_symbol))
 
     def start(self, symbol: int) -> int:
         """The samples ahead of this symbol."""

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from pntrack.captures.capture import Capture, checked_samples
 from pntrack.captures.framing import CHUNK_SAMPLES, Framing
 from pntrack.captures.grant_check import GrantCheck
-from pntrack.captures.npy import npy_writer
+from pntrack.captures.output import writer, written_type
 from pntrack.captures.pilot_check import PilotCheck, PilotFit
 from pntrack.captures.stored import Samples
 from pntrack.captures.train import train_checked
 from pntrack.config import Config
 from pntrack.config.arguments import check_job
-from pntrack.engines import Engine, tracker_of
+from pntrack.engines import Built, Engine, tracker_of
 from pntrack.errors import InputError, whole_number
 from pntrack.progress import Progress, listening, silent
 
@@ -81,6 +81,8 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
     source = "the array"
     if not (isinstance(engine, str) or callable(engine)):
         raise InputError(f"engine is of type {type(engine).__name__}; give float, fixed, reference or rtl_tracker")
+    if isinstance(engine, Built) and engine.config != config:
+        raise InputError("engine was built for another configuration; give rtl_tracker the one that track gets")
     framing = Framing.of(config, whole_number("first_symbol", first_symbol))
     samples = checked_samples(source, received, framing)
     flat = samples.astype(_precision(config, engine, samples.dtype), copy=False).reshape(-1)
@@ -102,12 +104,12 @@ def track(config: Config, received: ArrayLike, engine: Engine = "float", *, firs
 def track_capture(
     config: Config, capture: Capture, out: Path, engine: Engine, progress: Progress = silent, force: bool = False
 ) -> Tracked:
-    """Streams a capture through a tracker into the .npy file `out`: in its own shape and scale, or as soft bits."""
+    """Streams a capture through a tracker into the file `out`: in its own shape and scale, or as LLRs."""
     dtype, step, source = _precision(config, engine, capture.dtype), CHUNK_SAMPLES, str(capture.path)
     framing, cut = capture.framing, (capture.selection.skip, capture.selection.trim)
-    shape, written = _result(framing, capture.symbols, capture.shape, dtype)
-    scale = 1 if config.gives_soft_bits else capture.scale
-    with npy_writer(out, shape, written, force) as append:
+    shape, result = _result(framing, capture.symbols, capture.shape, dtype)
+    written, scale = written_type(out, result), 1 if config.gives_soft_bits else capture.scale
+    with writer(out, shape, written, force) as append:
         if not isinstance(engine, str):
             capture.check()
             step = _SIMULATOR_CHUNK_SAMPLES
@@ -117,7 +119,7 @@ def track_capture(
             tracker, check = tracker_of(config, engine), _check(framing, source, cut)
         for first, rows in capture.chunks(samples=step):
             check.add(rows)
-            tracked = tracker(rows.astype(dtype, copy=False), framing.first_symbol + first).astype(written, copy=False)
+            tracked = tracker(rows.astype(dtype, copy=False), framing.first_symbol + first).astype(result, copy=False)
             append(tracked if scale == 1 else tracked * scale)
             progress("track", framing.whole(framing.start(first) + rows.size), capture.symbols)
     counter = getattr(tracker, "__self__", tracker)

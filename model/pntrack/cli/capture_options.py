@@ -15,7 +15,8 @@ FormatOption = Annotated[
     typer.Option(
         "--format",
         metavar="FORMAT",
-        help="npy, sigmf, iq.tar, mat, csv, or raw interleaved int16 or float32. Needed if the name does not tell.",
+        help="npy, sigmf, iq.tar, mat, csv, or raw interleaved int8, uint8, int16, int32, float32 or float64, also as "
+        "sc8, sc16, cf32, fc64 and the like. Needed if the name does not tell.",
     ),
 ]
 VariableOption = Annotated[

@@ -64,6 +64,34 @@ def test_raw_files_go_by_their_ending_or_by_the_option(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("names", "values"),
+    [
+        ("sc8 cs8 ci8 int8", PAIRS.astype("i1")),
+        ("cu8", (PAIRS + 128).astype("u1")),
+        ("sc16 cs16 ci16", PAIRS.astype("<i2")),
+        ("sc32 cs32 ci32", PAIRS.astype("<i4")),
+        ("cf32 fc32 complex64", PAIRS.astype("<f4")),
+        ("cf64 fc64 complex128", PAIRS.astype("<f8")),
+    ],
+)
+def test_the_names_of_sdr_tools_serve_as_endings_and_as_formats(tmp_path, names, values):
+    values.tofile(tmp_path / "r.bin")
+    for name in names.split():
+        values.tofile(tmp_path / f"r.{name}")
+        assert np.array_equal(read(tmp_path / f"r.{name}", scale=64), SAMPLES)
+        for format in (name, f"{name.upper()}_le"):
+            assert np.array_equal(read(tmp_path / "r.bin", scale=64, format=format), SAMPLES)
+
+
+@pytest.mark.parametrize("option", ["skip", "trim", "channel"])
+def test_a_huge_count_is_refused(tmp_path, option):
+    write_sigmf(tmp_path, PAIRS.astype("<i2"), "ci16_le")
+    for count in (2**31, 2**63, 10**400, -(10**400)):
+        with pytest.raises(InputError, match=f"--{option}"):
+            read(tmp_path / "r", **{option: count})
+
+
+@pytest.mark.parametrize(
     ("datatype", "values"),
     [
         ("cf32_le", PAIRS.astype("<f4")),
@@ -246,11 +274,14 @@ TEXTS = {
     "old NumPy complex": rows("({i:e}+{q:e}j)"),
     "MATLAB complex": "r\n" + rows("{i} {q:+}i").replace(" +", " + ").replace(" -", " - "),
     "complex with decimal commas": matrix("{i}{q:+}i", ";").replace(".", ","),
+    "a MATLAB vector on one line": "r = [" + rows("{i}{q:+}i").replace("\n", " ") + "].';",
+    "NumPy's print of an array": np.array_repr(SAMPLES.astype("c8"), 999, precision=9),
     "a symbol a row": matrix("{i}{q:+}i", ","),
     "a symbol a row, blanks": matrix("({i}{q:+}J)", "  "),
 }
 
 
+@pytest.mark.filterwarnings("ignore:.* numbers outside its rows")
 @pytest.mark.parametrize("content", TEXTS.values(), ids=TEXTS)
 def test_text(tmp_path, content):
     (tmp_path / "r.csv").write_text(content, encoding="utf-16", newline="\r\n")

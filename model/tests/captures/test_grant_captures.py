@@ -10,8 +10,9 @@ import pntrack
 from pntrack.captures.capture import open_capture
 from pntrack.captures.formats import Selection
 from pntrack.captures.track import track_capture
-from pntrack.engines import tracker_of
+from pntrack.engines import equivalent_symbol, tracker_of
 from pntrack.errors import InputError, InputWarning
+from pntrack.hardware import user_word
 
 GRANTS = [
     {"prbs": 10, "groups": 8, "per_group": 4, "n_id": 5, "length": 14, "dmrs_symbols": [2, 11], "time_density": 2},
@@ -25,6 +26,27 @@ ROUND, ROUND_SAMPLES = 12 + 3 + 5, 12 * 120 + 3 * 48 + 5 * 180
 @pytest.fixture(scope="module")
 def received():
     return pntrack.simulate(CONFIG, 4 * ROUND).received(CONFIG.link.snr_db)
+
+
+@pytest.mark.parametrize("frames", [1, 2**50, 10**30])
+def test_a_huge_first_symbol_is_the_same_place_in_a_later_frame(frames):
+    """Three grants take a slot each, so 640 rounds are three whole frames."""
+    config = CONFIG.replace({"rtl.terminals": 2})
+    samples = pntrack.simulate(config, ROUND, first_symbol=7 * ROUND).received(30)
+    words, late = np.rint(100 * np.stack([samples.real, samples.imag], -1)).astype(int), (7 + 640 * frames) * ROUND
+    for engine in ("float", "fixed"):
+        results = [pntrack.track(config, samples, engine, first_symbol=first) for first in (7 * ROUND, late)]
+        assert np.array_equal(*results)
+    assert np.array_equal(*(pntrack.trace(config, words, first)["tuser"] for first in (7 * ROUND, late)))
+
+
+def test_the_equivalent_symbol_has_the_same_packets():
+    grants = [grant | {"slot": slot} for grant, slot in zip(GRANTS, (5, 400, 3), strict=True)]
+    config = CONFIG.replace({"grants": [GRANTS[1], *grants], "rtl.terminals": 3})
+    period = config.schedule.round_symbols * 640 * 3
+    for symbol in (0, 5, period - 1, period, 2 * period, 2 * period + 5, 10**12 + 1):
+        given, reduced = (config.schedule.packets(at, 50) for at in (symbol, equivalent_symbol(config, symbol)))
+        assert np.array_equal(*(user_word.pack(packets, np.zeros(50, int)) for packets in (given, reduced)))
 
 
 def tracked(tmp_path, samples, config=CONFIG, engine="float", **cut):

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 import scipy.io
 
-from pntrack.captures.track import track
+from pntrack.captures.capture import open_capture
+from pntrack.captures.output import writer
+from pntrack.captures.track import track, track_capture
+from pntrack.errors import InputError
 from pntrack.io.configfile import load_config
 from pntrack.link.simulate import simulate
 
@@ -61,3 +64,40 @@ def test_the_options_that_a_misfit_names_cure_it(cli, tmp_path):
     right = cli(*command, *cure.split())
     assert "warning" not in right.stderr and "Read cap.iq from" in right.stdout
     assert np.allclose(np.load(tmp_path / "out.npy"), track(config, samples[1:-1], first_symbol=76).ravel())
+
+
+def test_matlab_output_is_replaced_as_other_outputs_are(cli, received, tmp_path):
+    out = tmp_path / "y.mat"
+    for _ in range(2):
+        assert cli("track", *SMALL, received, "--out", out, "--first-symbol", str(8960 * 10**30)).returncode == 0
+    assert np.array_equal(scipy.io.loadmat(out)["tracked"], track(CONFIG, np.load(received)))
+    scipy.io.savemat(tmp_path / "mine.mat", {"x": 1})
+    for name, message in (("mine.mat", "did not write it"), ("y.cs16", "end its name with .npy, .mat")):
+        refused = cli("track", *SMALL, received, "--out", tmp_path / name)
+        assert refused.returncode == 2 and message in refused.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mine.mat", received.name, "y.mat"]
+
+
+@pytest.mark.parametrize("output", ["samples", "llr"])
+def test_each_format_holds_the_same_values(received, tmp_path, output):
+    config = CONFIG.replace({"tracker.output": output})
+    values = track(config, np.load(received)).ravel().view(np.float32)
+    for name, load in {
+        "y.MAT": lambda path: scipy.io.loadmat(path)["llr" if output == "llr" else "tracked"].ravel().view(np.float32),
+        "y.csv": lambda path: np.loadtxt(path, np.float32, delimiter=",", skiprows=1).ravel(),
+        "y.cf32": lambda path: np.fromfile(path, "<f4"),
+        "y.fc64": lambda path: np.fromfile(path, "<f8"),
+    }.items():
+        with open_capture(received, config) as capture:
+            track_capture(config, capture, tmp_path / name, "float")
+        assert np.array_equal(load(tmp_path / name), values), name
+
+
+def test_an_output_that_fails_leaves_no_file(tmp_path):
+    for name in ("y.mat", "y.csv", "y.cf32"):
+        with pytest.raises(KeyboardInterrupt), writer(tmp_path / name, (8,), np.dtype("c8")) as append:
+            append(np.ones(4, "c8"))
+            raise KeyboardInterrupt
+    with pytest.raises(InputError, match="2 GiB"), writer(tmp_path / "y.mat", (1 << 28,), np.dtype("c8")):
+        pass
+    assert not list(tmp_path.iterdir())

@@ -35,6 +35,9 @@ def test_the_written_configuration_fills_the_rom_without_the_capture(cli, folder
     [
         (["--out", "new.toml", "--sent", "short.npy"], "14 symbols"),
         (["--out", "new.toml", "--set", "pilots.n_id=3"], "with --set pilots.n_id=0"),
+        (["--out", "new.toml", "--first-symbol", str(8960 * 10**30 + 14)], "--first-symbol 0"),
+        (["--out", "new.toml", "--sent", "tx.npy", "--skip", str(10**30)], "less than a symbol"),
+        (["--out", "new.toml", "--bits", str(10**30)], "from 2 to 32"),
         (["--out", "tx.npy"], "did not write"),
         (["--out", "rx.npy", "--force"], "is the input"),
     ],

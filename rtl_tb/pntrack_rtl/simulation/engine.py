@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from pntrack.config import Config
 from pntrack.config.arguments import check_job
-from pntrack.engines import build_rom
+from pntrack.engines import build_rom, equivalent_symbol
 from pntrack.errors import ToolError
 from pntrack.estimators.filter.selection import bank_selector
 from pntrack.fixed.fast.converter import quantise, to_float, to_natural
@@ -172,10 +172,13 @@ class RtlTracker:
         self._bench = scratch.enter_context(open_bench(core, build_rom(config), simulator))
         self._select, self._schedule = bank_selector(config), config.schedule if config.grants else None
         self.saturations = Counter[str]()
-        self.weak_symbols = 0
+        self.config, self._simulator, self.weak_symbols = config, simulator, 0
+
+    def built_for(self, config: Config) -> "RtlTracker":
+        return self if config == self.config else RtlTracker(config, self._simulator)
 
     def __call__(self, received: Samples, first_symbol: int = 0) -> np.ndarray:
-        plan = self._bench.core.plan
+        plan, first_symbol = self._bench.core.plan, equivalent_symbol(self.config, first_symbol)
         samples, clipped = quantise(plan, received)
         packets = self._schedule.packets_in(len(received), first_symbol) if self._schedule else None
         words, outcome = self._bench.track(samples, self._select(received, first_symbol), first_symbol, packets)

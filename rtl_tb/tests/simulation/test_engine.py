@@ -2,13 +2,15 @@
 
 import shutil
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
+from pntrack.captures.track import track
 from pntrack.config import Config
 from pntrack.engines import build_rom, fixed_tracker
-from pntrack.errors import ToolError
+from pntrack.errors import InputError, ToolError
 from pntrack.hardware.core import Core
 from pntrack.link.simulate import simulate
 from pntrack.vectors.stimulus.generate import generate
@@ -32,6 +34,31 @@ def test_the_rtl_tracks_as_the_model_does_from_any_symbol(simulator):
         received = 3 * simulate(CONFIG, 4, first_symbol=first).received(20)
         assert np.array_equal(rtl(received, first), model(received, first))
     assert rtl.saturations == model.saturations and rtl.saturations["output"] > 0
+
+
+GRANTS = [{"prbs": prbs, "groups": 2, "per_group": 2, "length": 4, "dmrs_symbols": [0]} for prbs in (2, 3)]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"link.dft_size": 60},
+        {"link.dft_size": 60, "tracker.output": "llr"},
+        {"link.dft_size": 60, "tracker.filter": "online", "tracker.training_symbols": 14},
+        {"grants": GRANTS},
+        {"grants": GRANTS, "tracker.output": "llr"},
+    ],
+    ids=["samples", "llr", "online", "grants", "grants and llr"],
+)
+def test_track_takes_a_built_tracker_or_a_function_that_builds_one(need, changes):
+    need("iverilog")
+    config = Config().replace(changes)
+    received = simulate(config, 14 if "tracker.filter" in changes else 3).received(config.link.snr_db)
+    expected, built = track(config, received, "fixed"), rtl_tracker(config, "icarus")
+    assert np.array_equal(track(config, received, built, first_symbol=14 * 640 * 6 * 10**30), expected)
+    assert np.array_equal(track(config, received, partial(rtl_tracker, simulator="icarus")), expected)
+    with pytest.raises(InputError, match="built for another configuration"):
+        track(config.replace({"fixed.input_bits": 9}), received, built)
 
 
 def test_the_bench_checks_in_bulk(simulator):

@@ -21,7 +21,7 @@ from pntrack.cli.capture_options import (
 )
 from pntrack.cli.common import ConfigArgument, ForceOption, JsonOption, SetOption, finish, progress_bars
 from pntrack.cli.table_options import BitsOption, ColumnsOption, RadixOption, ReadyOption, ValidOption, choice_of
-from pntrack.errors import InputError, warn
+from pntrack.errors import warn
 
 if TYPE_CHECKING:
     from pntrack.config import Config
@@ -71,7 +71,13 @@ def _load(source: str, overrides: list[str] | None, engine: EngineName) -> "Conf
 def command(
     source: ConfigArgument,
     path: Annotated[Path, typer.Argument(metavar="IN", help="The received samples, after the IDFT.")],
-    out: Annotated[Path, typer.Option(metavar="OUT.npy", help="Gets the samples, as shaped and scaled, or soft bits.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help="Gets the samples, as shaped and scaled, or the LLRs: .npy, .mat, .csv, .cf32 or .cf64.",
+        ),
+    ],
     engine: Annotated[
         EngineName,
         typer.Option(
@@ -97,14 +103,14 @@ def command(
     """Remove the phase noise from your own samples."""
     from pntrack.captures.capture import open_capture
     from pntrack.captures.formats import Selection
+    from pntrack.captures.output import check_ending
     from pntrack.captures.track import track_capture
 
     config = _load(source, overrides, engine)
     table = choice_of(columns, valid, ready, radix, bits)
     selection = Selection(format, variable, channel, table, skip, trim, first_symbol)
     check_not_an_input(out, path, source)
-    if out.suffix.lower() != ".npy":
-        raise InputError(f"--out {out}: the result is a NumPy file; end its name with .npy")
+    check_ending(out)
     with open_capture(path, config, selection, scale) as capture:
         with progress_bars() as progress:
             tracked = track_capture(config, capture, out, _engine(engine), progress, force)
