@@ -11,9 +11,9 @@ ColumnsOption = Annotated[
     str | None,
     typer.Option(metavar="WORD|I,Q", help="In a table, the data's columns, or a row's LLRs, by name or number from 1."),
 ]
-ValidOption = Annotated[str | None, typer.Option(metavar="NAME|none", help="The column of the data's valid.")]
+ValidOption = Annotated[str | None, typer.Option(metavar="NAME|none", help="The column or signal of the data's valid.")]
 ReadyOption = Annotated[
-    str | None, typer.Option(metavar="NAME|none", help="The column of the data's ready; none if the stream has none.")
+    str | None, typer.Option(metavar="NAME|none", help="The column or signal of the data's ready, or none.")
 ]
 RadixOption = Annotated[
     str | None, typer.Option(metavar="hex|bin|oct|dec|unsigned", help="Needed only if the table leaves it open.")

@@ -369,7 +369,7 @@ def test_no_core_that_loses_beats_under_backpressure_passes(stored, check):
         draw = random.Random(seed)
         data, ready, bit = draw.choice(["m_axis_tdata", "dout", "y"]), draw.choice(READIES), draw.choice(BITS)
         valid = draw.choice(["m_axis_tvalid", "valid", "go"] + [None] * (seed % 3 == 0))
-        drops, dumped = draw.random() < 0.5, not valid or draw.random() < 0.8
+        drops, dumped = draw.random() < 0.5, valid != "m_axis_tvalid" or draw.random() < 0.6
         rows = [(w, v, r) for w, v, r in cycles(words, seed) if valid or v]
         if drops:
             # Each word is offered for one cycle only, whether or not it is taken.
@@ -391,15 +391,15 @@ def test_no_core_that_loses_beats_under_backpressure_passes(stored, check):
     assert len(outcomes) == 5 and min(outcomes.values()) > 3
 
 
-def test_a_table_of_cycles_needs_its_ready_and_a_list_of_words_does_not(stored, check):
+def test_an_axi_stream_needs_its_ready_and_a_plain_valid_does_not(stored, check):
     words = words_of(stored)
-    idle = ["data,valid", "000000,0", *(f"{word:06x},1" for word in words)]
-    for lines in (idle, ["tdata,tvalid", *idle[2:]], [idle[0], *idle[2:], "000000,0"]):
+    idle = ["tdata,tvalid", "000000,0", *(f"{word:06x},1" for word in words)]
+    for lines in (idle, [idle[0], *idle[2:]], [idle[0], *idle[2:], "000000,0"]):
         with pytest.raises(InputError, match="dump it too, or give --ready none"):
             check(lines)
         result = check(lines, ready="none")
         assert result.passed and "Without a ready" in result.summary()
-    assert "Without a ready" in check([idle[0], *idle[2:]]).notes[0]
+    assert "Without a ready" in (plain := check(["data,valid", *idle[1:]])).notes[0] and plain.passed
     assert check([f"{word:06x}" for word in words]).notes == ()
     with pytest.raises(InputError, match="line 2: the handshake '2' is not 0, 1 or X"):
         check(["data,valid,ready", *(f"{word:06x},2,1" for word in words)])

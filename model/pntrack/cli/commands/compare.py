@@ -11,7 +11,9 @@ from pntrack.cli.table_options import ColumnsOption, RadixOption, ReadyOption, V
 
 def command(
     vectors: Annotated[Path, typer.Argument(metavar="VECTORS_DIR", help="A folder that `pntrack vectors` wrote.")],
-    dump: Annotated[Path, typer.Argument(metavar="DUMP", help="Your words: a table, a log, or a VCD or FST file.")],
+    dump: Annotated[
+        Path, typer.Argument(metavar="DUMP", help="Your words: a table, a log, or a VCD, FST or GHW file.")
+    ],
     q_dump: Annotated[Path | None, typer.Argument(metavar="[Q_DUMP]", help="Q, if DUMP holds I alone.")] = None,
     tap: Annotated[str | None, typer.Option(metavar="NAME", help="The dumped tap, if not the output.")] = None,
     radix: RadixOption = None,

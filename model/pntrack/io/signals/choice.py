@@ -58,17 +58,18 @@ def choose(table: Table, choice: Choice, parts: int, way: str = "", bits: int = 
 
 
 def require_ready(stream: Stream) -> None:
-    """A core that ignores its ready gives each word once, so a table of cycles shows nothing without that signal."""
+    """A core that ignores its ready gives each word once, so its table looks right without that signal.
+
+    AXI4-Stream's tvalid implies a tready. A plain valid with no other bit beside it is an interface without one.
+    """
     table, valid, ready, ours = stream.table, stream.valid, stream.ready, [*stream.data, *filter(None, [stream.valid])]
     roles = ("", "enable", "valid", "ready")
     bits = [c for c in stream.others if names.role(c.name) in (roles if c.labels == ours[0].labels else ["ready"])]
     if not stream.data or (ready and names.is_of(ready.name, [c.name for c in ours], [c.name for c in bits])):
         return
     bits = [column for column in (*filter(None, [ready]), *bits) if all(map(level, column.sample))]
-    # A plain valid that is never low, with no other bit beside it, leaves the table a list of words.
-    is_bus = valid and (bits or ours[0].bits or "tvalid" in valid.name.lower())
-    levels = ({level(cell) for _, (cells,) in table.rows([c]) for cell in cells} for c in filter(None, [valid, *bits]))
-    if ready or is_bus or stream.clock or table.events or any({"0", "1"} <= seen for seen in levels):
+    levels = ({level(cell) for _, (cells,) in table.rows([column]) for cell in cells} for column in bits)
+    if ready or (valid and (bits or "tvalid" in valid.name.lower())) or any({"0", "1"} <= seen for seen in levels):
         cure = f"if it is one of {table.listed([*zip(bits)])}, name it with --ready" if bits else "dump it too"
         raise InputError(
             f"{table.path}: no column is clearly the data's ready, and without it a beat lost under backpressure "
