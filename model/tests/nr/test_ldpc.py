@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from ldpc_reference import numpy_min_sum
 
+from pntrack import InputWarning
 from pntrack.nr import ldpc
 from pntrack.nr.ldpc import crc, minsum
 from pntrack.nr.ldpc.graph import LIFTING_SETS, ROWS, add_parity, lift
@@ -167,4 +168,6 @@ def test_hard_bits_and_unsigned_words_are_refused(kind):
     for unsigned in (words.view(np.uint8), words & 63, words + 32):
         with pytest.raises(ValueError, match="unsigned"):
             ldpc.decode(unsigned.astype(kind), payload=4224, **CODE)
-    assert ldpc.decode(np.abs(words), payload=4224, **CODE).crc_ok
+    for doubtful in (np.abs(words), np.where(sent, 0.9, 0.1)):
+        with pytest.warns(InputWarning, match="can only decode as zeros"):
+            assert not ldpc.decode(doubtful, payload=4224, **CODE).bits.any()

@@ -395,7 +395,7 @@ def test_an_axi_stream_needs_its_ready_and_a_plain_valid_does_not(stored, check)
     words = words_of(stored)
     idle = ["tdata,tvalid", "000000,0", *(f"{word:06x},1" for word in words)]
     for lines in (idle, [idle[0], *idle[2:]], [idle[0], *idle[2:], "000000,0"]):
-        with pytest.raises(InputError, match="dump it too, or give --ready none"):
+        with pytest.raises(InputError, match="dump it in each row, or give --ready none"):
             check(lines)
         result = check(lines, ready="none")
         assert result.passed and "Without a ready" in result.summary()
@@ -552,3 +552,51 @@ def test_a_log_that_reports_an_error_does_not_pass(check, stored):
 def test_the_verdict_says_that_tlast_was_not_judged(check, stored):
     result = check(["m_axis_tdata,m_axis_tlast", *(f"{word:06x},0" for word in words_of(stored))])
     assert result.passed and "not its tlast" in result.judged
+
+
+def lossy_cycles(words, drops):
+    """A core that drops offers each word for one cycle only. Every seventh cycle has backpressure."""
+    rows = []
+    for word in words:
+        rows += [(word, 0)] * (not drops and len(rows) % 7 == 3)
+        rows.append((word, int(not drops or len(rows) % 7 != 3)))
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "ready"),
+    [
+        ("data_out,valid_out,ready_out,ready_in", "{:06x},1,1,{}", "ready_in"),
+        ("dout,dout_valid,ready,sink_rdy", "{:06x},1,1,{}", "sink_rdy"),
+        ("dout,dout_valid,ready,accept", "{:06x},1,1,{}", "accept"),
+        ("dut/m_axis_tdata,dut/m_axis_tvalid,dut/ready,fifo/s_axis_tready", "{:06x},1,1,{}", "s_axis_tready"),
+        ("m00_axis_tdata,m00_axis_tvalid,m00_axis_tready", "{:06x},1,{}", None),
+        ("", "tdata={:06X} tvalid='1' tready='{}'", None),
+        ("", "tdata={:06x} tvalid=Logic('1') tready=Logic('{}')", None),
+    ],
+)
+@pytest.mark.parametrize("drops", [False, True])
+def test_the_right_ready_is_used_or_asked_for(stored, check, header, row, ready, drops):
+    lines = [header, *(row.format(*cycle) for cycle in lossy_cycles(words_of(stored), drops))]
+    columns = {"columns": [header.partition(",")[0]]} if ready else {}
+    if ready:
+        with pytest.raises(InputError, match=f"{ready}.* name it with --ready"):
+            check(lines, **columns)
+    assert check(lines, ready=ready, **columns).passed == (not drops)
+
+
+@pytest.mark.parametrize("end", ["{}DONE", "'{}'", "then {}.", "\nlast={0}\nlast={0}", "valid/ready=1/0"])
+def test_no_value_at_the_end_of_a_log_is_dropped(stored, check, end):
+    *lines, last = (f"out={word:06x}" for word in words_of(stored))
+    assert not verdict(check, [*lines, f"{last} {end.format('1a2b3c')}"], {})
+
+
+BANNER = ["** simulator v2023.2 (64-bit)", "SW Build 4029153 on Fri Oct 13 20:13:54 MDT 2023", "UVM-1.2", "run -all"]
+CLOSING = ["S i m u l a t i o n   R e p o r t", "INFO: [Common 17-206] Exiting the simulator at Fri Dec 25"]
+
+
+@pytest.mark.parametrize("row", ["i={} q={}", "{} {}"])
+def test_a_simulators_banner_is_noted_and_passes(stored, check, row):
+    rows = [row.format(*iq(word)) for word in words_of(stored)]
+    result = check([*BANNER[:2], *BANNER[2 + ("=" not in row) :], *rows, *CLOSING[("=" not in row) :]])
+    assert result.passed and "numbers outside its rows" in result.notes[0]

@@ -245,7 +245,7 @@ def test_a_stretch_that_was_not_dumped_is_not_blamed_on_the_core(stored, right, 
         ("w.vcd", b"$var port 1 <0 clk_i $end\n$enddefinitions $end\n#0\npD 6 0 <0\n", "extended VCD; .*dumpvars"),
         ("w.wlf", b"\0\1\2\3", "no VCD, FST or GHW file; .* write a VCD"),
         ("w.vcd.xz", b"\xfd7zXZ\0\0\4", "unpack it"),
-        ("w.vcd.gz", gzip.compress(b"$date today $end\n" * 99)[:-9], "cannot unpack"),
+        ("w.vcd.gz", gzip.compress(b"$date today $end\n" * 99, mtime=0)[:-9], "cannot unpack"),
         ("w.ghw", b"GHDLwave\n\x10\0\1\1\4\1\0STR", "no whole VCD, FST or GHW file"),
     ],
 )
@@ -278,3 +278,23 @@ def test_the_command(stored, right, cli, tmp_path):
         compare(stored, path, scope="core")
     with pytest.raises(InputError, match="is a waveform"):
         compare(stored, path, radix="hex")
+
+
+@pytest.mark.parametrize(
+    ("data", "valid", "ready", "other", "is_found"),
+    [
+        ("tdata_o", "tvalid_o", "tready_i", "tready_o", True),
+        ("tdata_out", "tvalid_out", "tready_in", "tready_out", False),
+        ("y", "y_valid", "y_ready", "m_axis_tready", False),
+    ],
+)
+def test_a_ready_that_is_always_high_is_not_taken_for_the_true_one(stored, check, data, valid, ready, other, is_found):
+    """The core offers each word for one cycle, and every seventh is not taken."""
+    beats = enumerate(words(stored, "output"))
+    cycles = [{data: word, valid: 1, ready: int(n % 7 > 0), other: 1} for n, word in beats] + [{}]
+    widths, ports = {data: 24, valid: 1, ready: 1, other: 1}, {"m_axis_tdata": data, "m_axis_tvalid": valid}
+    if not is_found:
+        with pytest.raises(InputError, match=f"is .*{ready}.* the m_axis_tready"):
+            check(cycles, widths, ports=ports)
+    result = check(cycles, widths, ports=ports, ready=None if is_found else ready)
+    assert not result.passed and f"{ready} as its tready" in result.judged

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise, permutations
 
 from pntrack.errors import InputError, suggest
@@ -63,14 +64,19 @@ def require_ready(stream: Stream) -> None:
     AXI4-Stream's tvalid implies a tready. A plain valid with no other bit beside it is an interface without one.
     """
     table, valid, ready, ours = stream.table, stream.valid, stream.ready, [*stream.data, *filter(None, [stream.valid])]
-    roles = ("", "enable", "valid", "ready")
-    bits = [c for c in stream.others if names.role(c.name) in (roles if c.labels == ours[0].labels else ["ready"])]
-    if not stream.data or (ready and names.is_of(ready.name, [c.name for c in ours], [c.name for c in bits])):
+    possible = ("", "enable", "valid", "ready")
+    bits = [c for c in stream.others if names.role(c.name) in (possible if c.labels == ours[0].labels else ["ready"])]
+    others, bits = [c.name for c in bits], [column for column in bits if all(map(level, column.sample))]
+    is_settled = partial(names.is_of, ready.name, [c.name for c in ours], others) if ready else lambda _: False
+    if not stream.data or is_settled(others):
         return
-    bits = [column for column in (*filter(None, [ready]), *bits) if all(map(level, column.sample))]
-    levels = ({level(cell) for _, (cells,) in table.rows([column]) for cell in cells} for column in bits)
-    if ready or (valid and (bits or "tvalid" in valid.name.lower())) or any({"0", "1"} <= seen for seen in levels):
-        cure = f"if it is one of {table.listed([*zip(bits)])}, name it with --ready" if bits else "dump it too"
+    moving = [c for c in bits if {"0", "1"} <= {level(cell) for _, (cells,) in table.rows([c]) for cell in cells}]
+    roles = {c.name: names.role(c.name) for c in bits}
+    if is_settled([c.name for c in bits if roles[c.name] == "ready" or (c in moving and roles[c.name] != "valid")]):
+        return
+    if ready or moving or (valid and (bits or "tvalid" in valid.name.lower())):
+        bits = [column for column in (*filter(None, [ready]), *bits) if column.labels == ours[0].labels]
+        cure = f"if it is one of {table.listed([*zip(bits)])}, name it with --ready" if bits else "dump it in each row"
         raise InputError(
             f"{table.path}: no column is clearly the data's ready, and without it a beat lost under backpressure "
             f"does not show; {cure}, or give --ready none if the stream has none"

@@ -6,11 +6,12 @@ from pntrack.io.signals.lines import TEXT
 from pntrack.io.signals.stream import Stream
 from pntrack.io.text import excerpt
 
-# Dates, places in a source, bit ranges, what the tools write, and numbers that a word beside them explains.
+# Dates, versions, places in a source, bit ranges, what the tools write, and numbers that a word beside them explains.
 _EXPLAINED = re.compile(
-    r"\d+([-/.:])\d+\1\d+|\.(s?vh?|vhdl?|py|cpp)[:(][\d:]+|\[\d+(:|\.\.)\d+\]"
+    r"\d+([-/.:])\d+\1\d+|\bv\d+(\.\d+)+|\.(s?vh?|vhdl?|py|cpp)[:(][\d:]+|\[\d+(:|\.\.)\d+\]"
     r"|\$(finish|stop) called at[ a-z:]+\d+( \(\w+\))?|\bline \d+|((start|end) time|// fail:|^- .*verilator).*"
-    r"|^// 0x\w{8}$|^-?\d+(, *x+)+,? *$|\b((run|test|symbol) #?|(seed|version|time|errors?|warnings?|uvm_\w+)\W+)\d+\b"
+    r"|^// 0x\w{8}$|^-?\d+(, *x+)+,? *$"
+    r"|\b((run|test|symbol) #?|(seed|version|time|total|errors?|warnings?|uvm_\w+)\W+)\d+\b"
     r"|\b\d+[ -]?([fpnum]s|[kmg]?hz|db|qam|bits?|(word|sample|symbol|llr|cycle|error|warning|mismatche?)s)\b"
 )
 
@@ -28,13 +29,17 @@ def left_out(stream: Stream, parts: int) -> tuple[list[str], str]:
 
     def is_like(digits: str, touched: str) -> bool:
         if re.search(r"\d", digits):
-            return bool(touched) or len(digits) <= most + 1
+            return bool(touched) or len(digits) <= most + (least < 5)
         return len(digits.strip(".")) > 1 and not touched
 
+    first = next((numbers[0] for numbers, _ in stream.rows()), 0)
     names = [re.escape(column.name) for column in table.columns if column.name and (table.columns[1:] or column.labels)]
     for number, line, is_row in sorted(table.aside.values()):
         text = re.sub(rf"(?<!\w)({'|'.join(sorted(names, key=len)[::-1])})(?!\w)", "", line).lower().strip()
-        is_remark = (is_row or not table.dialect.bare(line)) and least < 5 and TEXT.search(text)
+        # A short number is part of a remark in a worded comment, or in a title above rows that have their labels.
+        is_apart = is_row or not table.dialect.bare(line) or (number < first and any(table.columns[0].labels))
+        is_prose = len(TEXT.findall(text)) > (2 if number < table.first_line - 1 else 4)
+        is_remark = is_prose or (is_apart and least < 5 and TEXT.search(text))
         is_word = sum(is_like(*match) for match in run.findall(_EXPLAINED.sub(" ", text))) >= parts
         if is_word and not (suspect or is_remark or (is_row and table.dialect.annotated)):
             found.insert(0, suspect := f"line {number}, {excerpt(line)}")

@@ -33,6 +33,10 @@ _OPENING = re.compile(
     r"""(?=[\s\[{(]*(?:\.\.\.\s+)?[+-]?(?:\.?\d|'[hdb]))(.*)"""
 )
 _CLOSING = re.compile(r"""(?<=[\])])(,\s*dtype=[\w.'"]+\)|\.?')|\.\.\.$""")
+_QUOTED = re.compile(r"""(?:\b\w+\()?'([-\w]+)'\)?""")
+"""A value as VHDL's 'image and cocotb's Logic print it."""
+_DAMAGED = re.compile(r"(?i)[+-]?\d|(?=[a-f]*\d)[\da-f]{5}")
+"""A token that starts like a number is a value, though it may not be readable. It is never dropped."""
 _TOKEN = re.compile(r'([^\s,;|=:@()\[\]{}"]+)(?:\[[\d:. ]+\])?\s*([=:]?)')
 
 
@@ -102,9 +106,10 @@ class Dialect:
     def labelled(self, line: str) -> tuple[tuple[str, ...], list[str]]:
         """A log's line: the label of each number, and the numbers. "got i=1 q=2" has the labels "got i" and "got q"."""
         labels, cells, said, context, label = list[str](), list[str](), list[str](), list[str](), ""
-        for token, mark in _TOKEN.findall(_TIME.sub(r" time=\1\2 ", self.bare(line))):
+        for token, mark in _TOKEN.findall(_TIME.sub(r" time=\1\2 ", _QUOTED.sub(r" \1 ", self.bare(line)))):
             parts = self._parts(token)
-            if not NUMBER.fullmatch(parts[0]) or (token[0].isalpha() and mark == "=") or (token.isalpha() and mark):
+            is_value = NUMBER.fullmatch(parts[0]) or (_DAMAGED.match(token) and not mark)
+            if not is_value or (token[0].isalpha() and mark == "=") or (token.isalpha() and mark):
                 said += [token] * bool(re.search(r"\w", token))
                 continue
             if said:

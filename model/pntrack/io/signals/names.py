@@ -60,11 +60,21 @@ def stem(name: str) -> set[str]:
     return found - _PLAIN - RE - IM - _WAYS["in"] - _WAYS["out"]
 
 
-def is_of(name: str, ours: list[str], others: list[str]) -> bool:
-    """Whether a ready has only the stems of our signals, as m_axis.tready but not cfg_ready, and is not an input's."""
+def ends_with_way(name: str) -> bool:
+    """As ready_out does, which may be the output stream's, or an output port and so the input stream's."""
+    return bool(re.search(r"\w (in|out)(put)?$", " ".join(words(path(name)[-1]))))
+
+
+def is_of(name: str, ours: list[str], others: list[str], rivals: list[str]) -> bool:
+    """Whether a ready has only the stems of our signals, as m_axis.tready but not cfg_ready, and is not an input's.
+
+    Beside a rival, its own name must tie it to the stream, unless the two are one signal of two interfaces.
+    """
     stems = {word for signal in ours for part in path(signal) for word in stem(part)}
     may_be_input = "in" in map(way, [name] if way(name) else others) and "in" not in map(way, ours)
-    return not may_be_input and all(stem(part) <= stems for part in path(name))
+    is_tied = (stem(name) or way(re.sub(r"(?i)\bdut\b", "", name))) and not ends_with_way(name)
+    has_rival = any(path(rival)[-1] != path(name)[-1] for rival in rivals)
+    return not may_be_input and bool(is_tied or not has_rival) and all(stem(part) <= stems for part in path(name))
 
 
 def are_parts(re_name: str, im_name: str) -> bool:

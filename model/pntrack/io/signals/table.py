@@ -14,6 +14,8 @@ from pntrack.io.signals.lines import NUMBER, TEXT, Dialect
 from pntrack.io.text import excerpt, read_lines, split_cells
 
 _BATCH_CHARS = 1 << 18
+_RARE = 8
+"""A few lines of a kind, among so many times as many rows, are messages."""
 _RADIX_WORDS = {"hex": "hex", "bin": "bin", "oct": "oct", "uns": "unsigned", "sig": "dec", "dec": "dec", "two": "dec"}
 
 Rows = tuple[Sequence[int], list[Sequence[str]]]
@@ -64,6 +66,7 @@ class Table:
             header = [name.removesuffix("-.") for _, name in ends]
         sure = events or _is_known(header) or (header and dialect.separator in head)
         labelled = any("=" in lines[k] or set(header) & set(rows[k]) for k in range(first, len(lines))[:1])
+        labelled |= first > _RARE * (len(lines) - first)  # So late, it is a closing message and no header.
         if (labelled or not sure) and not dialect.opening and (log := _log_columns(dialect, lines)):
             return cls(path, dialect, log)
         # SignalTap starts with a row of X.
@@ -178,7 +181,7 @@ def _is_row(line: str, cells: list[str], width: int, headed: bool) -> bool:
     numbers = sum(map(bool, map(NUMBER.fullmatch, cells)))
     if numbers == len(cells) or line.startswith("@"):
         return bool(cells)
-    damaged = re.search(r"(?<![a-zA-Z_])\d", line) and not TEXT.search(line)
+    damaged = re.search(r"(?<!\w)\d", line) and not TEXT.search(line)
     return bool(headed and numbers) or (len(cells) == width and (2 * numbers > width or bool(damaged)))
 
 
@@ -205,5 +208,5 @@ def _log_columns(dialect: Dialect, lines: list[str]) -> tuple[Column, ...]:
         Column(label, k, labels, None, [row[k] for row in rows])
         for labels, rows in kinds.items()
         for k, label in enumerate(labels)
-        if len(rows) > 1
+        if len(rows) > 1 and (_RARE * len(rows) > most or len(rows) > _RARE)
     )

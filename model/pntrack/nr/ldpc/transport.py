@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pntrack.compiled import compiled
-from pntrack.errors import InputError, whole_number
+from pntrack.errors import InputError, warn, whole_number
 from pntrack.nr.ldpc import crc, minsum
 from pntrack.nr.ldpc.graph import add_parity
 from pntrack.nr.ldpc.layout import check_rate, layout
@@ -90,9 +90,11 @@ def _signed_llrs(llr: ArrayLike) -> NDArray[np.float32]:
             raise InputError("llr holds only 0 and 1, like hard bits; give LLRs, such as 1 - 2.0 * bits")
         if given.dtype != np.int8:
             raise InputError(
-                "llr holds whole numbers and none is negative, like two's complement read as unsigned; give signed "
-                "LLRs, such as llr.view(np.int8) for bytes. If they are right for a block of zeros, give them as int8"
+                "llr holds whole numbers and none is negative, like two's complement read as unsigned; extend the "
+                "sign of each word. If they are right for a block of zeros, give them as int8"
             )
+    if 0 <= least < most:
+        warn("no value of llr is negative, so it can only decode as zeros; an LLR is signed, log(P(0) / P(1))")
     return soft
 
 

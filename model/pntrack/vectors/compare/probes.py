@@ -22,7 +22,7 @@ from pntrack.vectors.stored import VectorSet
 
 _STREAM = ("tdata", "tvalid", "tready", "tlast", "tkeep")
 PORTS = ("clk_i", "rst_i", "rst_ni", *(f"{side}_axis_{name}" for side in "sm" for name in _STREAM), "s_axis_tuser")
-_SAYS = {"tready": r"ready|rdy", "tlast": r"last|(\b|_)eo[pf](\b|_)", "tkeep": r"keep"}
+_SAYS = {"tready": r"ready|rdy", "tlast": r"last(?![a-z])|(\b|_)eo[pf](\b|_)", "tkeep": r"keep"}
 _NO_CLOCK = "if this is a logic analyser's capture, export CSV instead; otherwise "
 _SATURATE_CYCLES = 2
 _UNSIGNED = ("energy", "scale")
@@ -101,9 +101,13 @@ class Scope:
         if stream.endswith("axis") and leaf != "tdata":
             lead = "tdata" if leaf == "tvalid" else "tvalid"
             leads = self._names(f"{stream}_{lead}")
-            # Beside another tvalid, a signal with our name belongs to that other stream.
-            other = lead == "tvalid" and set(_spellings(f"{stream}_tvalid")) & self.signals.keys() - set(leads)
-            own = [name.replace(lead, leaf) for name in leads if lead in name] + own * (not other)
+            # Beside a tvalid of another name, a signal with our name may belong to another stream.
+            other = lead == "tvalid" and not set(_spellings(f"{stream}_tvalid")) & set(leads)
+            alike = [name.replace(lead, leaf) for name in leads if lead in name]
+            if leaf == "tready":  # It goes against its stream, so that of tvalid_o is tready_i.
+                turned = (re.sub(r"(?<=_)[io]$", lambda end: "io"[end[0] == "i"], name) for name in alike)
+                alike = [name for name in turned if not names.ends_with_way(name)]
+            own = alike + own * (not other)
         return [name for name in own if name in self.signals][:1]
 
     def port(self, port: str, needed: bool = False) -> Bus:
@@ -133,7 +137,8 @@ class Scope:
         beside = (name for name in self.signals if name.rpartition(".")[0] == valid.rpartition(".")[0])
         alike = (name for name in beside if re.search(_SAYS[port[7:]], name.rpartition(".")[2]) and name not in used)
         alike = (name for name in alike if self.signals[name].bits == 1 or port.endswith("keep"))
-        return [name for name in alike if names.way(name) != {"m": "in", "s": "out"}[port[0]]]
+        wrong_way = {"m": "in", "s": "out"}[port[0]]
+        return [name for name in alike if names.way(name) != wrong_way or names.ends_with_way(name)]
 
 
 def _spellings(port: str) -> list[str]:

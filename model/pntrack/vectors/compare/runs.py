@@ -166,6 +166,7 @@ def compare_waveform(
     ports_used = ("m_axis_tready", "m_axis_tlast", *["m_axis_tkeep"] * bool(soft))
     absent, inner = [port for port in ports_used if not found.port(port)], probes.keys() - {name, "input"}
     judged = f"the core at {found.name} in {path}" + f", without {' or '.join(absent)}" * bool(absent)
+    judged += "".join(f", with {signal.name} as its tready" for signal in found.port("m_axis_tready"))
     judged += ", but not the places of its tlast and its null bytes" * bool(soft and window)
     return replace(_with_protocol(runs, result), judged=judged + f", with {len(inner)} inner taps" * bool(inner))
 

@@ -140,7 +140,7 @@ def _unread(reading: Reading, passed: bool) -> list[str]:
     if suspect and passed:
         raise InputError(
             f"{table.path}, {suspect}: the rows match, but this may hold one more word; "
-            "give the word a row like the others, or remove the text"
+            "give the word a row like the others, or remove the line if it holds none"
         )
     if others := [(column,) for column in stream.others if not names.role(column.name)]:
         notes.append(f"These columns were not read: {table.listed(others)}.")
