@@ -45,11 +45,11 @@ def test_a_lower_modulation_has_its_lower_snr():
 
 def test_each_grant_is_one_transport_block():
     assert block_sizes(MIXED)[1][0] == (12 * 120 - 6 * 32) * 2
-    config = MIXED.replace({"link.carrier_ghz": 20, "link.snr_db": 12.5})
+    config = MIXED.replace({"link.carrier_ghz": 20, "link.snr_db": 14.5})
     run, tracker = simulate_coded(config, 7, first_symbol=12), float_tracker(config)
 
     def receive(batch):
-        return tracker(batch.received(12.5), batch.first_symbol)
+        return tracker(batch.received(14.5), batch.first_symbol)
 
     assert run.block_errors(receive(run.batch), calibrate(config, receive)).tolist() == [0, 1, 0, 0, 1, 0, 0]
     with pytest.raises(InputError, match="inside a grant"):

@@ -70,7 +70,9 @@ def test_a_kind_that_loses_much_fails_a_schedule_that_loses_little():
 
 def test_a_sweep_counts_each_grants_own_bits_and_blocks():
     options = {"estimators": ["ideal", "fixed"], "snr_db": [-3, 7], "max_symbols": 1, "workers": 1}
-    noisy, ideal, _, fixed = sweep(link(WIDE, WIDE | {"prbs": 4, "time_density": 1}, WIDE), **options).points
+    noisy, ideal, _, fixed = sweep(
+        link(WIDE, WIDE | {"prbs": 4, "time_density": 1}, WIDE, code__rate=0.45), **options
+    ).points
     data = 2 * (13 * 120 - 6 * 16) + 13 * (48 - 16)  # At density 2: symbols 0, 4, 6, 8, 10 and 12.
     assert (ideal["symbols"], ideal["bits"], ideal["blocks"]) == (16 * 39, 16 * 2 * data, 48)
     assert ideal["ber_low"] < stats.norm.sf(10 ** (7 / 20)) < ideal["ber_high"]

@@ -94,7 +94,9 @@ def test_only_the_core_meets_the_level(output):
     assert measured.loss_db < 0.3 and assumed.severity > (False, measured.total.high + 0.1)
 
 
-@pytest.mark.parametrize("config", [SOFT, SCHEDULE.replace({"tracker.output": "llr"})], ids=["one size", "grants"])
+@pytest.mark.parametrize(
+    "config", [SOFT, SCHEDULE.replace({"tracker.output": "llr", "code.rate": 0.5})], ids=["one size", "grants"]
+)
 def test_a_sweep_counts_the_cores_own_soft_bits(config, monkeypatch):
     """Against the same stretch, demapped and decoded here."""
     config, made, make = config.replace({"llr.bits": 3, "link.snr_db": 11}), [], Stretch.of
