@@ -6,13 +6,13 @@ BIN := .venv/bin
 PYTEST := pytest -q -n auto --maxprocesses 8 --dist worksteal
 CAMPAIGN := $(BIN)/python -m pntrack_rtl.campaigns
 
-.PHONY: run help test oldest lint bench paper hardware studies benches soak proofs coverage mutation blame netlist tables pictures golden
+.PHONY: run help test test-slow test-all oldest lint bench paper hardware studies benches soak proofs coverage mutation blame netlist tables pictures golden
 
 run: .venv/base ## the main job on CONFIG: vectors, simulation, loss and report
 	$(BIN)/pntrack run "$(CONFIG)" --out "$(OUT)/run"
 
 help: ## this list
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 10
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 11
 
 .venv/base: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -23,8 +23,13 @@ help: ## this list
 	$(BIN)/python -m pip install --quiet -e '.[dev,synth,cluster]'
 	touch $@
 
-test: lint ## ruff, mypy and pytest, which also lints the HDL and runs the proofs
-	OMP_NUM_THREADS=1 $(BIN)/python -m $(PYTEST)
+test: lint ## ruff, mypy and the fast tests, which also lint the HDL and run the proofs
+	OMP_NUM_THREADS=1 $(BIN)/python -m $(PYTEST) -m "not slow"
+
+test-slow: .venv/all ## the tests that `make test` leaves out
+	OMP_NUM_THREADS=1 $(BIN)/python -m $(PYTEST) -m slow
+
+test-all: test test-slow ## both of those
 
 oldest: ## the tests, or only TESTS, with each dependency at its lower bound
 	$(PYTHON) -m venv --clear build/oldest

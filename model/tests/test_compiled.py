@@ -27,6 +27,7 @@ def gain_and_cache_hits(home, cache):
     return tuple(map(int, result.stdout.split()))
 
 
+@pytest.mark.slow
 def test_the_cache_follows_a_file_that_a_kernel_only_imports_and_is_not_needed(tmp_path):
     package = shutil.copytree(Path(pntrack.__file__).parent, tmp_path / "pntrack")
     assert gain_and_cache_hits(tmp_path, tmp_path / "cache") == (220, 0)

@@ -114,6 +114,7 @@ def test_a_right_core_has_every_tap_right(need, kit):
     assert result.passed and not result.notes and f"with {taps} inner taps" in result.judged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kit", "stuck", "tap", "block"),
     [

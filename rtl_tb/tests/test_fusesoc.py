@@ -42,6 +42,7 @@ def fusesoc(need, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_sim_target_passes(fusesoc, need):
     need("iverilog")
     result = fusesoc("--target", "sim", "pntrack", "--quick")
@@ -56,6 +57,7 @@ def test_the_lint_target_passes(fusesoc):
     assert result.returncode == 0 and "verilator" in result.stdout, result.stdout
 
 
+@pytest.mark.slow
 def test_a_users_core_gets_its_own_configuration(fusesoc, need, tmp_path):
     need("iverilog")
     (tmp_path / "mine" / "receiver.core").write_text(RECEIVER % "bench")

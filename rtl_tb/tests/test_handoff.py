@@ -5,11 +5,14 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from pntrack_rtl import tools
 
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 def test_the_walk_through(need, tmp_path):
     need("iverilog")
     shutil.copytree(ROOT / "rtl_tb/examples", tmp_path / "rtl_tb/examples")

@@ -19,6 +19,7 @@ ROOT = Path(__file__).parents[2]
 SMALL = ["link.dft_size=48", "link.fft_size=256", "loss.symbols=400", "loss.target_ber=0.01"]
 
 
+@pytest.mark.slow
 def test_the_wheel_does_the_main_job_at_full_size(cli, tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

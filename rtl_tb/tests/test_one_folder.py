@@ -56,6 +56,7 @@ def again(output, folder):
             shutil.copy(output / name, staged / name)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pntrack.errors.InputWarning")
 def test_no_pair_of_commands_loses_a_file(tmp_path, monkeypatch):
     monkeypatch.setattr(main_job, "simulate", lambda *_, **__: SimResult("icarus", "top", True, 768, 0, {}, (), 99))
@@ -83,6 +84,7 @@ def test_no_pair_of_commands_loses_a_file(tmp_path, monkeypatch):
     assert "written by `optimize`" in str(invoke("vectors", tmp_path / "optimize").exception)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_nothing_behind(tmp_path, number):
     out = tmp_path / "new" / "kit"

@@ -28,6 +28,7 @@ def working_in(folder):
     return names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "program", "number"),
     [

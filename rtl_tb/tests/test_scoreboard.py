@@ -2,12 +2,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import pntrack
 import pntrack_rtl
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
+@pytest.mark.slow
 def test_the_example_passes_a_right_core_and_fails_a_wrong_one(tmp_path, need):
     need("iverilog")
     pntrack_rtl.write_kit(pntrack.load_config(EXAMPLES / "my_tracker.toml"), kit := tmp_path / "kit", bare=True)

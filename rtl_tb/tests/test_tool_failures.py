@@ -70,6 +70,7 @@ def test_vvp_under_sigterm_is_not_taken_for_a_core_that_stops(kit, run, tmp_path
     assert result.returncode == 2 and "was stopped" in result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("task", ["$finish", "$stop", "$fatal"])
 @pytest.mark.parametrize("time", [0, 200])
 def test_a_core_that_ends_the_run_fails(kit, run, task, time):
@@ -78,6 +79,7 @@ def test_a_core_that_ends_the_run_fails(kit, run, task, time):
     assert not sim.simulate(TINY, "icarus", vectors=kit).passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statement", ["std.env.finish", "std.env.stop(3)", "assert false severity failure"])
 def test_a_vhdl_core_that_ends_the_run_fails(kit, run, need, statement):
     need("ghdl")
@@ -109,6 +111,7 @@ def test_a_damaged_build_is_built_again(builds):
         assert entry.read_bytes() != damaged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("simulator", tools.SIMULATORS)
 def test_awkward_paths_do_not_matter(kit, tmp_path, monkeypatch, simulator):
     folder = awkward_folder(tmp_path / "work")

@@ -67,6 +67,7 @@ def test_wrong_pilots_get_a_warning_with_the_cure(keys, samples, cure):
         track(TRUE.replace(keys), samples)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["float", "fixed", "reference", lambda config: lambda rows, first: rows])
 def test_every_engine_is_checked(engine):
     track(TRUE, RUN[14:16], engine, first_symbol=14)

@@ -26,6 +26,7 @@ def test_a_refusal_leaves_nothing_behind(cli, tmp_path):
     assert result.returncode == 2 and "loss.symbols" in result.stderr and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_over_its_budget_loss_fails_and_the_command_that_it_prints_cures_that(cli, tmp_path):
     (tmp_path / "my link.toml").write_text("[link]\ndft_size = 48\nfft_size = 256\n[loss]\nsymbols = 112\n")
     keys = ["fixed.input_bits=4", "loss.target_ber=0.03", "loss.budget_db=0.5"]

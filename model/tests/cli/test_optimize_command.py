@@ -28,6 +28,7 @@ def held(source):
     return [f"--set=fixed.{key}={value}" for key, value in load_config(source).fixed if key not in FREE]
 
 
+@pytest.mark.slow
 def test_optimize_writes_a_ready_configuration_and_then_withdraws_it(cli, source, tmp_path):
     out = tmp_path / "out"
     run = cli("optimize", source, "--out", out, "--json", *held(source))
@@ -57,6 +58,7 @@ def test_optimize_leaves_a_users_configuration_alone(cli, source, tmp_path):
     assert (tmp_path / "config.toml").read_text() == LINK
 
 
+@pytest.mark.slow
 def test_widths_gives_the_loss_against_every_key(cli, source, tmp_path):
     run = cli("widths", source, "--out", tmp_path / "out", "--json", "--set", "fixed.row_step=1")
     result, config = json.loads(run.stdout), load_config(source, ["fixed.row_step=1"])

@@ -56,6 +56,7 @@ def on_one_core():
     return found
 
 
+@pytest.mark.slow
 def test_a_sweep_that_is_interrupted_and_then_killed_resumes_to_the_same_counts(cli, tmp_path, on_one_core):
     psutil = pytest.importorskip("psutil")
     arguments = [*BASE, *FLAGS.split(), "--out", tmp_path]
@@ -83,6 +84,7 @@ def test_a_sweep_that_is_interrupted_and_then_killed_resumes_to_the_same_counts(
         assert counts(csv.DictReader(file)) == [tuple(map(str, row)) for row in on_one_core]
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_counts(on_one_core):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}

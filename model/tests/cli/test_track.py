@@ -22,6 +22,7 @@ def received(tmp_path):
     return tmp_path / "my 'in'.npy"
 
 
+@pytest.mark.slow
 def test_a_rerun_works_but_no_input_or_foreign_file_is_replaced(cli, received, tmp_path):
     out = tmp_path / "new" / "out.npy"
     first = cli("track", *SMALL, received, "--out", out, "--json")
@@ -66,6 +67,7 @@ def test_the_options_that_a_misfit_names_cure_it(cli, tmp_path):
     assert np.allclose(np.load(tmp_path / "out.npy"), track(config, samples[1:-1], first_symbol=76).ravel())
 
 
+@pytest.mark.slow
 def test_matlab_output_is_replaced_as_other_outputs_are(cli, received, tmp_path):
     out = tmp_path / "y.mat"
     for _ in range(2):

@@ -18,6 +18,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--sent", "tx.npy"]])
 def test_the_written_configuration_fills_the_rom_without_the_capture(cli, folder, options):
     assert cli("train", PRESET, "rx.npy", "--out", "mine.toml", *options, cwd=folder).returncode == 0
@@ -30,6 +31,7 @@ def test_the_written_configuration_fills_the_rom_without_the_capture(cli, folder
     assert learned < 1.005 * matched and untrained > 1.02 * matched
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -49,6 +51,7 @@ def test_bad_input_changes_no_file(cli, folder, options, message):
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
+@pytest.mark.slow
 def test_a_cut_capture_is_learned_from_and_the_result_never_replaces_its_own_source(cli, folder):
     options = ["rx.npy", "--skip=20480", "--first-symbol=20", "--out", "mine.toml"]
     first = cli("train", PRESET, *options, cwd=folder)

@@ -144,6 +144,7 @@ def test_what_cannot_be_measured_is_refused(keys, message):
         measure_loss(Config().replace(keys))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", [name for name in PRESETS if not load_config(name).gives_soft_bits])
 def test_every_preset_that_gives_samples_loses_at_most_a_twentieth_of_a_db(preset):
     config = load_config(preset, ["loss.symbols=1680"])

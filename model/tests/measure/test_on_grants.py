@@ -51,6 +51,7 @@ def test_a_long_schedule_keeps_its_proportions_and_its_rarest_grant():
     ]
 
 
+@pytest.mark.slow
 def test_a_kind_that_loses_much_fails_a_schedule_that_loses_little():
     """A coarse input hurts 64QAM, whose few bits hardly show in the whole BER."""
     config = link(*[WIDE] * 6, FINE | {"length": 4}, fixed__input_bits=5, loss__target_ber=0.03, loss__budget_db=0.4)
@@ -93,6 +94,7 @@ def test_the_error_budget_is_the_distance_from_float_and_is_predicted(keys):
     assert all(0 < row.observed_peak <= row.proven_peak for row in tap_ranges(probe))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("grants", "plots"), [((WIDE, BARE), 6), ((BARE,), 4)])
 def test_the_report_draws_what_the_grants_have(grants, plots):
     config = link(*grants, loss__target_ber=0.05, loss__budget_db=1, loss__symbols=240)

@@ -110,6 +110,7 @@ def test_a_worker_with_other_code_refuses():
         chunk.measure([chunk.Receiver("li", SMALL)], 0, False, "other code")
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_length():
     steps, held = itertools.count(), []
 

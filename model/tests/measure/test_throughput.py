@@ -81,6 +81,7 @@ def test_a_grant_that_only_just_decodes_gets_a_warning_and_its_true_tbler():
     assert point["tbler"] == 0
 
 
+@pytest.mark.slow
 def test_loss_warns_of_such_a_grant_too():
     keys = {"loss.target_tbler": 0.9, "loss.target_ber": 0.1, "loss.symbols": 150, "loss.budget_db": 9}
     with pytest.warns(InputWarning, match="TBLER is 1"):

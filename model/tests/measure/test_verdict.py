@@ -17,6 +17,7 @@ def silently(config):
         return measure_loss(config)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "key"),
     [

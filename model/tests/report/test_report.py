@@ -71,6 +71,7 @@ def bad(tmp_path_factory, lossy):
     return Page(write_report(tmp_path_factory.mktemp("bad"), lossy, FAILED, None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("grade", "budget_db", "banner", "heading"),
     [("over", 1, "FAIL", "FAIL: the loss"), ("high", None, "WARNING", "PASS with a warning")],

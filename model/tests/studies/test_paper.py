@@ -1,9 +1,12 @@
 import importlib
 from pathlib import Path
 
+import pytest
+
 from pntrack.measure.sweep.run import sweep
 
 
+@pytest.mark.slow
 def test_the_study_runs_on_a_small_link(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "studies")
     paper = importlib.import_module("paper")

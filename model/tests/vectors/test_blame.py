@@ -30,6 +30,7 @@ def dumped(stored, path, tap="output", change=lambda words: words):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tap", ["output", "rotated", "phase", "angle"])
 def test_a_wrong_half_plane_is_named_with_its_situation(kit, tmp_path, monkeypatch, tap):
     monkeypatch.setattr(reference, "cordic_arg", lambda plan, a: wrapped(cordic_arg(plan, a) + 2048 * (a[0] < 0), 12))
@@ -46,6 +47,7 @@ def test_words_out_of_order_name_no_block(kit, tmp_path):
     assert not result.passed and result.to_dict()["block"] is None
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_campaign(tmp_path):
     grades = Counter(one.grade(part) for one in islice(outcomes(CONFIG, 0, tmp_path), 21) for part in one.causes)
     assert grades["right"] >= 0.75 * grades.total() >= 20 and grades["wrong"] <= 2

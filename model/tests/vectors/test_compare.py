@@ -234,6 +234,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_dumps_as_people_write_them(stored, check, form):
     def lines(rows):

@@ -58,6 +58,7 @@ def test_the_set_s_own_files_pass(stored, tmp_path):
     assert compare(stored, stored.folder / "output.mem", "output").passed
 
 
+@pytest.mark.slow
 @FORMS
 @pytest.mark.parametrize("lanes", [1, 16])
 def test_right_beats_pass_whatever_the_null_bytes_hold(stored, tmp_path, form, lanes):
@@ -130,6 +131,7 @@ def all_llrs(stored):
     return Chunk.joined(list(stored.chunks(["llr"]))).taps["llr"].ravel().astype(int)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("factor", "plant"),
     [

@@ -256,6 +256,7 @@ def test_beats_of_grants(tmp_path, check):
     assert (first.symbol, first.sample) == (4, 8)
 
 
+@pytest.mark.slow
 def test_the_signoffs_dump_is_examined(tmp_path, check):
     whole = kit(tmp_path / "whole", bare=False)
     lines, beside = (whole.folder / "output.mem").read_text().split(), tmp_path / "dump.txt.signoff"
@@ -325,6 +326,7 @@ def random_dump(draw, got, expected):
     }
 
 
+@pytest.mark.slow
 def test_no_wrong_dump_passes_and_a_right_one_needs_only_the_option_named(stored, check):
     expected, refusals, plain_passes = words_of(stored), 0, 0
     for seed in range(int(os.environ.get("PNTRACK_DUMPS", 300))):
@@ -363,6 +365,7 @@ READIES += ["u_fifo/s_axis_tready", "in_ready", "dma_ready", "ack", "probe2[0]"]
 BITS = [str, "1'b{}".format, "{:.18e}".format, "{}.0".format, lambda bit: str(bool(bit))]
 
 
+@pytest.mark.slow
 def test_no_core_that_loses_beats_under_backpressure_passes(stored, check):
     words, outcomes = words_of(stored), Counter()
     for seed in range(int(os.environ.get("PNTRACK_DUMPS", 100))):
@@ -445,6 +448,7 @@ HIDEOUTS += [
 HIDEOUTS += ["@\n{}tb.sv:9: $finish called", "z = [{}];\n@", "@\nz.append({})", "@ {}"]
 
 
+@pytest.mark.slow
 def test_no_extra_word_passes_wherever_it_stands(stored, soft, tmp_path):
     def check(text, against, **options):
         (tmp_path / "dump.m").write_text(text)

@@ -28,6 +28,7 @@ def signed(request):
     return config, signoff.coverage, Chunk.joined(signoff.chunks)
 
 
+@pytest.mark.slow
 def test_the_words_are_the_references_in_one_run(signed):
     config, coverage, chunk = signed
     given = {"tuser": chunk.tuser} if config.grants else {"banks": chunk.banks}

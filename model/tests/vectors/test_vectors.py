@@ -157,6 +157,7 @@ def test_gcc_finds_the_same_constants_and_the_rom(kit, need, tmp_path):
     assert constants["REG_SEQUENCE"] == 4
 
 
+@pytest.mark.slow
 def test_the_same_configuration_gives_the_same_bytes(kit, cli, tmp_path):
     out = tmp_path / 'it\'s a [b]"kit"'
     assert cli("vectors", kit / "config.toml", "--out", out).returncode == 0

@@ -43,6 +43,7 @@ def enumerated():
     return [(estimate(Core.of(design)).cost, reference.penalty(fixed_tracker(design))) for design in designs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget_db", [0.1, 0.4])
 def test_it_finds_the_best_of_an_enumeration_and_the_loss_command_agrees(enumerated, budget_db):
     best = min(cost for cost, penalty in enumerated if penalty.within(budget_db))

@@ -94,6 +94,7 @@ def test_the_forecast_is_near_the_decoders_loss():
         assert forecast(design).loss_db == pytest.approx(reference.penalty(fixed_tracker(design)).loss_db, rel=0.4)
 
 
+@pytest.mark.slow
 def test_the_optimiser_narrows_the_soft_bits_as_far_as_the_decoder_allows():
     values = {"llr.bits": range(2, 7), "llr.fraction_bits": range(-1, 2), "llr.cell_bits": range(4, 7)}
     optimum = optimise(SOFT, 0.4, only(SOFT, values | {"fixed.level_bits": range(2, 7)}))

@@ -108,6 +108,7 @@ def test_the_journal_gives_an_outcome_again_without_a_run(kit, tmp_path, monkeyp
     assert mutation.Journal(tmp_path / "journal").failure(kit, Mutant("handshake", "pnt_gain.sv", 2, "")) == "run again"
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_campaign(need, monkeypatch, capsys):
     need("iverilog")
     short_signoff(monkeypatch)

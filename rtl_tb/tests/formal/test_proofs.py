@@ -34,6 +34,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("promise", FAULTS)
 def test_a_planted_fault_breaks_its_promise_in_a_trace_from_reset(promise, tmp_path):
     harness = "registers_proof" if "registers" in FAULTS[promise][0] else "stream_proof"

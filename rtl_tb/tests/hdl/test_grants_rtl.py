@@ -35,6 +35,7 @@ def icarus(need):
     need("iverilog")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lanes", BUILDS)
 def test_the_core_equals_the_model_through_pauses_and_faulty_packets(lanes, tmp_path):
     config = SMALL.replace(BUILDS[lanes] | {"rtl.lanes": lanes})

@@ -61,12 +61,14 @@ def assert_compiles(kit):
     assert verilator(kit, "--top-module", "pnt_bench", "-f", "files.f", *bench) == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_presets_kit_compiles(preset, tmp_path):
     write_kit(pntrack.load_config(preset, ["vectors.symbols=1"]), tmp_path)
     assert_compiles(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", BLOCKS)
 def test_every_blocks_kit_compiles(block, tmp_path):
     write_kit(CONFIG, tmp_path, block)

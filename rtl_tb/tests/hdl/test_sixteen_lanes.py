@@ -34,6 +34,7 @@ def check(build, sources=None):
     return core
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", BUILDS)
 def test_the_core_equals_the_model(build, need, tmp_path):
     need("iverilog")

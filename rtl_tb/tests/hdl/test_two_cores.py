@@ -73,6 +73,7 @@ def beats(core, chunk, tap):
             yield data | (1 << len(lanes) * lane.bits // 8) - 1 << bits | control << bits * 9 // 8
 
 
+@pytest.mark.slow
 def test_both_cores_match_their_vectors_in_one_simulation(kits, need, tmp_path):
     design, sources = DESIGN, []
     for prefix, kit in kits.items():

@@ -44,6 +44,7 @@ def original(tmp_path_factory):
     return kit
 
 
+@pytest.mark.slow
 def test_our_core_passes_every_part(kit, run, need):
     need("iverilog")
     assert_verdict(run(kit, "icarus", "--full"), "PASS: 144 samples", "framing errors; a whole frame; registers.")
@@ -55,6 +56,7 @@ def test_each_kind_of_illegal_word_is_sent(original):
     assert all(found.any() for found in faults.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "old", "new", "part", "reason"),
     [

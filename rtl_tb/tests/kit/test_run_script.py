@@ -33,6 +33,7 @@ def test_it_signs_off_unasked_and_dumps_both_outputs(kit, run):
     assert Path(f"{dump}.signoff").read_bytes() == (kit / "signoff/output.mem").read_bytes()
 
 
+@pytest.mark.slow
 def test_it_passes_under_verilator_through_a_whole_frame(kit, run):
     program, env = tools.verilator()
     if "VERILATOR_ROOT" in env:  # The wheel may lie under any path too.
@@ -54,6 +55,7 @@ def test_both_dumps_are_whole_behind_a_wrong_word(kit, run):
     assert (kit.parent / "dump.signoff").read_text() == (kit / "signoff/output.mem").read_text() + mark
 
 
+@pytest.mark.slow
 def test_the_verdict_names_an_edit_but_no_line_end(kit, run):
     for file in (path for path in kit.rglob("*") if path.suffix in (".sv", ".mem", ".txt")):
         file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
@@ -71,6 +73,7 @@ def keep(part):
     return lambda file: change_lines(file, part)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "damage", "reason"),
     [
@@ -122,6 +125,7 @@ def test_help_lists_the_flags_and_the_options(kit, run):
     assert all(f"\n  {word}" in result.stdout for word in ("--full", "--top", "+dump=FILE", "+stall=P"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", BLOCKS)
 def test_each_block_is_signed_off_and_can_fail(block, run, tmp_path):
     config = TINY.replace({"link.dft_size": 18, "pilots.groups": 4, "pilots.per_group": 2, "tracker.refine": 1})

@@ -63,6 +63,7 @@ def test_our_core_passes_and_the_dump_holds_the_soft_bits(kit, run):
     assert (kit.parent / "dump.signoff").read_text() == (kit / "signoff/llr.mem").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "module", "old", "new", "reason"),
     [
@@ -82,6 +83,7 @@ def test_a_short_table_fails(kit, run):
     assert_verdict(run(kit, "icarus"), "llr_table.mem ends early")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lanes", [2, 16])
 def test_the_vhdl_bench_takes_soft_bits(run, need, tmp_path, lanes):
     need("ghdl")

@@ -75,12 +75,14 @@ def test_a_right_core_passes_whatever_its_timing(kit, run, changes):
     assert_verdict(result, "PASS", "Not checked: latency and rate", "registers (the core has", "HDL: yours, mine from")
 
 
+@pytest.mark.slow
 def test_a_core_that_needs_a_longer_reset_says_so(kit, run):
     slow = {"reset": "rst_i && was_reset"}
     assert_verdict(run_wrapped(run, kit, slow), "First wrong in: a reset")
     assert_verdict(run_wrapped(run, kit, slow, "+reset=2"), "PASS", "resets of less than 2 cycles")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -98,6 +100,7 @@ def test_the_example_passes_with_padded_bytes(run, tmp_path):
     assert_verdict(run(kit, "icarus", "--top", "my_tracker_axis", *EXAMPLES.glob("my_tracker*.sv")), "PASS")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "options", "reason"),
     [
@@ -125,6 +128,7 @@ def test_a_wrong_core_fails(kit, run, changes, options, reason):
     assert_verdict(run_wrapped(run, kit, changes, *options), reason)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "old", "new", "reason"),
     [
@@ -147,6 +151,7 @@ def test_a_fault_behind_any_port_of_your_core_fails(kit, run, module, old, new, 
     assert_verdict(run(kit, "icarus", "--top", "pnt_tracker", *sorted(kit.glob("hdl/*"))), reason)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("new", "slots"),
     [("slot_o == 40 ? slot_o", "32 to 47"), ("slot_o == 79 ? '0", "80 to 95"), ("1'b0 ? '0", "640 to 655")],
@@ -203,6 +208,7 @@ def test_a_lost_enable_fails_with_symbols_of_two_beats(run, tmp_path, part, modu
     assert_verdict(run(kit, "icarus", f"+part={part}"), reason)
 
 
+@pytest.mark.slow
 def test_our_core_passes_with_longer_symbols(longer, run):
     assert_verdict(run(longer, "icarus"), "PASS", "framing errors; registers.")
 
@@ -214,6 +220,7 @@ def adjustable(tmp_path_factory):
     return short_kit(TINY.replace(keys), tmp_path_factory.mktemp("adjustable"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "old", "new", "reason"),
     [
@@ -242,12 +249,14 @@ def test_a_core_with_delays_in_its_own_time_unit_passes(kit, run):
     assert_verdict(run(kit, "icarus", "--top", "mine", *sorted(kit.glob("hdl/*")), "mine.sv", "+quick"), "PASS")
 
 
+@pytest.mark.slow
 def test_a_core_may_take_long_to_wake_from_a_reset(kit, run):
     slow = {"in_valid": "s_axis_tvalid && cycle > 4096", "in_ready": "in_ready && cycle > 4096"}
     assert_verdict(run_wrapped(run, kit, slow, "+quick"), "PASS")
     assert_verdict(run_wrapped(run, kit, slow, "+quick", "+timeout=4000"), "+timeout=N waits longer")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("depth", "filled"), [(256, True), (1 << 14, False)])
 def test_the_verdict_says_if_the_buffers_were_never_full(kit, run, depth, filled):
     change(kit / "pnt_pkg.sv", f"FIFO_DEPTH = {Core.of(TINY).fifo_depth};", f"FIFO_DEPTH = {depth};")

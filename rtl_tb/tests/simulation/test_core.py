@@ -58,6 +58,7 @@ def simulator(request, need):
     return request.param
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_top(shape, simulator):
     config = Config().replace(SHAPES[shape])
@@ -68,6 +69,7 @@ def test_top(shape, simulator):
     assert result.signoff_samples and result.hdl == "pntrack's own" and "Not reached" in result.summary()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", BLOCKS)
 def test_block_on_its_corner_cases(block, simulator):
     changes = {"link.dft_size": 122, "rtl.lanes": 4, "fixed.row_step": 2, "fixed.rounding": "half-even"}
@@ -76,6 +78,7 @@ def test_block_on_its_corner_cases(block, simulator):
     assert result.passed, result.summary()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "lanes"), [(960, 4), (3240, 8)])
 def test_full_sizes(size, lanes):
     result = simulate(Config().replace({"link.dft_size": size, "rtl.lanes": lanes, "vectors.symbols": 3}))
@@ -90,6 +93,7 @@ def test_latency_follows_the_formula_in_the_manual(lanes):
     assert Core.of(load_config("line-rate", [f"rtl.lanes={lanes}"])).latency == expected
 
 
+@pytest.mark.slow
 def test_one_kit_serves_every_lane_count(cli, need, tmp_path):
     need("iverilog")
     write_kit(Config().replace({"link.dft_size": 30, "pilots.spacing": 4}), tmp_path / "set")
@@ -100,6 +104,7 @@ def test_one_kit_serves_every_lane_count(cli, need, tmp_path):
         assert json.loads(result.stdout)["samples"] == 16 * 30
 
 
+@pytest.mark.slow
 def test_waveform(simulator, tmp_path):
     config, waves = Config().replace({"link.dft_size": 60, "vectors.symbols": 1}), tmp_path / "my waves.vcd"
     for _ in range(2):

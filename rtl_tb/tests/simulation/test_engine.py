@@ -39,6 +39,7 @@ def test_the_rtl_tracks_as_the_model_does_from_any_symbol(simulator):
 GRANTS = [{"prbs": prbs, "groups": 2, "per_group": 2, "length": 4, "dmrs_symbols": [0]} for prbs in (2, 3)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

@@ -19,6 +19,7 @@ def _icarus(need, monkeypatch):
     short_signoff(monkeypatch)
 
 
+@pytest.mark.slow
 def test_our_core_passes_every_bench():
     result = simulate(RICH.replace({"rtl.reloadable": True}))
     assert result.passed, result.summary()
@@ -26,6 +27,7 @@ def test_our_core_passes_every_bench():
     assert result.samples == 3 * 48 + 3 * 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "right", "wrong", "symptom"),
     [
@@ -71,6 +73,7 @@ endmodule
 """
 
 
+@pytest.mark.slow
 def test_phase_hold_of_ours_and_of_the_user(tmp_path):
     (tmp_path / "my_hold.sv").write_text(MY_HOLD)
     right, wrong = (UserCore([tmp_path / "my_hold.sv"], "my_hold", parameters={"FORGETS": n}) for n in (1, 0))

@@ -21,6 +21,7 @@ def _replays_alone(need, monkeypatch):
     only(monkeypatch, "back_to_back", "signoff")
 
 
+@pytest.mark.slow
 def test_an_edit_that_only_the_signoff_shows_fails_the_kit(tmp_path):
     write_kit(SMALL, tmp_path)
     result = simulate(SMALL, "icarus", vectors=tmp_path)
@@ -34,6 +35,7 @@ def test_an_edit_that_only_the_signoff_shows_fails_the_kit(tmp_path):
     assert "differs from pntrack's in rx_saturate.sv" in result.summary()
 
 
+@pytest.mark.slow
 def test_a_set_of_the_first_release_gets_a_signoff_from_its_own_rom(tmp_path):
     folder = shutil.copytree(Path(__file__).parents[3] / "vectors/random-banks", tmp_path / "set")
     stored, names = open_set(folder), sorted(folder.iterdir())

@@ -75,6 +75,7 @@ def test_a_set_with_a_missing_or_short_rom_is_refused(stored, keep):
         sim.simulate(SMALL, vectors=stored)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("simulator", tools.SIMULATORS)
 @pytest.mark.parametrize("keep", [None, 4])
 def test_a_rom_that_the_simulator_cannot_read_whole_fails(simulator, keep, icarus, monkeypatch):
@@ -159,6 +160,7 @@ def test_only_whole_evidence_passes():
     assert not passes("a", [note | {"mismatches": 1}])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("simulator", tools.SIMULATORS)
 def test_a_changed_width_or_source_in_a_used_cache_is_built_again(simulator, icarus, tmp_path, monkeypatch):
     for bits in (12, 9):
@@ -168,6 +170,7 @@ def test_a_changed_width_or_source_in_a_used_cache_is_built_again(simulator, ica
     assert sim.simulate(SMALL, simulator, block="gain").mismatches > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("simulator", "missing"), [("icarus", "iverilog"), ("verilator", "g++")])
 def test_a_missing_tool_is_named_and_nothing_is_written(simulator, missing, cli, tmp_path):
     (tmp_path / "bin").mkdir()

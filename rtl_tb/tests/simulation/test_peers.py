@@ -63,6 +63,7 @@ def _icarus(need, monkeypatch):
     need("iverilog")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_fault_is_found(fault, tmp_path, monkeypatch):
     edit, (test, symptom) = FAULTS[fault]
@@ -72,6 +73,7 @@ def test_the_fault_is_found(fault, tmp_path, monkeypatch):
     assert result.tests[test] not in ("passed", "it did not run") and symptom in result.tests[test]
 
 
+@pytest.mark.slow
 def test_a_right_core_with_the_register_port_gets_its_tests_and_passes():
     config = BANKED.replace({"rtl.reloadable": True})
     result = simulate(config, "icarus", core=UserCore(tools.hdl_sources(), "pnt_tracker"))
@@ -80,6 +82,7 @@ def test_a_right_core_with_the_register_port_gets_its_tests_and_passes():
     assert result.hdl.startswith("yours, pnt_tracker")
 
 
+@pytest.mark.slow
 def test_a_core_that_needs_a_long_reset_passes_only_when_given_one(tmp_path, monkeypatch):
     only(monkeypatch, "back_to_back", "reset_in_mid_symbol")
     late = "logic was_q;\nalways_ff @(posedge clk_i) was_q <= rst_i;\n"
@@ -99,6 +102,7 @@ def test_a_register_port_can_be_left_untested(monkeypatch):
     assert "no AXI4-Lite port" in result.summary()
 
 
+@pytest.mark.slow
 def test_the_walk_finds_a_slot_counter_that_never_wraps(tmp_path, monkeypatch):
     only(monkeypatch, "frame_walk")
     sources = planted(tmp_path, "pnt_slot_counter.sv", "pnt_pkg::SLOTS_PER_FRAME - 1", "1023")

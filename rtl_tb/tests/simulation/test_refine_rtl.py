@@ -36,6 +36,7 @@ CORES = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CORES)
 def test_the_block_equals_its_model(need, name):
     need("iverilog")
@@ -49,6 +50,7 @@ def test_lint_finds_nothing(tmp_path, name):
     assert tools.lint(tmp_path / "pnt_pkg.sv") == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("simulator", "lanes"), [("icarus", 2), ("verilator", 8)])
 def test_the_core_passes_every_bench(need, simulator, lanes):
     if simulator == "icarus":
@@ -58,6 +60,7 @@ def test_the_core_passes_every_bench(need, simulator, lanes):
     assert {"idle_and_stall", "reset_in_mid_symbol", "scale_under_traffic"} <= result.tests.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "right", "wrong"),
     [
@@ -76,6 +79,7 @@ def test_the_bench_catches_a_planted_fault(need, tmp_path, file, right, wrong):
     assert result.mismatches and not result.passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", ["top", "gain", "refine"])
 def test_the_kit_passes_alone_and_needs_its_tables(need, tmp_path, block):
     need("iverilog")

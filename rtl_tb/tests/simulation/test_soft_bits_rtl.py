@@ -35,6 +35,7 @@ def test_the_core_passes_every_bench():
     } <= result.tests.keys() and "scale_under_traffic" not in result.tests
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("block", "test"), [("top", "level_restarts"), ("level", "level"), ("demap", "demap")])
 def test_with_grants_the_core_and_its_blocks_equal_the_model(block, test, monkeypatch):
     only(monkeypatch, *["back_to_back"] * (block == "top"), test)
@@ -53,6 +54,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_in_the_users_core_is_found(fault, tmp_path, monkeypatch):
     module, old, new, test = FAULTS[fault]

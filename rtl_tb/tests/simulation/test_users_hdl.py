@@ -55,6 +55,7 @@ VHDL_FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", VHDL_FAULTS)
 def test_a_fault_in_the_vhdl_core_fails(fault, vhdl, monkeypatch):
     file, old, new, test = VHDL_FAULTS[fault]
@@ -64,6 +65,7 @@ def test_a_fault_in_the_vhdl_core_fails(fault, vhdl, monkeypatch):
     assert not result.passed and result.tests[test] not in ("passed", "it did not run", "it was cut short")
 
 
+@pytest.mark.slow
 def test_the_vhdl_block_passes_at_any_latency_and_fails_with_a_fault(vhdl, cli, tmp_path):
     junit, waves = tmp_path / "results.xml", tmp_path / "w.fst"
     command = ["sim", RTL_TB / "examples/my_tracker.toml", "--simulator", "ghdl", "--block", "cordic_arg"]
@@ -85,6 +87,7 @@ def test_the_vhdl_block_passes_at_any_latency_and_fails_with_a_fault(vhdl, cli, 
     assert "nothing" in ElementTree.parse(junit).find(".//error").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", ["pilot_demod", "group_sum", "z_filter", "phase_interp", "cordic_rotate"])
 def test_a_block_behind_word_streams_passes(block, need):
     need("iverilog")
@@ -118,6 +121,7 @@ def late_gain(need, tmp_path):
     return lambda source="gain.f", **options: UserCore([tmp_path / source], "late_gain", ports, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("simulator", tools.SIMULATORS)
 def test_build_options_reach_the_compiler(simulator, late_gain):
     result = simulate(SMALL, simulator, block="gain", core=late_gain(parameters={"STAGES": 9, "MODE": "round"}))

@@ -45,6 +45,7 @@ def test_it_is_exact_at_every_width(bits, check):
     assert (outcome.failure, outcome.samples) == ("", 16 * 12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
