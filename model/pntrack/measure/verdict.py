@@ -68,7 +68,9 @@ class Verdict:
             changes = " and ".join(f"{key} = {as_text(value)}" for key, value in found.changes.items())
             cause = f"{found.key} = {as_text(found.value)} costs most: with {changes} it is {_amount(found.penalty)}."
             if found.key == DESIGN_SNR and (needed := self.worst.required_snr_db["dense"]):
-                cause += f" That is the SNR that the core is designed for, but the link works at {needed.value:.1f} dB."
+                cause += (
+                    f" The core is designed for {as_text(found.value)} dB, but the link works at {needed.value:.1f} dB."
+                )
         search = f"run: {self.command}" if self.command else f"call pntrack.optimise(config, {limit})."
         return [cause, f"For formats within {limit} dB, {search}"]
 

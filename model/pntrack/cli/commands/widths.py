@@ -41,11 +41,11 @@ def command(
     from pntrack.widths.tables import budget_table, range_table, table_text
 
     with output_folder(out, "widths", [_PLOT], force) if out else nullcontext() as folder, progress_bars() as progress:
+        curves = sensitivity(config, progress)  # First, since it refuses too few symbols.
         progress("ranges and error budget", 0, 1)
         probe = Probe.of(config)
         ranges, budget = tap_ranges(probe), error_budget(probe)
         progress("ranges and error budget", 1, 1)
-        curves = sensitivity(config, progress)
         if folder:
             sensitivity_figure(config, curves).savefig(folder / _PLOT, dpi=100)
     result = {
