@@ -249,9 +249,10 @@ def _set_grant_key(grants: list[Any], dotted: str, value: Any) -> None:
         raise InputError(f"{dotted}: there are {len(grants)} grants, counted from 0; grants.{len(grants)} adds one")
     if (place := int(number)) == len(grants):
         grants.append({})
-    (grants[place],) = (
-        [with_changes(dict(grants[place]), {".".join(key): value})] if key else _grant_list([value], dotted)
-    )
+    if key:
+        grants[place] = with_changes(dict(grants[place]), {".".join(key): value})
+    else:
+        grants[place : place + 1] = _grant_list([value], dotted)
 
 
 def known_keys(section: type[Section] = Config, prefix: str = "") -> list[str]:
