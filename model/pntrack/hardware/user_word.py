@@ -42,17 +42,21 @@ def pack(packets: Packets, banks: ArrayLike = 0) -> NDArray[np.int64]:
     return sum((values[field.name.lower()] << field.lsb for field in USER_FIELDS), np.zeros(len(packets), np.int64))
 
 
+def user_fields(word: Any) -> dict[str, Any]:
+    """The value of each field, by its name in lower case, of one word or of an array of words."""
+    return {field.name.lower(): word >> field.lsb & (1 << field.bits) - 1 for field in USER_FIELDS}
+
+
 def unpack(words: ArrayLike) -> tuple[Packets, Banks]:
     """The inverse of `pack`."""
-    array = np.asarray(words, np.int64)
-    values = {field.name.lower(): array >> field.lsb & (1 << field.bits) - 1 for field in USER_FIELDS}
+    values = user_fields(np.asarray(words, np.int64))
     banks = values.pop("bank")
     return Packets(**values), banks
 
 
 def describe_user(word: int) -> str:
     """The word in hex and its fields, as every message gives them."""
-    values = (f"{field.name.lower()} {word >> field.lsb & (1 << field.bits) - 1}" for field in USER_FIELDS)
+    values = (f"{name} {value}" for name, value in user_fields(word).items())
     return f"tuser 0x{word:0{-(-USER_BITS // 4)}x} ({', '.join(values)})"
 
 

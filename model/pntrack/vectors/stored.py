@@ -190,6 +190,12 @@ class VectorSet:
         """With grants: what each symbol is."""
         return self._sidebands[0] if self.config.grants else None
 
+    @cached_property
+    def tuser(self) -> NDArray[np.integer]:
+        """Of each symbol."""
+        packets, banks = self._sidebands
+        return user_word.pack(packets, banks) if packets else banks
+
     def layout(self, tap: str) -> Ragged:
         """Where each symbol's words lie in the tap's file."""
         if tap not in self._layouts:

@@ -32,12 +32,14 @@ def left_out(stream: Stream, parts: int) -> tuple[list[str], str]:
             return bool(touched) or len(digits) <= most + (least < 5)
         return len(digits.strip(".")) > 1 and not touched
 
-    first = next((numbers[0] for numbers, _ in stream.rows()), 0)
+    has_labels = any(table.columns[0].labels)
+    first_labelled = next((numbers[0] for numbers, _ in stream.rows()), 0) if has_labels else 0
     names = [re.escape(column.name) for column in table.columns if column.name and (table.columns[1:] or column.labels)]
+    named = re.compile(rf"(?<!\w)({'|'.join(sorted(names, key=len)[::-1])})(?!\w)")
     for number, line, is_row in sorted(table.aside.values()):
-        text = re.sub(rf"(?<!\w)({'|'.join(sorted(names, key=len)[::-1])})(?!\w)", "", line).lower().strip()
+        text = named.sub("", line).lower().strip()
         # A short number is part of a remark in a worded comment, or in a title above rows that have their labels.
-        is_apart = is_row or not table.dialect.bare(line) or (number < first and any(table.columns[0].labels))
+        is_apart = is_row or not table.dialect.bare(line) or number < first_labelled
         is_prose = len(TEXT.findall(text)) > (2 if number < table.first_line - 1 else 4)
         is_remark = is_prose or (is_apart and least < 5 and TEXT.search(text))
         is_word = sum(is_like(*match) for match in run.findall(_EXPLAINED.sub(" ", text))) >= parts

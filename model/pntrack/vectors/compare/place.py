@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pntrack.fixed.plan.datapath import Plan
-from pntrack.hardware.user_word import USER_FIELDS, describe_user
+from pntrack.hardware.user_word import describe_user, user_fields
 from pntrack.vectors.compare.frames import symbol_at
 from pntrack.vectors.llr_lanes import kept_bytes
 from pntrack.vectors.stored import VectorSet
@@ -34,17 +33,11 @@ class Place:
         if name == "llr":
             sample, llr = np.argwhere(kept_bytes(Plan.of(stored.config), 1, packet))[sample].tolist()
         if packet:
-            tuser = int(tuser_of(stored)[symbol])
-            fields = {field.name.lower(): tuser >> field.lsb & (1 << field.bits) - 1 for field in USER_FIELDS}
+            tuser = int(stored.tuser[symbol])
+            fields = user_fields(tuser)
         return cls(symbol, sample, llr, tuser, fields, *others)
 
     @property
     def where(self) -> str:
         text = f"symbol {self.symbol}, sample {self.sample}" + f", LLR {self.llr}" * (self.llr is not None)
         return text if self.tuser is None else f"{text}, {describe_user(self.tuser)}"
-
-
-def tuser_of(stored: VectorSet) -> NDArray[np.integer]:
-    """Of each symbol. It comes with the words of any tap, so the shortest is read."""
-    shortest = min(stored.taps, key=lambda name: stored.taps[name].length)
-    return np.concatenate([chunk.tuser for chunk in stored.chunks([shortest])])

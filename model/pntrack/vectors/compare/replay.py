@@ -3,17 +3,14 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pntrack.vectors.compare.beats import Beats
 from pntrack.vectors.compare.causes import Cause
 from pntrack.vectors.compare.dump import Dumped
 from pntrack.vectors.compare.frames import Frames, symbol_at
-from pntrack.vectors.compare.place import tuser_of
 from pntrack.vectors.compare.result import Comparison, Mismatch
 from pntrack.vectors.compare.tally import Tally
 from pntrack.vectors.stored import VectorSet
@@ -76,13 +73,9 @@ class Replay:
         if not beats.probe.user or self._symbols is not None:
             return words
         symbols, places, left = self.frames["input"].at(self._beats["input"], beats.count)
-        wrong = (beats.user.values != self._tuser[symbols]) | (beats.user.unknown != 0)
+        wrong = (beats.user.values != self.stored.tuser[symbols]) | (beats.user.unknown != 0)
         marked = np.repeat(wrong & (places == 0), np.minimum(left, beats.probe.packing.lanes))
         return words._replace(misfit=words.misfit | marked)
-
-    @cached_property
-    def _tuser(self) -> NDArray[np.integer]:
-        return tuser_of(self.stored)
 
     def closed(self) -> Self:
         """Lets go of the set's files and words, so that many runs cost little."""
