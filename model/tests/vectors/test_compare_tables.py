@@ -6,55 +6,14 @@ import re
 from collections import Counter
 
 import pytest
+from table_dumps import check, cycles, iq, kit, llrs_of, soft, stored, words_of
 
-from pntrack.config import Config
-from pntrack.engines import build_rom
 from pntrack.errors import InputError
-from pntrack.vectors.compare.check import compare
-from pntrack.vectors.stimulus.generate import generate
-from pntrack.vectors.stored import open_set
-from pntrack.vectors.writer import write_set
+
+__all__ = ["check", "soft", "stored"]
+
 
 ILA = "Sample in Buffer,Sample in Window,TRIGGER,"
-
-
-def kit(folder, bare=True, **changes):
-    base = {"link.dft_size": 60, "fixed.input_bits": 12, "fixed.output_bits": 12, "vectors.symbols": 2}
-    config = Config().replace(base | {k.replace("__", "."): v for k, v in changes.items()})
-    folder.mkdir(exist_ok=True)
-    write_set(folder, config, "top", build_rom(config), generate(config, "top"), bare=bare)
-    return open_set(folder)
-
-
-def words_of(stored, tap="output"):
-    return [int(line, 16) for line in (stored.folder / f"{tap}.mem").read_text().split()]
-
-
-def iq(word):
-    return [((word >> shift & 4095) ^ 2048) - 2048 for shift in (0, 12)]
-
-
-@pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    return kit(tmp_path_factory.mktemp("kit"))
-
-
-@pytest.fixture
-def check(stored, tmp_path):
-    def run(lines, against=stored, **options):
-        (tmp_path / "dump.txt").write_text("\n".join(lines) + "\n")
-        return compare(against, tmp_path / "dump.txt", **options)
-
-    return run
-
-
-def cycles(words, seed=0):
-    """(word, valid, ready) of each cycle, with junk while idle and a held word while stalled."""
-    draw, rows = random.Random(seed), [(0, 0, 1)] * 2
-    for word in words:
-        rows += [(draw.getrandbits(24), 0, draw.getrandbits(1))] * (draw.random() < 0.3)
-        rows += [(word, 1, 0)] * (draw.random() < 0.3) + [(word, 1, 1)]
-    return [*rows, (0, 0, 1)]
 
 
 def ila(names, radices, cell):
@@ -190,14 +149,6 @@ def test_an_unknown_handshake_hides_no_word(stored, check):
     assert check(lines).passed
     assert check([*lines[:9], lines[9][:-1] + "x", *lines[10:]]).unknown == 1
     assert not check([*lines, "000000,x"]).passed
-
-
-def test_no_odd_line_of_a_log_hides_a_word(stored, check):
-    lines = [f"out {word:06x}" for word in words_of(stored)]
-    assert check(["Seed 5", *lines, "Done after 120 words"]).passed
-    for odd in ("out 12g456", "late out 123456"):
-        with pytest.raises(InputError, match="line 121"):
-            check([*lines, odd])
 
 
 def test_i_alone_is_named_and_q_may_have_its_own_file(stored, check, tmp_path):
@@ -349,148 +300,6 @@ def test_no_wrong_dump_passes_and_a_right_one_needs_only_the_option_named(stored
     assert refusals > 100 and plain_passes > 15
 
 
-def verdict(check, lines, cures, **options):
-    """Whether the dump passes, once its writer has given each option that a refusal asks for. None if none helps."""
-    while True:
-        try:
-            return check(lines, **options).passed
-        except InputError as error:
-            if not (named := [option for option in re.findall(r"--(\w+)", str(error)) if option in cures]):
-                return None
-            options[named[0]] = cures.pop(named[0])
-
-
-READIES = ["m_axis_tready", "m_axis.tready", "tb/m_if.tready", "ready_i", "sink_rdy", "accept", "take", "rd_en", "p3"]
-READIES += ["u_fifo/s_axis_tready", "in_ready", "dma_ready", "ack", "probe2[0]"]
-BITS = [str, "1'b{}".format, "{:.18e}".format, "{}.0".format, lambda bit: str(bool(bit))]
-
-
-@pytest.mark.slow
-def test_no_core_that_loses_beats_under_backpressure_passes(stored, check):
-    words, outcomes = words_of(stored), Counter()
-    for seed in range(int(os.environ.get("PNTRACK_DUMPS", 100))):
-        draw = random.Random(seed)
-        data, ready, bit = draw.choice(["m_axis_tdata", "dout", "y"]), draw.choice(READIES), draw.choice(BITS)
-        valid = draw.choice(["m_axis_tvalid", "valid", "go"] + [None] * (seed % 3 == 0))
-        drops, dumped = draw.random() < 0.5, valid != "m_axis_tvalid" or draw.random() < 0.6
-        rows = [(w, v, r) for w, v, r in cycles(words, seed) if valid or v]
-        if drops:
-            # Each word is offered for one cycle only, whether or not it is taken.
-            rows = [(w, v, draw.random() < 0.8) for w, v, r in rows if r or not v]
-        decoys = draw.sample(["cfg_ready", "s_axis_tready", "pll/ready", "locked", "rst"], draw.randrange(3))
-        names = [data, *[valid] * bool(valid), *[ready] * dumped, *decoys]
-        draw.shuffle(names)
-        table = [
-            [{data: f"{w:06x}", valid: bit(v), ready: bit(int(r))}.get(name, bit(1)) for name in names]
-            for w, v, r in rows
-        ]
-        lines = [",".join(row) for row in [names, *table]]
-        if bit is str and draw.random() < 0.5 and "[" not in ready:
-            lines = [" ".join(map("{}={}".format, names, row)) for row in table]
-        cures = {"columns": [data]} | ({"ready": ready} if dumped else {})
-        passed = verdict(check, lines, cures, valid=valid if valid == "go" else None)
-        assert passed == (not drops if dumped else None), (seed, lines[:3])
-        outcomes[passed, "ready" in cures] += 1
-    assert len(outcomes) == 5 and min(outcomes.values()) > 3
-
-
-def test_an_axi_stream_needs_its_ready_and_a_plain_valid_does_not(stored, check):
-    words = words_of(stored)
-    idle = ["tdata,tvalid", "000000,0", *(f"{word:06x},1" for word in words)]
-    for lines in (idle, [idle[0], *idle[2:]], [idle[0], *idle[2:], "000000,0"]):
-        with pytest.raises(InputError, match="dump it in each row, or give --ready none"):
-            check(lines)
-        result = check(lines, ready="none")
-        assert result.passed and "Without a ready" in result.summary()
-    assert "Without a ready" in (plain := check(["data,valid", *idle[1:]])).notes[0] and plain.passed
-    assert check([f"{word:06x}" for word in words]).notes == ()
-    with pytest.raises(InputError, match="line 2: the handshake '2' is not 0, 1 or X"):
-        check(["data,valid,ready", *(f"{word:06x},2,1" for word in words)])
-    for row in ("ready={1}\nout {0:06x}", "out={0:06x} state={1}", "out={0:06x} valid=1 s_axis_tready=1"):
-        with pytest.raises(InputError, match="--ready none"):
-            check([row.format(word, n % 2) for n, word in enumerate(words)])
-    assert not check(["data,valid,ready", "123456,1,x", *(f"{word:06x},1,1" for word in words)]).passed
-
-
-@pytest.fixture(scope="module")
-def soft(tmp_path_factory):
-    changes = {"tracker__output": "llr", "link__modulation": "16qam", "link__snr_db": 12, "vectors__symbols": 1}
-    return kit(tmp_path_factory.mktemp("soft"), **changes)
-
-
-def llrs_of(soft):
-    half = 1 << soft.taps["llr"].format.bits - 1
-    return [(word ^ half) - half for word in words_of(soft, "llr")]
-
-
-ARRAYS = [
-    ("soft = [", "\n", "\n];"),
-    ("y=[ ", "; ", "]';"),
-    ("% 12 dB\nout.llr2 = int32([", ", ...\n", "]); % ok"),
-    ("llr = np.array([", ", ", "], dtype=np.int32)"),
-    ("array([", ",\n       ", "])"),
-    ("static const int32_t dump[180] = {", ",\n  ", "};"),
-    ("int dump [0:179] = '{\n", ", ", "\n};"),
-    ("constant DUMP : words(0 to 179) := (", ",\n", ");"),
-    ('{"words": [', ", ", "]}"),
-    ("[", ",", "]"),
-    ("Output of run 3\n", "\n", "\nErrors: 0, Warnings: 0\ntb.sv:20: $finish called at 25"),
-]
-HIDEOUTS = ["first: {}\n@", "Results={}\n@", "{} came early\n@", "# {}\n@", "% {}\n@", "@\n// {}", "@ // {}"]
-HIDEOUTS += [
-    "@\n/* {} */",
-    "@\n{}",
-    "@\nlast = {};",
-    "@\nflushed {} at the end",
-    "@\n{}Simulation done",
-    "@\nz = [{}];",
-]
-HIDEOUTS += ["@\n{}tb.sv:9: $finish called", "z = [{}];\n@", "@\nz.append({})", "@ {}"]
-
-
-@pytest.mark.slow
-def test_no_extra_word_passes_wherever_it_stands(stored, soft, tmp_path):
-    def check(text, against, **options):
-        (tmp_path / "dump.m").write_text(text)
-        return compare(against, tmp_path / "dump.m", **options)
-
-    llrs, words = llrs_of(soft), words_of(stored)
-    forms = [
-        (soft, [str(llr) for llr in llrs]),
-        (soft, [str(llr % 256) for llr in llrs]),
-        (soft, [f"0x{llr % 256:02x}" for llr in llrs]),
-        (stored, [f"0x{word:06x}" for word in words]),
-        (stored, ["{} {}".format(*iq(word)) for word in words]),
-        (stored, ["{}{:+}i".format(*iq(word)) for word in words]),
-        (stored, ["{} + j*({})".format(*iq(word)) for word in words]),
-        (stored, ["{} {}".format(*(part % 65536 for part in iq(word))) for word in words]),
-    ]
-    for seed in range(int(os.environ.get("PNTRACK_DUMPS", 60))):
-        draw = random.Random(seed)
-        (against, cells), (opening, between, closing) = draw.choice(forms), draw.choice(ARRAYS)
-        right, extra = opening + between.join(cells) + closing, draw.choice(cells)
-        assert check(right + "\n" * draw.randrange(2), against).passed, (seed, right[:60])
-        wrong = [opening + between.join(more) + closing for more in ([extra, *cells], [*cells, extra])]
-        wrong += [hideout.format(extra).replace("@", right) for hideout in draw.sample(HIDEOUTS, 2)]
-        for text in wrong:
-            assert not verdict(check, text, {}, against=against), (seed, text[:60], text[-60:])
-
-
-@pytest.mark.parametrize("odd", ["123456", "flush: 123456", "t=9 late=123456", "// out 123456", "# 123456"])
-def test_a_line_of_another_kind_in_a_log_may_be_a_word(stored, check, odd):
-    lines = [f"out {word:06x}" for word in words_of(stored)]
-    for place in (0, 50, 120):
-        with pytest.raises(InputError, match=f"line {place + 1}, .* one more word"):
-            check([*lines[:place], odd, *lines[place:]])
-
-
-def test_the_notes_name_the_numbers_that_were_not_read(stored, soft, check):
-    result = check(["Board 3", "n,data,gain", *(f"{n},{word:06x},5" for n, word in enumerate(words_of(stored)))])
-    assert result.passed and "line 1, 'Board 3'" in result.notes[0] and "gain (3)" in result.notes[1]
-    result = check([f"{llr} // {n}" for n, llr in enumerate(llrs_of(soft))], soft)
-    assert result.passed and "line 1, '// 0'" in result.notes[0]
-
-
 def test_llrs_in_several_columns(soft, check):
     llrs = llrs_of(soft)
     rows = [list(map(str, llrs[k : k + 4])) for k in range(0, len(llrs), 4)]
@@ -556,51 +365,3 @@ def test_a_log_that_reports_an_error_does_not_pass(check, stored):
 def test_the_verdict_says_that_tlast_was_not_judged(check, stored):
     result = check(["m_axis_tdata,m_axis_tlast", *(f"{word:06x},0" for word in words_of(stored))])
     assert result.passed and "not its tlast" in result.judged
-
-
-def lossy_cycles(words, drops):
-    """A core that drops offers each word for one cycle only. Every seventh cycle has backpressure."""
-    rows = []
-    for word in words:
-        rows += [(word, 0)] * (not drops and len(rows) % 7 == 3)
-        rows.append((word, int(not drops or len(rows) % 7 != 3)))
-    return rows
-
-
-@pytest.mark.parametrize(
-    ("header", "row", "ready"),
-    [
-        ("data_out,valid_out,ready_out,ready_in", "{:06x},1,1,{}", "ready_in"),
-        ("dout,dout_valid,ready,sink_rdy", "{:06x},1,1,{}", "sink_rdy"),
-        ("dout,dout_valid,ready,accept", "{:06x},1,1,{}", "accept"),
-        ("dut/m_axis_tdata,dut/m_axis_tvalid,dut/ready,fifo/s_axis_tready", "{:06x},1,1,{}", "s_axis_tready"),
-        ("m00_axis_tdata,m00_axis_tvalid,m00_axis_tready", "{:06x},1,{}", None),
-        ("", "tdata={:06X} tvalid='1' tready='{}'", None),
-        ("", "tdata={:06x} tvalid=Logic('1') tready=Logic('{}')", None),
-    ],
-)
-@pytest.mark.parametrize("drops", [False, True])
-def test_the_right_ready_is_used_or_asked_for(stored, check, header, row, ready, drops):
-    lines = [header, *(row.format(*cycle) for cycle in lossy_cycles(words_of(stored), drops))]
-    columns = {"columns": [header.partition(",")[0]]} if ready else {}
-    if ready:
-        with pytest.raises(InputError, match=f"{ready}.* name it with --ready"):
-            check(lines, **columns)
-    assert check(lines, ready=ready, **columns).passed == (not drops)
-
-
-@pytest.mark.parametrize("end", ["{}DONE", "'{}'", "then {}.", "\nlast={0}\nlast={0}", "valid/ready=1/0"])
-def test_no_value_at_the_end_of_a_log_is_dropped(stored, check, end):
-    *lines, last = (f"out={word:06x}" for word in words_of(stored))
-    assert not verdict(check, [*lines, f"{last} {end.format('1a2b3c')}"], {})
-
-
-BANNER = ["** simulator v2023.2 (64-bit)", "SW Build 4029153 on Fri Oct 13 20:13:54 MDT 2023", "UVM-1.2", "run -all"]
-CLOSING = ["S i m u l a t i o n   R e p o r t", "INFO: [Common 17-206] Exiting the simulator at Fri Dec 25"]
-
-
-@pytest.mark.parametrize("row", ["i={} q={}", "{} {}"])
-def test_a_simulators_banner_is_noted_and_passes(stored, check, row):
-    rows = [row.format(*iq(word)) for word in words_of(stored)]
-    result = check([*BANNER[:2], *BANNER[2 + ("=" not in row) :], *rows, *CLOSING[("=" not in row) :]])
-    assert result.passed and "numbers outside its rows" in result.notes[0]
